@@ -1,0 +1,195 @@
+//! The cross-fitted estimating equation: Σ wᵢ wⱼ ψ(i, j) over the ordered pairs of every block.
+
+use crate::band::{pair_sums, Share};
+use crate::cloud::Cloud;
+use crate::error::{require, Result};
+use crate::kernel::Moment;
+use crate::root::{find_root, Scale};
+use crate::rows::Rows;
+use crate::runner::Runner;
+use crate::smoothing::Smoothing;
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Slice};
+
+/// A search with no start first solves the equation on every 16th row, if there are this many rows.
+const THINNING: isize = 16;
+const THIN_FROM: usize = 4000;
+
+/// A Jacobian below this share of its usual size counts as zero.
+const FLAT: f64 = 1e-8;
+
+/// Held-out subjects with the predictions of one set of nuisance fits.
+#[derive(Debug, Clone, Copy)]
+pub struct Block<'a> {
+    pub rows: Rows<'a>,
+    /// Each row's subject, counted from zero.
+    pub subjects: &'a [usize],
+    /// A rectangle pairs the rows before this one with the rest. A triangle, `None`, pairs them all.
+    pub split: Option<usize>,
+    /// α_ℓ φ + α_m v for each row, whose mean over a pair is γ. `None` leaves the moment unaugmented.
+    pub adjustment: Option<ArrayView2<'a, f64>>,
+}
+
+/// The mean of ψ over the pairs, and its derivative in β.
+#[derive(Debug, Clone)]
+pub struct Value {
+    pub moment: Array1<f64>,
+    pub jacobian: Array2<f64>,
+}
+
+/// A triangle, or one of the two sides of a rectangle.
+#[derive(Clone)]
+pub(crate) struct Side<'a> {
+    pub rows: Rows<'a>,
+    pub subjects: ArrayView1<'a, usize>,
+    /// Each row's Σ wⱼ γ(i, j) over its partners, whitened.
+    pub adjustment: Array2<f64>,
+}
+
+pub struct Equation<'a> {
+    pub(crate) sides: Vec<Side<'a>>,
+    /// For each side, the side that holds its partners.
+    pub(crate) partners: Vec<usize>,
+    pub(crate) clouds: Vec<Cloud>,
+    pub(crate) smoothing: &'a Smoothing,
+    /// Σ wᵢ wⱼ γ(i, j), which does not depend on β.
+    offset: Array1<f64>,
+    /// Σ wᵢ wⱼ.
+    pair_weight: f64,
+}
+
+/// Σ wⱼ over each row's partners.
+fn partner_weights(own: &Rows, other: &Rows, triangle: bool) -> Array1<f64> {
+    let total = other.weight.sum();
+    own.weight.mapv(|weight| if triangle { total - weight } else { total })
+}
+
+impl<'a> Block<'a> {
+    fn sides(&self, smoothing: &Smoothing) -> Result<Vec<Side<'a>>> {
+        let n = self.rows.len();
+        self.rows.check(smoothing.dim())?;
+        require(self.subjects.len() == n, "a block needs a subject for each row")?;
+        require(self.split.is_none_or(|split| split <= n), "a block is split past its end")?;
+        let terms = match self.adjustment {
+            Some(terms) => {
+                require(terms.dim() == (n, smoothing.dim()), "adjustments must match the exposures")?;
+                require(terms.iter().all(|x| x.is_finite()), "adjustments must be finite")?;
+                smoothing.whiten(terms)
+            }
+            None => Array2::zeros((n, smoothing.dim())),
+        };
+        let slices = match self.split {
+            Some(split) => vec![Slice::from(..split), Slice::from(split..)],
+            None => vec![Slice::from(..)],
+        };
+        let side = |(&own, &other): (&Slice, &Slice)| {
+            let (rows, partners) = (self.rows.slice(own), self.rows.slice(other));
+            let own_terms = terms.slice_axis(Axis(0), own);
+            let their_terms = partners.weight.dot(&terms.slice_axis(Axis(0), other));
+            // In a triangle, a row is no partner of its own: its term leaves both halves of the mean.
+            let own_count = if self.split.is_none() { 2.0 } else { 0.0 };
+            let total = partners.weight.sum();
+            let adjustment = Array2::from_shape_fn(own_terms.raw_dim(), |(i, k)| {
+                (own_terms[[i, k]] * (total - own_count * rows.weight[i]) + their_terms[k]) / 2.0
+            });
+            let subjects = ArrayView1::from(self.subjects).slice_move(s![own]);
+            Side { rows, subjects, adjustment }
+        };
+        Ok(slices.iter().zip(slices.iter().rev()).map(side).collect())
+    }
+}
+
+impl<'a> Equation<'a> {
+    pub fn new(blocks: &[Block<'a>], smoothing: &'a Smoothing, runner: &Runner) -> Result<Self> {
+        let (mut sides, mut partners) = (Vec::new(), Vec::new());
+        for block in blocks {
+            let own = block.sides(smoothing)?;
+            partners.extend((sides.len()..sides.len() + own.len()).rev());
+            sides.extend(own);
+        }
+        Self::from_sides(sides, partners, smoothing, runner)
+    }
+
+    fn from_sides(
+        sides: Vec<Side<'a>>,
+        partners: Vec<usize>,
+        smoothing: &'a Smoothing,
+        runner: &Runner,
+    ) -> Result<Self> {
+        let (mut offset, mut pair_weight) = (Array1::zeros(smoothing.dim()), 0.0);
+        for (index, (side, &other)) in sides.iter().zip(&partners).enumerate() {
+            offset += &side.rows.weight.dot(&side.adjustment);
+            pair_weight += side.rows.weight.dot(&partner_weights(&side.rows, &sides[other].rows, index == other));
+        }
+        require(pair_weight > 0.0, "there are no pairs")?;
+        let clouds = runner.map(&sides, |side| Cloud::new(side.rows, smoothing))?;
+        Ok(Self { sides, partners, clouds, smoothing, offset, pair_weight })
+    }
+
+    /// Σ wᵢ times the points' sums of the `Moment` kernel.
+    pub(crate) fn total(&self, sums: &[Array2<f64>]) -> Value {
+        let dim = self.smoothing.dim();
+        let mut total = Array1::<f64>::zeros(dim + dim * dim);
+        for (cloud, sums) in self.clouds.iter().zip(sums) {
+            total += &ArrayView1::from(&cloud.weight).dot(sums);
+        }
+        Value {
+            moment: total.slice(s![..dim]).to_owned(),
+            jacobian: Array2::from_shape_fn((dim, dim), |(k, l)| total[dim + k * dim + l]),
+        }
+    }
+
+    fn whitened_value(&self, theta: ArrayView1<f64>, runner: &Runner) -> Result<Value> {
+        let total = self.total(&pair_sums::<Moment>(&self.clouds, &self.partners, theta, Share::OwnEvent, runner)?);
+        Ok(Value {
+            moment: (total.moment + &self.offset) / self.pair_weight,
+            jacobian: total.jacobian / self.pair_weight,
+        })
+    }
+
+    pub fn value(&self, beta: ArrayView1<f64>, runner: &Runner) -> Result<Value> {
+        let value = self.whitened_value(self.smoothing.theta(beta)?.view(), runner)?;
+        let back = &self.smoothing.inverse_root;
+        Ok(Value { moment: back.t().dot(&value.moment), jacobian: back.t().dot(&value.jacobian).dot(back) })
+    }
+
+    /// The β at which the moment is zero. A good `start` saves time, and does not change the answer.
+    pub fn solve(&self, start: Option<ArrayView1<f64>>, runner: &Runner) -> Result<Array1<f64>> {
+        let start = start.map(|beta| self.smoothing.theta(beta)).transpose()?;
+        Ok(self.smoothing.root.dot(&self.whitened_root(start, runner)?))
+    }
+
+    fn whitened_root(&self, start: Option<Array1<f64>>, runner: &Runner) -> Result<Array1<f64>> {
+        let start = match start {
+            Some(theta) => theta,
+            None => self.rough_root(runner)?,
+        };
+        find_root(|theta| self.whitened_value(theta.view(), runner), start, self.scale())
+    }
+
+    /// The root of the unaugmented equation on a thinned sample, or zero.
+    fn rough_root(&self, runner: &Runner) -> Result<Array1<f64>> {
+        let zero = Array1::zeros(self.smoothing.dim());
+        if self.clouds.iter().map(|cloud| cloud.weight.len()).sum::<usize>() < THIN_FROM {
+            return Ok(zero);
+        }
+        let step = Slice::new(0, None, THINNING);
+        let thin = |side: &Side<'a>| {
+            let rows = side.rows.slice(step);
+            let adjustment = Array2::zeros(rows.exposure_residual.raw_dim());
+            Side { rows, subjects: side.subjects.slice_move(s![step]), adjustment }
+        };
+        let thinned =
+            Self::from_sides(self.sides.iter().map(thin).collect(), self.partners.clone(), self.smoothing, runner);
+        match thinned.and_then(|equation| equation.whitened_root(None, runner)) {
+            Err(crate::Error::NoRoot | crate::Error::Invalid(_)) => Ok(zero),
+            other => other,
+        }
+    }
+
+    fn scale(&self) -> Scale {
+        let mean = |of: &dyn Fn(&Cloud) -> f64| self.clouds.iter().map(of).sum::<f64>() / self.clouds.len() as f64;
+        let (outcome, exposure) = (mean(&|cloud| cloud.spread), mean(&Cloud::exposure_spread));
+        let event_share = mean(&|cloud| cloud.event_totals().0) / mean(&|cloud| cloud.weight.iter().sum());
+        Scale { reach: outcome / exposure, flat: FLAT * event_share * exposure * exposure / outcome }
+    }
+}

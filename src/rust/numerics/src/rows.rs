@@ -1,0 +1,41 @@
+//! Subjects, as the pair sums see them.
+
+use crate::error::{require, Result};
+use ndarray::{ArrayView1, ArrayView2, Axis, Slice};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Rows<'a> {
+    /// r: log time less its prediction.
+    pub outcome_residual: ArrayView1<'a, f64>,
+    /// v: the exposures less their predictions, a row per subject.
+    pub exposure_residual: ArrayView2<'a, f64>,
+    /// Δ: 1 for an event, 0 for a censoring.
+    pub status: ArrayView1<'a, f64>,
+    pub weight: ArrayView1<'a, f64>,
+}
+
+impl Rows<'_> {
+    pub(crate) fn len(&self) -> usize {
+        self.outcome_residual.len()
+    }
+
+    pub(crate) fn check(&self, dim: usize) -> Result<()> {
+        let n = self.len();
+        require(
+            self.exposure_residual.dim() == (n, dim) && self.status.len() == n && self.weight.len() == n,
+            "the columns of the rows differ in shape",
+        )?;
+        let mut residuals = self.outcome_residual.iter().chain(&self.exposure_residual);
+        require(residuals.all(|x| x.is_finite()), "residuals must be finite")?;
+        require(self.status.iter().all(|&x| x == 0.0 || x == 1.0), "status must be 0 or 1")?;
+        require(self.weight.iter().all(|&x| x > 0.0 && x.is_finite()), "weights must be positive")
+    }
+
+    pub(crate) fn slice(mut self, slice: Slice) -> Self {
+        self.outcome_residual.slice_axis_inplace(Axis(0), slice);
+        self.exposure_residual.slice_axis_inplace(Axis(0), slice);
+        self.status.slice_axis_inplace(Axis(0), slice);
+        self.weight.slice_axis_inplace(Axis(0), slice);
+        self
+    }
+}

@@ -1,0 +1,86 @@
+//! The binding between R and `plaft_numerics`. It converts, and does nothing else.
+//!
+//! Every function returns a list. A failure is the list `(failure, message)`, which R raises: extendr
+//! would use an error's text as a C format string.
+
+mod convert;
+mod guard;
+
+use convert::{blocks, curves, doubles, field, indices, matrix, number, r_matrix, rows};
+use extendr_api::prelude::*;
+use guard::guarded;
+use ndarray::ArrayView1;
+use plaft_numerics::{Censoring, Correction, Equation, Error, Smoothing};
+
+#[extendr]
+fn rust_value(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
+        let held = blocks(&data)?;
+        let views = held.iter().map(|block| block.view()).collect::<plaft_numerics::Result<Vec<_>>>()?;
+        let value = Equation::new(&views, &smoothing, runner)?.value(doubles(&beta)?.into(), runner)?;
+        Ok(list!(moment = value.moment.to_vec(), jacobian = r_matrix(&value.jacobian)))
+    })
+}
+
+#[extendr]
+fn rust_solve(data: List, smoothing: Robj, start: Robj, clusters: Robj, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
+        let held = blocks(&data)?;
+        let views = held.iter().map(|block| block.view()).collect::<plaft_numerics::Result<Vec<_>>>()?;
+        let equation = Equation::new(&views, &smoothing, runner)?;
+        let estimate = equation.solve(start.as_real_slice().map(ArrayView1::from), runner)?;
+        if clusters.is_null() {
+            return Ok(list!(estimate = estimate.to_vec()));
+        }
+        let variance = equation.variance(estimate.view(), &indices(&clusters)?, runner)?;
+        Ok(list!(
+            estimate = estimate.to_vec(),
+            covariance = r_matrix(&variance.covariance),
+            influence = r_matrix(&variance.influence)
+        ))
+    })
+}
+
+#[extendr]
+fn rust_pseudo_outcomes(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
+        let held = rows(&data)?;
+        let pseudo = plaft_numerics::pseudo_outcomes(held.view()?, doubles(&beta)?.into(), &smoothing, runner)?;
+        Ok(list!(ell = r_matrix(&pseudo.ell), m = r_matrix(&pseudo.m)))
+    })
+}
+
+#[extendr]
+fn rust_phi(data: List, event: List, censoring: List, settings: List, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let (event, censoring) = (curves(&event)?, curves(&censoring)?);
+        let censoring = Censoring {
+            correction: match field(&settings, "correction")?.as_str() {
+                Some("leurgans") => Correction::Leurgans,
+                Some("ipcw") => Correction::Ipcw,
+                Some("ksvr") => Correction::Ksvr,
+                _ => return Err(Error::Invalid("unknown correction")),
+            },
+            event_curves: event.view()?,
+            censoring_curves: censoring.view()?,
+            floor: number(&settings, "floor")?,
+            tau: number(&settings, "tau")?,
+        };
+        let (y, status, ell) = (field(&data, "y")?, field(&data, "status")?, field(&data, "ell")?);
+        let residuals =
+            plaft_numerics::corrected_residuals(doubles(&y)?, doubles(&status)?, doubles(&ell)?, &censoring, runner)?;
+        let (phi, uncensored): (Vec<f64>, Vec<f64>) = residuals.into_iter().unzip();
+        Ok(list!(phi = phi, uncensored = uncensored))
+    })
+}
+
+extendr_module! {
+    mod plaftdml;
+    fn rust_value;
+    fn rust_solve;
+    fn rust_pseudo_outcomes;
+    fn rust_phi;
+}

@@ -1,0 +1,27 @@
+# Writes src/Makevars from its template.
+#
+# A release tarball holds the crates, and builds offline on two jobs with a cargo home of its own.
+# A checkout builds with the user's own cargo settings and cache. DEBUG asks for a debug build, and
+# CARGO_TARGET_DIR for build products that outlive the install.
+source("tools/msrv.R")
+
+vendored <- file.exists("src/rust/vendor.tar.xz")
+debugging <- nzchar(Sys.getenv("DEBUG"))
+own_target <- Sys.getenv("CARGO_TARGET_DIR")
+
+unpack <- "tar -xf rust/vendor.tar.xz && mkdir -p .cargo && cp rust/vendor-config.toml .cargo/config.toml"
+fields <- c(
+  TARGET_DIR = if (nzchar(own_target)) own_target else "rust/target",
+  LIBDIR = if (debugging) "debug" else "release",
+  TRIPLE = if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu",
+  UNPACK = if (vendored) unpack else "@true",
+  CARGO_HOME = if (vendored) "CARGO_HOME=\"$(CURDIR)/.cargo\"" else "",
+  CARGO_FLAGS = paste(c(if (vendored) "-j 2 --offline", if (!debugging) "--release"), collapse = " "),
+  # R CMD check would report the calls to abort() in a static library left in the tree.
+  CLEAN_TARGET = if (debugging || nzchar(own_target)) "" else "rust/target"
+)
+
+makevars <- if (.Platform$OS.type == "windows") "src/Makevars.win" else "src/Makevars"
+text <- readLines(paste0(makevars, ".in"))
+for (name in names(fields)) text <- gsub(paste0("@", name, "@"), fields[[name]], text, fixed = TRUE)
+writeBin(charToRaw(paste0(text, "\n", collapse = "")), makevars)
