@@ -1,8 +1,8 @@
 # Installs the R packages that are missing. Run from the top of the checkout:
 #   Rscript tools/dependencies.R          what the package needs
 #   Rscript tools/dependencies.R --tests  and what its tests and linters use
-# Each comes from the first source that has it: Debian, the repository in
-# PLAFTDML_REPO, the configured CRAN, and for xgboost Debian's source package.
+# Any other arguments name more packages. Each comes from the first source that has it:
+# Debian, the repository in PLAFTDML_REPO, the configured CRAN, and for xgboost Debian's source package.
 
 #' @param fields Character vector of DESCRIPTION fields such as `Imports`.
 package_names <- function(fields) {
@@ -15,7 +15,8 @@ debian_name <- function(package) paste0("r-cran-", tolower(package))
 
 #' @param package String, an R package's name.
 in_debian <- function(package) {
-  if (!nzchar(Sys.which("apt-cache"))) {
+  # Debian's packages are for Debian's R alone.
+  if (!nzchar(Sys.which("apt-cache")) || R.home() != "/usr/lib/R") {
     return(FALSE)
   }
   policy <- system2("apt-cache", c("policy", debian_name(package)), stdout = TRUE, env = "LC_ALL=C")
@@ -72,10 +73,11 @@ run_tool <- function(script, arguments) {
 }
 
 description <- read.dcf("DESCRIPTION")[1L, ]
-required <- package_names(description["Imports"])
+arguments <- commandArgs(trailingOnly = TRUE)
+required <- c(package_names(description["Imports"]), setdiff(arguments, "--tests"))
 optional <- character()
-if ("--tests" %in% commandArgs(trailingOnly = TRUE)) {
-  required <- c(required, "testthat", "lintr", "roxygen2", "pkgload", "codetools")
+if ("--tests" %in% arguments) {
+  required <- c(required, "testthat", "lintr", "roxygen2", "codetools")
   optional <- package_names(description["Suggests"])
 }
 

@@ -21,21 +21,24 @@ const TASK_SIZE: usize = 128;
 /// Stands in for a distance of zero, which gives the limits of Φ and φ with no branch.
 const TINY: f64 = 1e-150;
 
-/// The factor of each pair's terms.
+/// How the terms of a pair are shared out between its two subjects.
 #[derive(Clone, Copy)]
 pub enum Share {
-    /// Δᵢ. Enough for the total over all pairs, and the cheaper.
-    OwnEvent,
-    /// (Δᵢ + Δⱼ) / 2. Needed for a subject's own sum.
-    EitherEvent,
+    /// Each subject gets its own sum of the symmetric kernel, ((Δᵢ + Δⱼ) Φ - Δⱼ) / 2.
+    Symmetric,
+    /// Only the total is right. Events take all the terms, and a pair in two buckets is visited once.
+    TotalOnly,
 }
 
 impl Share {
-    #[inline(always)]
-    fn of(self, own: f64, partner: f64) -> f64 {
+    /// The a and b of a Φ - b, for a subject of one bucket with the partners in another.
+    fn of(self, own: &Sorted, partner: &Sorted) -> (f64, f64) {
+        let (status, theirs) = (own.bucket.status, partner.bucket.status);
         match self {
-            Self::OwnEvent => own,
-            Self::EitherEvent => (own + partner) / 2.0,
+            Self::Symmetric => ((status + theirs) / 2.0, theirs / 2.0),
+            Self::TotalOnly if status == 0.0 || theirs == 0.0 || own.number == partner.number => (status, 0.0),
+            Self::TotalOnly if own.number < partner.number => (2.0, 1.0),
+            Self::TotalOnly => (0.0, 0.0),
         }
     }
 }
@@ -43,6 +46,8 @@ impl Share {
 /// A bucket in the order of e at one θ.
 struct Sorted<'a> {
     bucket: &'a Bucket,
+    /// Its place among the buckets of all the clouds.
+    number: usize,
     /// e and the point.
     order: Vec<(f64, usize)>,
     /// For each tile of eight points: e, w, then the components of u. Padding has no weight.
@@ -54,7 +59,7 @@ struct Sorted<'a> {
 }
 
 impl<'a> Sorted<'a> {
-    fn new(cloud: &Cloud, bucket: &'a Bucket, theta: ArrayView1<f64>) -> Self {
+    fn new(cloud: &Cloud, bucket: &'a Bucket, number: usize, theta: ArrayView1<f64>) -> Self {
         let dim = theta.len();
         let residual =
             |point: usize| (0..dim).fold(cloud.outcome[point], |e, k| e - theta[k] * cloud.exposure[[point, k]]);
@@ -81,7 +86,7 @@ impl<'a> Sorted<'a> {
             }
         }
         let ends = order.chunks(LANES).map(|tile| (tile[0].0, tile[tile.len() - 1].0)).collect();
-        Self { bucket, order, tiles, ends, totals }
+        Self { bucket, number, order, tiles, ends, totals }
     }
 
     /// Moves `run` to the tiles that can hold a smoothed partner of the subject at `e` and `own`.
@@ -111,7 +116,7 @@ impl<'a> Sorted<'a> {
 struct Task<'a> {
     cloud: usize,
     exposure: &'a Array2<f64>,
-    status: f64,
+    own: &'a Sorted<'a>,
     subjects: &'a [(f64, usize)],
     partners: &'a [Sorted<'a>],
     share: Share,
@@ -153,24 +158,27 @@ fn scan<K: Kernel, S: Simd>(simd: S, task: &Task, dim: usize, inside: &mut [Eigh
     let width = K::width(dim);
     let mut sums = vec![0.0; task.subjects.len() * width];
     let mut own = vec![0.0; dim];
-    let level = |sorted: &Sorted| sorted.ends.partition_point(|ends| ends.1 < task.subjects[0].0);
-    let mut runs: Vec<Range<usize>> = task.partners.iter().map(level).map(|tile| tile..tile).collect();
+    let mut visits = Vec::new();
+    for sorted in task.partners {
+        let factors = task.share.of(task.own, sorted);
+        if factors.0 > 0.0 {
+            let tile = sorted.ends.partition_point(|ends| ends.1 < task.subjects[0].0);
+            visits.push((sorted, factors, tile..tile));
+        }
+    }
     for (&(e, point), sums) in task.subjects.iter().zip(sums.chunks_exact_mut(width)) {
         for (k, own) in own.iter_mut().enumerate() {
             *own = task.exposure[[point, k]];
         }
         let own = &own[..dim];
         inside.fill(Eight::default());
-        for (sorted, run) in task.partners.iter().zip(&mut runs) {
-            let share = task.share.of(task.status, sorted.bucket.status);
-            if share == 0.0 {
-                continue;
-            }
+        for &mut (sorted, (share, baseline), ref mut run) in &mut visits {
             sorted.seek(run, e, own);
             for tile in sorted.tiles[run.start * (dim + 2)..run.end * (dim + 2)].chunks_exact(dim + 2) {
                 add_tile::<K, S>(simd, inside, dim, share, e, own, tile);
             }
             K::above(sums, share, own, &sorted.totals[run.end * (dim + 1)..][..=dim]);
+            K::above(sums, -baseline, own, &sorted.totals[..=dim]);
         }
         for (sum, lanes) in sums.iter_mut().zip(&*inside) {
             *sum += lanes.sum();
@@ -203,19 +211,20 @@ pub fn pair_sums<K: Kernel>(
     share: Share,
     runner: &Runner,
 ) -> Result<Vec<Array2<f64>>> {
-    let buckets: Vec<(&Cloud, &Bucket)> =
-        clouds.iter().flat_map(|cloud| cloud.buckets.iter().map(move |bucket| (cloud, bucket))).collect();
-    let mut flat = runner.map(&buckets, |&(cloud, bucket)| Sorted::new(cloud, bucket, theta))?.into_iter();
+    let buckets: Vec<(usize, (&Cloud, &Bucket))> =
+        clouds.iter().flat_map(|cloud| cloud.buckets.iter().map(move |bucket| (cloud, bucket))).enumerate().collect();
+    let mut flat =
+        runner.map(&buckets, |&(number, (cloud, bucket))| Sorted::new(cloud, bucket, number, theta))?.into_iter();
     let sorted: Vec<Vec<Sorted>> =
         clouds.iter().map(|cloud| flat.by_ref().take(cloud.buckets.len()).collect()).collect();
 
     let mut tasks = Vec::new();
     for (cloud, own) in sorted.iter().enumerate() {
-        for own in own.iter().filter(|own| share.of(own.bucket.status, 1.0) > 0.0) {
+        for own in own {
             tasks.extend(own.order.chunks(TASK_SIZE).map(|subjects| Task {
                 cloud,
                 exposure: &clouds[cloud].exposure,
-                status: own.bucket.status,
+                own,
                 subjects,
                 partners: &sorted[partners[cloud]],
                 share,

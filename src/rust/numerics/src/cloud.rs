@@ -7,7 +7,7 @@
 use crate::normal::CUTOFF;
 use crate::rows::Rows;
 use crate::smoothing::Smoothing;
-use ndarray::{Array1, Array2};
+use ndarray::Array2;
 
 /// Visiting one more bucket costs a subject about as much as this many pairs.
 const BUCKET_COST: f64 = 24.0;
@@ -100,13 +100,9 @@ impl Cloud {
         }
     }
 
-    /// Σ w and Σ w u over the events.
-    pub fn event_totals(&self) -> (f64, Array1<f64>) {
+    pub fn event_weight(&self) -> f64 {
         let events = self.buckets.iter().filter(|bucket| bucket.status == 1.0);
-        let points = || events.clone().flat_map(|bucket| &bucket.points);
-        let moment = |k| points().map(|&point| self.weight[point] * self.exposure[[point, k]]).sum();
-        let weight = points().map(|&point| self.weight[point]).sum();
-        (weight, Array1::from_shape_fn(self.exposure.ncols(), moment))
+        events.flat_map(|bucket| &bucket.points).map(|&point| self.weight[point]).sum()
     }
 
     /// The mean absolute deviation of the whitened exposures.
@@ -128,7 +124,7 @@ fn spread(sorted: &[(f64, usize)]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use ndarray::array;
+    use ndarray::{array, Array1};
 
     fn cloud(outcome: impl Fn(usize) -> f64, exposure: impl Fn(usize) -> f64) -> Cloud {
         let n = 10_000;

@@ -139,7 +139,7 @@ impl<'a> Equation<'a> {
     }
 
     fn whitened_value(&self, theta: ArrayView1<f64>, runner: &Runner) -> Result<Value> {
-        let total = self.total(&pair_sums::<Moment>(&self.clouds, &self.partners, theta, Share::OwnEvent, runner)?);
+        let total = self.total(&pair_sums::<Moment>(&self.clouds, &self.partners, theta, Share::TotalOnly, runner)?);
         Ok(Value {
             moment: (total.moment + &self.offset) / self.pair_weight,
             jacobian: total.jacobian / self.pair_weight,
@@ -189,7 +189,7 @@ impl<'a> Equation<'a> {
     fn scale(&self) -> Scale {
         let mean = |of: &dyn Fn(&Cloud) -> f64| self.clouds.iter().map(of).sum::<f64>() / self.clouds.len() as f64;
         let (outcome, exposure) = (mean(&|cloud| cloud.spread), mean(&Cloud::exposure_spread));
-        let event_share = mean(&|cloud| cloud.event_totals().0) / mean(&|cloud| cloud.weight.iter().sum());
+        let event_share = mean(&Cloud::event_weight) / mean(&|cloud| cloud.weight.iter().sum());
         Scale { reach: outcome / exposure, flat: FLAT * event_share * exposure * exposure / outcome }
     }
 }

@@ -31,14 +31,14 @@ pub fn pseudo_outcomes(
     require(n > 1, "there are no pairs")?;
     let theta = smoothing.theta(beta)?;
     let clouds = [Cloud::new(rows, smoothing)];
-    let sums = &pair_sums::<Sensitivity>(&clouds, &[0], theta.view(), Share::EitherEvent, runner)?[0];
+    let sums = &pair_sums::<Sensitivity>(&clouds, &[0], theta.view(), Share::Symmetric, runner)?[0];
 
     // A subject's pair with itself has Φ = ½ and X = 0, so it adds nothing to either W.
-    let (total_weight, event_weight) = (rows.weight.sum(), clouds[0].event_totals().0);
+    let total_weight = rows.weight.sum();
     let (mut ell, mut m) = (Array2::zeros((n, dim)), Array2::zeros((n, dim * dim)));
     for (row, &point) in clouds[0].point_of_row.iter().enumerate() {
         let twice_mean = 2.0 / (total_weight - rows.weight[row]);
-        let rank = sums[[point, 0]] - event_weight / 2.0;
+        let rank = sums[[point, 0]];
         for k in 0..dim {
             let slope = sums[[point, 1 + k]];
             ell[[row, k]] = twice_mean * slope;

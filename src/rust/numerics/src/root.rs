@@ -9,7 +9,7 @@ const MAX_DIRECTIONS: usize = 200;
 const MAX_TRIALS: usize = 80;
 
 /// The search ends with a Newton step shorter than this, which leaves an error near its square.
-const TOLERANCE: f64 = 1e-6;
+const TOLERANCE: f64 = 5e-5;
 
 /// There is no root if none is bracketed within this multiple of the reach.
 const HORIZON: f64 = 1e9;

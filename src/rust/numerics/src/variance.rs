@@ -22,17 +22,15 @@ impl Equation<'_> {
         let mut subjects = self.sides.iter().flat_map(|side| side.subjects.iter()).chain(clusters.iter());
         require(subjects.all(|&index| index < n), "subjects and clusters must be counted from zero")?;
         let theta = self.smoothing.theta(beta)?;
-        let sums = pair_sums::<Moment>(&self.clouds, &self.partners, theta.view(), Share::EitherEvent, runner)?;
+        let sums = pair_sums::<Moment>(&self.clouds, &self.partners, theta.view(), Share::Symmetric, runner)?;
 
-        // wᵢ Σⱼ wⱼ ψ(i, j), where ψ = X ((Δᵢ + Δⱼ) Φ - Δⱼ) / 2 + γ.
+        // wᵢ Σⱼ wⱼ ψ(i, j).
         let mut projection = Array2::<f64>::zeros((n, dim));
         for (index, side) in self.sides.iter().enumerate() {
             let cloud = &self.clouds[index];
-            let (event_weight, event_exposure) = self.clouds[self.partners[index]].event_totals();
             for (row, (&subject, &point)) in side.subjects.iter().zip(&cloud.point_of_row).enumerate() {
                 for k in 0..dim {
-                    let to_events = cloud.exposure[[point, k]] * event_weight - event_exposure[k];
-                    let sum = sums[index][[point, k]] - to_events / 2.0 + side.adjustment[[row, k]];
+                    let sum = sums[index][[point, k]] + side.adjustment[[row, k]];
                     projection[[subject, k]] += side.rows.weight[row] * sum;
                 }
             }

@@ -1,0 +1,133 @@
+# Checks of single arguments. Each returns the value to use.
+
+#' @param value Any object, the argument.
+#' @param holds Logical, whether it is acceptable.
+#' @param expected String that says what is.
+#' @param name String, the argument's name.
+#' @noRd
+check_that <- function(value, holds, expected, name = deparse1(substitute(value))) {
+  if (!isTRUE(holds)) {
+    abort("argument", backtick(name), " must be ", expected, ", not ", describe(value), ".",
+      remedy = paste0("Change ", backtick(name), ".")
+    )
+  }
+  value
+}
+
+#' @param value Any object.
+#' @noRd
+is_number <- function(value) is.numeric(value) && length(value) == 1L && !is.na(value)
+
+#' @param value Any object, the argument.
+#' @param least Number, the smallest allowed.
+#' @param name String, the argument's name.
+#' @noRd
+check_count <- function(value, least = 1L, name = deparse1(substitute(value))) {
+  whole <- is_number(value) && value == round(value) && value >= least && value <= .Machine$integer.max
+  as.integer(check_that(value, whole, paste("a whole number of at least", least), name))
+}
+
+#' @param value Any object, the argument.
+#' @param most Number, the largest allowed.
+#' @param name String, the argument's name.
+#' @noRd
+check_positive <- function(value, most = Inf, name = deparse1(substitute(value))) {
+  expected <- paste0("a number above 0", if (is.finite(most)) paste(" and at most", most))
+  as.double(check_that(value, is_number(value) && value > 0 && value <= most, expected, name))
+}
+
+#' @param value Any object, the argument.
+#' @param name String, the argument's name.
+#' @noRd
+check_fraction <- function(value, name = deparse1(substitute(value))) {
+  check_that(value, is_number(value) && value > 0 && value < 1, "a number between 0 and 1", name)
+}
+
+#' @param value Any object, the argument.
+#' @param name String, the argument's name.
+#' @noRd
+check_flag <- function(value, name = deparse1(substitute(value))) {
+  check_that(value, isTRUE(value) || isFALSE(value), "TRUE or FALSE", name)
+}
+
+#' @param value Any object, the argument.
+#' @param name String, the argument's name.
+#' @noRd
+check_string <- function(value, name = deparse1(substitute(value))) {
+  check_that(value, is.character(value) && length(value) == 1L && !is.na(value) && nzchar(value), "a string", name)
+}
+
+#' @param value Any object, the argument. All the choices together stand for the first.
+#' @param choices Character vector.
+#' @param name String, the argument's name.
+#' @noRd
+check_choice <- function(value, choices, name = deparse1(substitute(value))) {
+  if (identical(value, choices)) {
+    return(choices[1L])
+  }
+  if (!check_string(value, name) %in% choices) {
+    abort("argument", backtick(name), " cannot be ", quoted(value), ".",
+      remedy = paste0(suggest(value, choices), "Choose from ", toString(quoted(choices)), ".")
+    )
+  }
+  value
+}
+
+#' @param value Any object, the argument.
+#' @param class String, the class that it must have.
+#' @param maker String, the function that makes one.
+#' @param name String, the argument's name.
+#' @noRd
+check_class <- function(value, class, maker, name = deparse1(substitute(value))) {
+  check_that(value, inherits(value, class), paste0("made by ", maker, "()"), name)
+}
+
+#' Refuses whatever the calling function caught in its dots, without evaluating it.
+#' @param ... Arguments that nothing uses.
+#' @noRd
+check_no_dots <- function(...) {
+  if (...length() == 0L) {
+    return(invisible())
+  }
+  known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+  name <- c(...names(), "")[1L]
+  named <- !is.na(name) && nzchar(name)
+  hint <- if (!named) {
+    ""
+  } else if (name %in% names(formals(plaft_control)) && "control" %in% known) {
+    paste0("Pass it as `control = plaft_control(", name, " = )`. ")
+  } else {
+    suggest(name, known)
+  }
+  abort("argument",
+    if (named) paste0("There is no argument ", backtick(name), ".") else "There is an unnamed argument too many.",
+    remedy = paste0(hint, "The arguments are ", toString(known), ".")
+  )
+}
+
+#' @param package String, a suggested package.
+#' @param purpose String that says what needs it.
+#' @param otherwise String, more advice.
+#' @noRd
+check_installed <- function(package, purpose, otherwise = "") {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort("missing_package", purpose, " needs the package ", package, ", which is not installed.",
+      remedy = paste0("Run install.packages(\"", package, "\"). ", otherwise)
+    )
+  }
+}
+
+#' Refuses what a later release stored.
+#' @param stored List with a `format_version`.
+#' @param known Integer, the latest version that this release reads.
+#' @param what String that names it.
+#' @noRd
+check_format <- function(stored, known, what) {
+  if (!isTRUE(stored$format_version <= known)) {
+    abort("format", "This ", what, " has format version ", describe(stored$format_version),
+      ", and this plaftdml reads versions up to ", known, ".",
+      remedy = "Update plaftdml."
+    )
+  }
+  stored
+}

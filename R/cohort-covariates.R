@@ -1,0 +1,90 @@
+# The right side of the bar: one numeric matrix with no missing values.
+
+#' The matrix `values`, the number of values `imputed` in each variable, and the variables `left_out`.
+#' @param model List from `read_terms()`, with `swept`, the columns that only `.` brought in.
+#' @param columns Named list of the variables, for the rows kept.
+#' @param rows Integer vector of their positions in the data.
+#' @param afford Function of the numbers of rows and columns, which may refuse the job.
+#' @noRd
+encode_covariates <- function(model, columns, rows, afford) {
+  if (length(columns) == 0L) {
+    afford(length(rows), 0L)
+    return(list(values = matrix(0, length(rows), 0L), imputed = integer(), left_out = character()))
+  }
+  columns <- Map(check_column, columns, names(columns), list(rows))
+  for (name in intersect(model$swept, names(columns))) check_not_identifier(columns[[name]], name, rows)
+  gaps <- vapply(columns, function(column) sum(is_missing(column)), 1L)
+  filled <- lapply(columns, fill_missing)
+  widths <- vapply(filled, function(column) if (is.factor(column)) nlevels(column) else NCOL(column), 1L)
+  afford(length(rows), sum(vapply(model$terms, function(term) prod(widths[names(term)]), 1)) + sum(gaps > 0L))
+
+  encoded <- Map(function(column, name) column_matrix(column, name, nlevels(column) != 2L), filled, names(filled))
+  pieces <- lapply(model$terms, function(term) Reduce(interact, encoded[names(term)]))
+  sources <- rep(vapply(model$terms, function(term) paste(names(term), collapse = ":"), ""), vapply(pieces, ncol, 1L))
+  flagged <- names(which(gaps > 0L & !vapply(columns, is.factor, NA)))
+  flags <- lapply(flagged, function(name) column_matrix(is_missing(columns[[name]]), paste0(name, "_missing"), FALSE))
+  values <- do.call(cbind, c(pieces, flags))
+  sources <- c(sources, flagged)
+
+  constant <- vapply(seq_len(ncol(values)), function(k) is_constant(values[, k]), NA)
+  useful <- !constant & first_equal_column(values) == seq_len(ncol(values))
+  left_out <- setdiff(sources, sources[useful])
+  if (length(left_out) > 0L) {
+    reason <- ifelse(left_out %in% sources[!constant], "a duplicate", "constant")
+    reason[left_out %in% names(which(gaps == length(rows)))] <- "all missing"
+    inform(
+      "left_out", "Left out of the covariates: ", enumerate(paste0(backtick(left_out), " (", reason, ")"), 10L), "."
+    )
+  }
+  if (!all(useful)) values <- values[, useful, drop = FALSE]
+  list(values = values, imputed = gaps[gaps > 0L & !names(gaps) %in% left_out], left_out = left_out)
+}
+
+#' Missing numbers become the median, and missing categories a level of their own.
+#' @param column Numeric vector or matrix, or factor.
+#' @noRd
+fill_missing <- function(column) {
+  if (!anyNA(column)) {
+    return(column)
+  }
+  if (is.factor(column)) {
+    return(addNA(column))
+  }
+  if (is.matrix(column)) {
+    return(apply(column, 2L, fill_missing))
+  }
+  replace(column, is.na(column), if (all(is.na(column))) 0 else stats::median(column, na.rm = TRUE))
+}
+
+#' Refuses whole numbers that never repeat, if they are packed like a counter or named like a key.
+#' @param column Numeric vector or matrix, or factor.
+#' @param label String.
+#' @param rows Integer vector of positions in the data.
+#' @noRd
+check_not_identifier <- function(column, label, rows) {
+  if (!is.numeric(column) || is.matrix(column) || anyNA(column) || any(column != round(column))) {
+    return(invisible())
+  }
+  suspect <- diff(range(column)) < 3 * length(column) || grepl(
+    "id$|^id|mrn|key|subject|patient", label, ignore.case = TRUE
+  )
+  if (suspect && length(column) > 20L && !anyDuplicated(column)) {
+    abort("text", backtick(label), " looks like an identifier: it is a different whole number in all ", in_rows(rows),
+      ", and `.` swept it in.",
+      remedy = paste(leave_out_identifier(label), "To adjust for it, name it beside the dot.")
+    )
+  }
+}
+
+#' For each column, the first column that equals it.
+#' @param values Numeric matrix.
+#' @noRd
+first_equal_column <- function(values) {
+  probe <- sin(seq_len(nrow(values)))
+  signature <- vapply(seq_len(ncol(values)), function(k) sum(values[, k] * probe), 1)
+  first <- match(signature, signature)
+  for (k in which(first != seq_along(first))) {
+    if (any(values[, k] != values[, first[k]])) first[k] <- k
+  }
+  first
+}

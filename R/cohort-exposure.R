@@ -1,0 +1,115 @@
+# The left side of the bar: a column for each coefficient.
+
+#' The exposure matrix `values`, the `contrasts` that name its columns for a reader, and its `factors`.
+#'
+#' Column k is `base[, base_of[k]] * multiplier[, k]`, where the multiplier is made of effect modifiers. They are
+#' covariates, so only the bases need a learner: the mean of a column is the mean of its base times its multiplier.
+#' @param model List from `read_terms()`, with `is_modifier`.
+#' @param columns Named list of the variables, for the rows kept.
+#' @param rows Integer vector of their positions in the data.
+#' @noRd
+encode_exposures <- function(model, columns, rows) {
+  columns <- Map(check_exposure, columns, names(columns), list(rows))
+  product <- function(term, blank) {
+    Reduce(interact, lapply(names(term), function(name) {
+      values <- column_matrix(columns[[name]], name, every_level = term[[name]] == 2L)
+      if (blank[[name]]) array(1, dim(values), list(NULL, character(ncol(values)))) else values
+    }))
+  }
+  expand <- function(blank) do.call(cbind, lapply(model$terms, product, blank = blank))
+  values <- expand(model$is_modifier & FALSE)
+  factors <- list(base = values, base_of = seq_len(ncol(values)), multiplier = NULL)
+  if (any(model$is_modifier)) {
+    base <- expand(model$is_modifier)
+    first <- first_equal_column(base)
+    factors <- list(
+      base = base[, unique(first), drop = FALSE], base_of = match(first, unique(first)),
+      multiplier = expand(!model$is_modifier)
+    )
+    colnames(factors$base) <- gsub("^:+|:+$", "", colnames(factors$base))
+  }
+  contrasts <- stats::setNames(nm = colnames(values))
+  for (name in names(Filter(is.factor, columns[!model$is_modifier]))) {
+    levels <- levels(columns[[name]])
+    known <- paste0(name, levels) %in% names(contrasts)
+    contrasts[paste0(name, levels)[known]] <- paste0(name, ": ", levels[known], " vs ", levels[1L])
+  }
+  list(values = values, factors = factors, contrasts = contrasts)
+}
+
+#' @param column Vector, factor or matrix, for the rows kept.
+#' @param label String.
+#' @param rows Integer vector of their positions in the data.
+#' @noRd
+check_exposure <- function(column, label, rows) {
+  column <- check_column(column, label, rows)
+  if (is_constant(as.numeric(column))) {
+    abort("exposure", "The exposure ", backtick(label), " is constant: it is ", format(column[1L]), " in all ",
+      in_rows(rows), ".",
+      remedy = "An effect needs subjects at two values or more. Check the column and `subset`."
+    )
+  }
+  column
+}
+
+#' Refuses exposures whose effect the data cannot tell apart from anything else's.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+check_identified <- function(cohort) {
+  exposure <- cohort$exposure
+  decomposition <- qr(sweep(exposure, 2L, colMeans(exposure)))
+  if (decomposition$rank < ncol(exposure)) {
+    redundant <- colnames(exposure)[decomposition$pivot[seq(decomposition$rank + 1L, ncol(exposure))]]
+    abort("exposure", "The exposure ", enumerate(backtick(redundant)), " is constant, or a combination of the others.",
+      remedy = "Leave it out, or merge the levels that have no subjects."
+    )
+  }
+  for (name in colnames(exposure)) {
+    if (is_constant(exposure[cohort$status == 1, name]) && is_binary(exposure[, name])) {
+      abort("no_root", "One group of ", backtick(name), " has none of the ", counted(sum(cohort$status), "event"),
+        ", so the equation has no root: the time ratio is zero or infinite.",
+        remedy = "Merge that group with another, or use longer follow-up."
+      )
+    }
+    culprits <- determining_covariates(exposure[, name], cohort$covariates)
+    if (length(culprits) > 0L) refuse_determined(name, paste("it is a function of", enumerate(backtick(culprits))))
+  }
+}
+
+#' @param name String, the exposure.
+#' @param evidence String.
+#' @noRd
+refuse_determined <- function(name, evidence) {
+  abort("exposure", "The covariates determine the exposure ", backtick(name), ": ", evidence, ".",
+    remedy = "No comparison is left after adjustment. Leave out the covariates that encode the exposure."
+  )
+}
+
+#' The covariates of which the exposure is a monotone or an exact linear function. Other functions show in
+#' the fit of the exposure's learner.
+#' @param exposure Numeric vector.
+#' @param covariates Numeric matrix.
+#' @noRd
+determining_covariates <- function(exposure, covariates) {
+  if (ncol(covariates) == 0L) {
+    return(character())
+  }
+  # A relation that fails on a spread of rows fails on all, which rules out nearly everything cheaply.
+  rows <- unique(round(seq(1, length(exposure), length.out = 2000L)))
+  rises <- function(column, values) {
+    order <- order(column)
+    steps <- diff(values[order])
+    (all(steps >= 0) || all(steps <= 0)) && all(steps[diff(column[order]) == 0] == 0)
+  }
+  monotone <- function(k) rises(covariates[rows, k], exposure[rows]) && rises(covariates[, k], exposure)
+  found <- Find(monotone, seq_len(ncol(covariates)))
+  if (is.null(found) && ncol(covariates) < length(rows) / 2) {
+    fit <- stats::lm.fit(cbind(1, covariates[rows, , drop = FALSE]), exposure[rows])$coefficients
+    fit[is.na(fit)] <- 0
+    tolerance <- 1e-7 * stats::sd(exposure)
+    if (max(abs(exposure - fit[1L] - covariates %*% fit[-1L])) < tolerance) {
+      found <- which(abs(fit[-1L]) * apply(covariates, 2L, stats::sd) > tolerance)
+    }
+  }
+  colnames(covariates)[found]
+}

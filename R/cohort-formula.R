@@ -1,0 +1,184 @@
+# Reads `Surv(time, status) ~ exposure | covariates`. Names stay symbols: nothing is parsed from text.
+
+#' The expression of the `outcome`, and the `exposures` and `covariates` as from `read_terms()`.
+#' @param formula Formula.
+#' @param data Data frame or `NULL`.
+#' @param reserved Character vector of other columns that `.` leaves out.
+#' @param adjust Logical: whether covariates are expected.
+#' @noRd
+read_formula <- function(formula, data, reserved, adjust) {
+  check_that(
+    formula, inherits(formula, "formula") && length(formula) == 3L, "like `Surv(time, status) ~ exposure | covariates`"
+  )
+  sides <- split_bar(formula[[3L]])
+  if ("." %in% all.vars(sides$exposures)) {
+    abort("formula", "`.` cannot stand for the exposure.",
+      remedy = paste0("Name it: ", label_of(formula[[2L]]), " ~ exposure | .")
+    )
+  }
+  exposures <- read_terms(sides$exposures)
+  if (length(exposures$terms) == 0L) {
+    abort(
+      "formula", "The formula has no exposure.", remedy = "Write it as `Surv(time, status) ~ exposure | covariates`."
+    )
+  }
+  if (adjust && is.null(sides$covariates) && length(exposures$terms) > 1L) refuse_barless(formula, exposures)
+
+  named <- column_names(sides$covariates)
+  exposures$is_modifier <- find_modifiers(exposures, named)
+  taken <- list(
+    outcome = column_names(formula[[2L]]),
+    exposure = unlist(lapply(exposures$variables[!exposures$is_modifier], column_names))
+  )
+  if ("." %in% named && is.null(data)) {
+    abort("formula", "`.` needs `data`.", remedy = "Pass a data frame, or name the covariates.")
+  }
+  others <- setdiff(names(data), c(unlist(taken), reserved))
+  covariates <- read_terms(sides$covariates %||% 1, others)
+  check_overlap(taken, covariates$variables, data, environment(formula))
+  covariates$swept <- if ("." %in% named) setdiff(others, named)
+  # A modifier's own effect belongs to f, so it is a covariate whether or not it was named as one.
+  for (modifier in setdiff(names(which(exposures$is_modifier)), names(covariates$variables))) {
+    covariates$variables[modifier] <- exposures$variables[modifier]
+    covariates$terms <- c(covariates$terms, list(stats::setNames(1L, modifier)))
+  }
+  list(outcome = formula[[2L]], exposures = exposures, covariates = covariates)
+}
+
+#' @param expression Language object.
+#' @param names Character vector of function names, matched with or without a package.
+#' @noRd
+is_call_to <- function(expression, names) {
+  if (!is.call(expression)) {
+    return(FALSE)
+  }
+  head <- expression[[1L]]
+  if (is.call(head) && label_of(head[[1L]]) %in% c("::", ":::")) head <- head[[3L]]
+  is.name(head) && as.character(head) %in% names
+}
+
+#' @param right Language object, the right side of a formula.
+#' @noRd
+split_bar <- function(right) {
+  while (is_call_to(right, "(")) right <- right[[2L]]
+  if (is_call_to(right, "|")) list(exposures = right[[2L]], covariates = right[[3L]]) else list(exposures = right)
+}
+
+#' The variables that an expression reads. In `cohort$age` that is `age`.
+#' @param expression Language object.
+#' @noRd
+column_names <- function(expression) {
+  if (!any(c("$", "[[") %in% all.names(expression))) {
+    return(all.vars(expression))
+  }
+  if (is_call_to(expression, c("$", "[["))) {
+    return(as.character(expression[[3L]]))
+  }
+  unique(unlist(lapply(as.list(expression)[-1L], column_names)))
+}
+
+#' The `variables`, a named list of expressions, and the `terms`. A term is an integer vector named by its
+#' variables: 1 where a factor takes contrasts, 2 where it takes a column for every level.
+#' @param side Language object, one side of the bar.
+#' @param others Character vector of the columns that `.` stands for.
+#' @noRd
+read_terms <- function(side, others = character()) {
+  if (identical(side, quote(.))) {
+    # terms() takes time and memory that grow with the square of the number of columns.
+    variables <- lapply(stats::setNames(nm = others), as.name)
+    return(list(variables = variables, terms = lapply(others, function(name) stats::setNames(1L, name))))
+  }
+  side <- do.call(substitute, list(side, list(. = call("(", sum_of(lapply(others, as.name))))))
+  parsed <- tryCatch(stats::terms(stats::as.formula(call("~", side))), error = function(error) {
+    abort("formula", "The formula cannot be read: ", conditionMessage(error), ".", remedy = "See ?formula.")
+  })
+  variables <- as.list(attr(parsed, "variables"))[-1L]
+  names(variables) <- vapply(variables, label_of, "")
+  lapply(variables, check_not_special)
+  coding <- attr(parsed, "factors")
+  terms <- lapply(seq_along(attr(parsed, "term.labels")), function(term) {
+    stats::setNames(coding[, term], names(variables))[coding[, term] > 0L]
+  })
+  list(variables = variables[names(variables) %in% names(unlist(terms))], terms = terms)
+}
+
+#' `a + b + c`, as a balanced tree so that thousands of terms do not exhaust the stack.
+#' @param terms List of language objects.
+#' @noRd
+sum_of <- function(terms) {
+  if (length(terms) <= 1L) {
+    return(c(terms, 1)[[1L]])
+  }
+  left <- seq_len(ceiling(length(terms) / 2))
+  call("+", sum_of(terms[left]), sum_of(terms[-left]))
+}
+
+#' @param variable Language object.
+#' @noRd
+check_not_special <- function(variable) {
+  frailties <- paste0("frailty", c("", ".gamma", ".gaussian", ".t"))
+  remedy <- if (is_call_to(variable, "strata")) {
+    "Use the variable as a plain covariate: the learners give each stratum its own level."
+  } else if (is_call_to(variable, c("cluster", frailties))) {
+    "Use the argument `cluster =`."
+  } else if (is_call_to(variable, "offset")) {
+    "Divide the time by exp(offset), or use the variable as a plain covariate."
+  } else if (is_call_to(variable, c("tt", "pspline", "ridge"))) {
+    "Use the variable as a plain covariate: the learners find its shape."
+  } else if (is_call_to(variable, "|")) {
+    "Use one `|`, between the exposure and the covariates, and `cluster =` for groups."
+  }
+  if (!is.null(remedy)) abort("formula", "The formula cannot hold ", backtick(label_of(variable)), ".", remedy = remedy)
+}
+
+#' @param formula Formula with several terms and no bar.
+#' @param right List from `read_terms()`.
+#' @noRd
+refuse_barless <- function(formula, right) {
+  terms <- vapply(right$terms, function(term) {
+    paste(vapply(right$variables[names(term)], deparse1, "", backtick = TRUE), collapse = ":")
+  }, "")
+  abort("formula", "The formula has ", length(terms), " terms and no `|` to say which is the exposure.",
+    remedy = paste0(
+      "Did you mean ", label_of(formula[[2L]]), " ~ ", terms[1L], " | ", paste(terms[-1L], collapse = " + "),
+      " ? For several exposures and no covariates, end with `| 1`."
+    )
+  )
+}
+
+#' For each variable left of the bar, whether it only modifies the effect of another.
+#' @param exposures List from `read_terms()`.
+#' @param named Character vector of the columns named right of the bar.
+#' @noRd
+find_modifiers <- function(exposures, named) {
+  is_covariate <- vapply(exposures$variables, function(variable) any(column_names(variable) %in% named), NA)
+  leading <- character()
+  for (term in lapply(exposures$terms, names)) {
+    if (!any(term %in% leading)) leading <- c(leading, term[which.min(is_covariate[term])])
+  }
+  stats::setNames(!names(exposures$variables) %in% leading, names(exposures$variables))
+}
+
+#' @param taken List of character vectors: the columns of the `outcome` and of the `exposure`.
+#' @param covariates Named list of expressions.
+#' @param data Data frame or `NULL`.
+#' @param scope Environment of the formula.
+#' @noRd
+check_overlap <- function(taken, covariates, data, scope) {
+  # A constant such as a cut-off may appear anywhere.
+  is_column <- function(name) name %in% names(data) || length(get0(name, scope)) != 1L
+  used <- unlist(lapply(covariates, column_names))
+  clashes <- list(
+    "the outcome and the exposure" = intersect(taken$outcome, taken$exposure),
+    "the outcome and a covariate" = intersect(taken$outcome, used),
+    "the exposure and a covariate" = intersect(taken$exposure, used)
+  )
+  for (roles in names(clashes)) {
+    both <- Filter(is_column, clashes[[roles]])
+    if (length(both) > 0L) {
+      abort("formula", enumerate(backtick(both)), " is in both ", roles, ".",
+        remedy = "Use it once. For effect modification write `exposure + exposure:modifier | modifier + others`."
+      )
+    }
+  }
+}

@@ -1,0 +1,114 @@
+# The left side of the formula. The arguments of Surv() are read here and not by Surv(), which would
+# turn a whole class of a 0/1/2 status into NA.
+
+#' `time` and `status` for every row of the data, with their `labels`.
+#' @param expression Language object.
+#' @param data Data frame or `NULL`.
+#' @param scope Environment.
+#' @noRd
+read_outcome <- function(expression, data, scope) {
+  if (!is_call_to(expression, "Surv")) {
+    return(read_surv_object(expression, data, scope))
+  }
+  arguments <- tryCatch(as.list(match.call(survival::Surv, expression))[-1L], error = function(error) {
+    abort("outcome", "Surv() has an ", conditionMessage(error), ".", remedy = "Write `Surv(time, status)`.")
+  })
+  type <- evaluate_column(arguments[["type"]], NULL, scope) %||% "right"
+  counting <- !is.null(arguments[["time2"]]) && !is.null(arguments[["event"]])
+  if (!identical(pmatch(type, "right"), 1L)) refuse_censoring(type) else if (counting) refuse_censoring("counting")
+  time <- arguments[["time"]]
+  if (!is.null(arguments[["origin"]])) time <- call("-", time, arguments[["origin"]])
+  status <- arguments[["event"]] %||% arguments[["time2"]]
+  outcome <- list(time = read_column(time, data, scope, nrow(data)), labels = c(label_of(time), label_of(status)))
+  if (inherits(evaluate_column(time, data, scope), c("Date", "POSIXt"))) {
+    abort(
+      "time", backtick(outcome$labels[1L]), " holds dates, not durations.",
+      remedy = "Subtract each subject's start date."
+    )
+  }
+  size <- NROW(outcome$time)
+  outcome$status <- if (is.null(status)) rep(1, size) else read_column(status, data, scope, size)
+  outcome
+}
+
+#' @param expression Language object that should give a `Surv` object.
+#' @param data Data frame or `NULL`.
+#' @param scope Environment.
+#' @noRd
+read_surv_object <- function(expression, data, scope) {
+  value <- evaluate_column(expression, data, scope)
+  label <- label_of(expression)
+  if (!inherits(value, "Surv")) {
+    abort(
+      "outcome", "The outcome ", backtick(label), " is not a survival time.", remedy = "Write `Surv(time, status)`."
+    )
+  }
+  if (attr(value, "type") != "right") refuse_censoring(attr(value, "type"))
+  columns <- read_column(expression, data, scope, nrow(data))
+  list(time = columns[, 1L], status = columns[, 2L], labels = c(label, label))
+}
+
+#' @param type String, a type of `Surv` object.
+#' @noRd
+refuse_censoring <- function(type) {
+  what <- switch(as.character(type)[1L],
+    counting = "start and stop times (delayed entry or time-varying covariates)",
+    mstate = ,
+    mright = ,
+    mcounting = "a multi-state status",
+    paste(type[1L], "censoring")
+  )
+  abort("outcome", "The outcome has ", what, ", and the model is for right-censored times alone.",
+    remedy = "Give one row for each subject, as `Surv(time, status)`, with a status that marks one kind of event."
+  )
+}
+
+#' `y`, the log time, and a 0/1 `status`, for the rows kept.
+#' @param outcome List from `read_outcome()`.
+#' @param rows Integer vector.
+#' @noRd
+check_outcome <- function(outcome, rows) {
+  labels <- backtick(outcome$labels)
+  time <- take_rows(outcome$time, rows)
+  if (!is.numeric(time) || is.matrix(time)) {
+    if (!is.matrix(time)) check_column(time, outcome$labels[1L], rows)
+    abort("time", "The time ", labels[1L], " is ", describe(time), ".", remedy = "Convert it to one column of numbers.")
+  }
+  faults <- list(zero = time == 0, negative = time < 0, infinite = is.infinite(time))
+  faults <- vapply(Filter(any, faults), function(fault) in_rows(rows[fault]), "")
+  if (length(faults) > 0L) {
+    abort("time", "The time ", labels[1L], " is ", paste(names(faults), "in", faults, collapse = " and "),
+      ". The model takes its logarithm.",
+      remedy = "Correct these times (half a unit is usual for a zero), or leave the rows out with `subset`."
+    )
+  }
+  status <- status_indicator(outcome$status, outcome$labels[2L], rows)
+  if (!any(status == 1)) {
+    abort("too_few", labels[2L], " marks no events among ", counted(length(rows), "row"), ".",
+      remedy = "Check its coding: 1 or TRUE is an event, and 0 or FALSE a censoring."
+    )
+  }
+  list(y = log(time), status = status)
+}
+
+#' @param status Vector, for every row of the data.
+#' @param label String.
+#' @param rows Integer vector of the rows kept.
+#' @noRd
+status_indicator <- function(status, label, rows) {
+  coded <- (is.numeric(status) || is.logical(status)) && !is.matrix(status)
+  one_two <- coded && max(status, na.rm = TRUE) == 2 && !any(status[rows] == 0)
+  indicator <- if (coded) as.double(status[rows]) - one_two
+  if (!coded || !all(indicator == 0 | indicator == 1)) {
+    counts <- table(as.character(status[rows]))
+    shown <- if (coded) names(counts) else quoted(names(counts))
+    odd <- if (coded) rows[indicator != 0 & indicator != 1] else rows
+    abort("status", "The status ", backtick(label), " takes the values ",
+      enumerate(paste0(shown, " (", counted(c(counts), "row"), ")")), ", so it is not 0/1, 1/2 or logical in ",
+      in_rows(odd),
+      ". Several states or competing events are not modelled.",
+      remedy = paste0("Say which is the event, as in `Surv(time, ", label, " == ", shown[length(shown)], ")`.")
+    )
+  }
+  indicator
+}

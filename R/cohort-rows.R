@@ -1,0 +1,84 @@
+# Which rows enter a fit, with a count of those that do not.
+
+#' @param expression Language object or `NULL`, the argument `subset`.
+#' @param data Data frame or `NULL`.
+#' @param caller Environment.
+#' @param size Number of rows in the data.
+#' @noRd
+subset_rows <- function(expression, data, caller, size) {
+  subset <- evaluate_column(expression, data, caller)
+  if (is.null(subset)) {
+    return(seq_len(size))
+  }
+  if (is.logical(subset) && length(subset) %in% c(1L, size)) {
+    return(seq_len(size)[subset])
+  }
+  valid <- is.numeric(subset) && !anyNA(subset) && all(abs(subset) <= size) && (all(subset >= 0) || all(subset <= 0))
+  sort(seq_len(size)[check_that(subset, valid, paste("a logical vector of length", size, "or row numbers"))])
+}
+
+#' @param column Vector, factor or matrix.
+#' @noRd
+is_missing <- function(column) if (is.matrix(column)) rowSums(is.na(column)) > 0 else is.na(column)
+
+#' @param column Vector, factor or matrix.
+#' @param rows Integer or logical vector.
+#' @noRd
+take_rows <- function(column, rows) if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
+
+#' The `rows` kept, the number `dropped` for each reason, and the record that `na.action` leaves.
+#' @param rows Integer vector of the rows in the subset, `NA` where that is undecided.
+#' @param needed Named list of the columns that cannot be imputed.
+#' @param covariates Named list of columns.
+#' @param weights Numeric vector or `NULL`.
+#' @param na_action `NULL`, or a function or its name.
+#' @noRd
+keep_rows <- function(rows, needed, covariates, weights, na_action) {
+  undecided <- sum(is.na(rows))
+  rows <- rows[!is.na(rows)]
+  unusable <- Reduce(`|`, lapply(needed, is_missing))[rows]
+  refused <- apply_na_action(na_action, c(needed, covariates), rows)
+  weightless <- if (is.null(weights)) FALSE else weights[rows] == 0
+  gone <- unusable | refused$rows | weightless
+  dropped <- c(
+    "missing time, status or exposure" = sum(unusable),
+    "missing covariates" = sum(refused$rows & !unusable),
+    "zero weight" = sum(weightless & !unusable & !refused$rows),
+    "`subset` is missing" = undecided
+  )
+  dropped <- dropped[dropped > 0L]
+  if (sum(!gone) < 2L) {
+    abort("too_few", "The fit is left with ", counted(sum(!gone), "row"), ".",
+      if (length(dropped) > 0L) paste0(" Dropped: ", describe_dropped(dropped), "."),
+      remedy = "Check `data`, `subset` and `na.action`."
+    )
+  }
+  record <- if (any(gone)) structure(which(gone), names = rows[gone], class = refused$class)
+  list(rows = rows[!gone], dropped = dropped, na.action = record)
+}
+
+#' @param dropped Named integer vector of counts by reason.
+#' @noRd
+describe_dropped <- function(dropped) paste0(counted(dropped, "row"), " (", names(dropped), ")", collapse = ", ")
+
+#' Which of the `rows` the user's `na.action` removes, and the `class` of its record.
+#' @param na_action `NULL`, or a function or its name.
+#' @param columns Named list of columns.
+#' @param rows Integer vector.
+#' @noRd
+apply_na_action <- function(na_action, columns, rows) {
+  if (is.null(na_action)) {
+    return(list(rows = FALSE, class = "omit"))
+  }
+  if (is.character(na_action)) na_action <- get0(check_string(na_action, "na.action"), mode = "function") %||% na_action
+  check_that(na_action, is.function(na_action), "a function such as na.omit", "na.action")
+  frame <- structure(lapply(columns, take_rows, rows = rows), class = "data.frame", row.names = seq_along(rows))
+  left <- tryCatch(na_action(frame), error = function(error) {
+    gaps <- lapply(frame, is_missing)
+    abort("missing", "`na.action` refused the data (", conditionMessage(error), "). Values are missing from ",
+      enumerate(backtick(names(Filter(any, gaps)))), " in ", in_rows(rows[Reduce(`|`, gaps)]), ".",
+      remedy = "Leave out `na.action` to keep rows with missing covariates, or use `na.omit` for complete cases."
+    )
+  })
+  list(rows = !seq_along(rows) %in% attr(left, "row.names"), class = oldClass(attr(left, "na.action")) %||% "omit")
+}

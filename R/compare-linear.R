@@ -1,0 +1,77 @@
+# The estimators that adjust for the covariates linearly.
+
+#' The exposures, then as many covariates as are linearly independent, standardised, with the `spread` of each.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+linear_design <- function(cohort) {
+  x <- unname(cbind(cohort$exposure, cohort$covariates))
+  centre <- colMeans(x)
+  spread <- column_spread(x, centre)
+  x <- standardise(x, centre, spread)
+  decomposition <- qr(x)
+  if (decomposition$rank >= sum(cohort$status)) {
+    abort("too_few", "A linear model has ", decomposition$rank, " coefficients here, and only ",
+      counted(sum(cohort$status), "event"), ".",
+      remedy = "Use fewer covariates."
+    )
+  }
+  kept <- sort(decomposition$pivot[seq_len(decomposition$rank)])
+  list(x = x[, kept, drop = FALSE], spread = spread[kept])
+}
+
+#' The exposures' part of a linear fit, back in the user's units.
+#' @param coefficients Numeric vector, without an intercept.
+#' @param covariance Numeric matrix whose rows start with those coefficients.
+#' @param design List from `linear_design()`.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+linear_fit <- function(coefficients, covariance, design, cohort) {
+  own <- seq_len(ncol(cohort$exposure))
+  spread <- design$spread[own]
+  structure(
+    list(
+      coefficients = coefficients[own] / spread,
+      vcov = as.matrix(covariance)[own, own, drop = FALSE] / tcrossprod(spread),
+      df = (cohort$notes$clusters %||% Inf) - 1
+    ),
+    class = "plaft_linear"
+  )
+}
+
+#' @param cohort List from `build_cohort()`.
+#' @param distribution String, as for `survreg()`.
+#' @noRd
+fit_parametric <- function(cohort, distribution) {
+  design <- linear_design(cohort)
+  outcome <- survival::Surv(exp(cohort$y), cohort$status) ~ design$x
+  model <- survival::survreg(outcome, weights = cohort$weights, dist = distribution, x = TRUE)
+  covariance <- model$var
+  if (cohort$notes$weighted || !is.null(cohort$notes$clusters)) {
+    # survreg()'s own robust variance leaves the weights out of the scores in some versions.
+    covariance <- crossprod(rowsum(cohort$weights * residuals(model, "dfbeta", weighted = FALSE), cohort$cluster))
+  }
+  linear_fit(model$coefficients[-1L], covariance[-1L, -1L], design, cohort)
+}
+
+#' Least squares or Gehan, from aftgee. Both resample for their standard errors.
+#' @param cohort List from `build_cohort()`.
+#' @param estimator String: "least_squares" or "gehan".
+#' @param resamples Integer.
+#' @noRd
+fit_semiparametric <- function(cohort, estimator, resamples) {
+  check_installed("aftgee", "This estimator")
+  design <- linear_design(cohort)
+  # aftgee wants the rows of a cluster together.
+  data <- data.frame(time = exp(cohort$y), status = cohort$status, design$x)[order(cohort$cluster), ]
+  arguments <- list(Surv(time, status) ~ ., data = data, B = resamples)
+  if (!is.null(cohort$notes$clusters)) arguments$id <- sort(cohort$cluster)
+  if (cohort$notes$weighted) arguments$weights <- cohort$weights[order(cohort$cluster)]
+  arguments[[1L]] <- stats::formula(stats::terms(arguments[[1L]], data = data))
+  if (estimator == "gehan") {
+    model <- do.call(aftgee::aftsrr, c(arguments, list(rankWeights = "gehan", eqType = "is", se = "ISMB")))
+    linear_fit(model$beta, model$covmat$ISMB, design, cohort)
+  } else {
+    model <- do.call(aftgee::aftgee, arguments)
+    linear_fit(model$coef.res[-1L], model$var.res[-1L, -1L], design, cohort)
+  }
+}

@@ -1,0 +1,96 @@
+#' Compare eight estimators on the same rows
+#'
+#' The estimators of the paper's application, from the most assumptions to the fewest:
+#' * Log-normal, log-logistic and Weibull models with linear covariates, by [survival::survreg()].
+#' * Least squares and Gehan with linear covariates and no law for the errors, by the aftgee package.
+#' * The plug-in, whose learners see every row and whose interval ignores their error.
+#' * The orthogonal estimators with IPCW and Leurgans, which share their nuisance fits.
+#'
+#' All see the same rows and the same covariates, filled in as [plaft_dml()] fills them. An estimator that fails, or
+#' whose package is missing, keeps its row with `NA` and the reason, and draws a warning. The two from aftgee take
+#' minutes on thousands of rows.
+#'
+#' @inheritParams plaft_dml
+#' @param estimators Character vector: which to fit. By default, all of `"lognormal"`, `"loglogistic"`, `"weibull"`,
+#'   `"least_squares"`, `"gehan"`, `"plug_in"`, `"ipcw"` and `"leurgans"`.
+#' @param level Number, the confidence level.
+#' @param resamples Whole number of resamples behind aftgee's standard errors.
+#' @return A data frame of class `plaft_compare` with a row for each estimator and coefficient: `method`, `term`,
+#'   `estimate`, `std.error`, `p.value`, `conf.low` and `conf.high` on the scale of log time, `n`, `events` and a
+#'   `note`. `plot()` gives its forest plot.
+#' @examples
+#' comparison <- plaft_compare(Surv(time, status) ~ sex | age + ph.ecog, survival::lung,
+#'   estimators = c("lognormal", "weibull", "plug_in", "leurgans"), folds = 2, seed = 1
+#' )
+#' comparison
+#' plot(comparison)
+#' @export
+plaft_compare <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
+                          folds = 3, seed = NULL, control = plaft_control(), weights, cluster, repeats = 1,
+                          estimators = NULL, level = 0.95, resamples = 100, ...) {
+  check_no_dots(...)
+  check_class(learners, "plaft_learners", "plaft_learners")
+  check_fraction(level)
+  resamples <- check_count(resamples, least = 2L)
+  repeats <- check_repeats(repeats, folds)
+  estimators <- unique(
+    vapply(estimators %||% names(estimator_labels), check_choice, "", names(estimator_labels), "estimators")
+  )
+  check_that(estimators, length(estimators) > 0L, "one estimator or more")
+  cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, match.call(), parent.frame(),
+    na_action = if (!missing(na.action)) na.action, afford = memory_guard(control, folds, repeats)
+  )
+  if (length(cohort$notes$dropped) > 0L) {
+    inform("dropped", "Dropped for every estimator: ", describe_dropped(cohort$notes$dropped), ".")
+  }
+  seed <- settle_seed(seed)
+  corrections <- intersect(c("ipcw", "leurgans"), estimators)
+  if (length(corrections) > 0L) {
+    orthogonal <- fit_orthogonal(cohort, learners, corrections, folds, repeats, seed, control)
+  }
+  fit <- function(estimator) {
+    switch(estimator,
+      least_squares = ,
+      gehan = with_seed(seed, fit_semiparametric(cohort, estimator, resamples)),
+      plug_in = fit_plug_in(cohort, learners, seed, control),
+      ipcw = ,
+      leurgans = raise(orthogonal[[estimator]]),
+      fit_parametric(cohort, estimator)
+    )
+  }
+  table <- do.call(
+    rbind, lapply(estimators, function(estimator) comparison_rows(estimator, fit(estimator), cohort, level))
+  )
+  structure(table, class = c("plaft_compare", "data.frame"), level = level)
+}
+
+estimator_labels <- c(
+  lognormal = "Log-normal AFT", loglogistic = "Log-logistic AFT", weibull = "Weibull AFT",
+  least_squares = "Least squares", gehan = "Gehan", plug_in = "Plug-in",
+  ipcw = "Orthogonal (IPCW)", leurgans = "Orthogonal (Leurgans)"
+)
+
+#' @param estimator String.
+#' @param fit Expression that fits it. What it signals becomes the note.
+#' @param cohort List from `build_cohort()`.
+#' @param level Number.
+#' @noRd
+comparison_rows <- function(estimator, fit, cohort, level) {
+  notes <- character()
+  note <- function(condition) {
+    notes <<- union(notes, gsub("\n", " ", conditionMessage(condition), fixed = TRUE))
+    if (inherits(condition, "warning")) invokeRestart("muffleWarning")
+    list(estimate = NA_real_, std.error = NA_real_, df = Inf)
+  }
+  found <- tryCatch(withCallingHandlers(estimates_of(fit, ncol(cohort$exposure)), warning = note), error = note)
+  if (!anyNA(found$estimate)) notes <- c(notes, fit$doubts)
+  notes <- paste(notes, collapse = " ")
+  if (nzchar(notes)) warn("comparison", paste0(estimator_labels[[estimator]], ": ", notes))
+  margin <- stats::qt((1 + level) / 2, found$df) * found$std.error
+  data.frame(
+    method = estimator_labels[[estimator]], term = colnames(cohort$exposure), found[c("estimate", "std.error")],
+    p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df),
+    conf.low = found$estimate - margin, conf.high = found$estimate + margin,
+    n = length(cohort$y), events = as.integer(sum(cohort$status)), note = notes
+  )
+}

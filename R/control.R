@@ -1,0 +1,85 @@
+#' Numerical settings of a fit
+#'
+#' @param smoothing `NULL`, a positive number or a positive definite matrix: \eqn{\Gamma}, the variance of the
+#'   induced smoothing, in the unit of the squared coefficient. `NULL` gives \eqn{1 / (n \, var X)}, under which
+#'   the answer does not depend on the exposure's unit. The paper uses \eqn{1/n}. With several exposures, a vector
+#'   is the diagonal.
+#' @param censoring_floor `NULL` or a number in (0, 1]: the least value of the censoring curve G, which caps the
+#'   weights 1/G. `NULL` takes the learner set's own: see [plaft_learners()].
+#' @param tau `NULL` or a positive number: the time, in the data's unit, at which the integrals of the censoring
+#'   correction stop. With `NULL` they run to the last time of the fitted event curve.
+#' @param threads `NULL` or a whole number: threads for the pair sums and for boosting. `NULL` takes
+#'   [parallelly::availableCores()]. Each worker of a parallel [future::plan()] uses one. Results do not depend on it.
+#' @param ... Not used. A misspelt name is an error.
+#' @param variance String. `"hoeffding"` is the paper's formula. `"corrected"` widens it by the share of the exposure
+#'   residual's variance that is noise in the exposure's learner: see `vignette("method")`. `"auto"` corrects it when
+#'   that share is over 15% and the learner set uses an `offset`, and `print()` then says so.
+#' @param riesz_rows Whole number: the most training rows of a block that the Riesz regressions use. Larger blocks
+#'   are subsampled.
+#' @param memory `NULL` or a positive number: gigabytes that a fit may use. A larger job is refused before it starts.
+#'   `NULL` takes what Linux reports as available, and sets no limit elsewhere.
+#' @param simd Logical: use the processor's vector extensions. The portable code gives the same answers, more slowly.
+#' @return A list of class `plaft_control`.
+#' @examples
+#' plaft_rank(Surv(time, status == 2) ~ albumin, survival::pbc,
+#'   control = plaft_control(smoothing = 1 / 418, threads = 1)
+#' )
+#' @export
+plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, threads = NULL, ...,
+                          variance = c("auto", "hoeffding", "corrected"), riesz_rows = 20000, memory = NULL,
+                          simd = TRUE) {
+  check_no_dots(...)
+  if (!is.null(smoothing)) {
+    finite <- is.numeric(smoothing) && length(smoothing) > 0L && all(is.finite(smoothing))
+    positive <- finite && if (is.matrix(smoothing)) is_positive_definite(smoothing) else all(smoothing > 0)
+    check_that(smoothing, positive, "a positive number or a positive definite matrix")
+  }
+  structure(
+    list(
+      smoothing = smoothing,
+      censoring_floor = if (!is.null(censoring_floor)) check_positive(censoring_floor, most = 1),
+      tau = if (!is.null(tau)) check_positive(tau),
+      threads = if (!is.null(threads)) check_count(threads),
+      variance = check_choice(variance, c("auto", "hoeffding", "corrected")),
+      riesz_rows = check_count(riesz_rows, least = 50L),
+      memory = if (!is.null(memory)) check_positive(memory),
+      simd = check_flag(simd)
+    ),
+    class = "plaft_control"
+  )
+}
+
+#' @param matrix Numeric matrix.
+#' @noRd
+is_positive_definite <- function(matrix) {
+  isSymmetric(unname(matrix)) && !is.null(tryCatch(chol(matrix), error = function(error) NULL))
+}
+
+#' Fills in the settings that depend on the data, the learners or the machine.
+#' @param control A `plaft_control`.
+#' @param cohort List from `build_cohort()`.
+#' @param learners A `plaft_learners`, or `NULL`.
+#' @noRd
+settle_control <- function(control, cohort, learners = NULL) {
+  check_class(control, "plaft_control", "plaft_control")
+  control$smoothing <- smoothing_matrix(control$smoothing, cohort)
+  control["censoring_floor"] <- list(control$censoring_floor %||% learners$censoring_floor)
+  if (control$variance == "auto" && !isTRUE(learners$offset)) control$variance <- "hoeffding"
+  control$threads <- control$threads %||% unname(parallelly::availableCores())
+  control
+}
+
+#' Gamma, as a matrix.
+#' @param smoothing `NULL`, or the numeric vector or matrix that the user gave.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+smoothing_matrix <- function(smoothing, cohort) {
+  dimension <- ncol(cohort$exposure)
+  if (is.null(smoothing)) {
+    variance <- stats::cov.wt(cohort$exposure, cohort$weights)$cov
+    return(chol2inv(chol(variance)) / length(cohort$y))
+  }
+  fits <- if (is.matrix(smoothing)) nrow(smoothing) == dimension else length(smoothing) %in% c(1L, dimension)
+  check_that(smoothing, fits, paste("of the size of the", counted(dimension, "exposure column")))
+  if (is.matrix(smoothing)) unname(smoothing) + 0 else diag(as.double(smoothing), dimension)
+}

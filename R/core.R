@@ -1,0 +1,76 @@
+# The calls into Rust. It returns failures as data, and they are raised here.
+
+#' @param result List that a Rust function returned.
+#' @noRd
+unwrap <- function(result) {
+  switch(result$failure %||% "none",
+    none = result,
+    interrupted = resume_interrupt(),
+    no_root = abort("no_root", "The estimating equation has no root, or is flat at it, so there is no estimate.",
+      remedy = paste(
+        "Check that there are events at both low and high exposure. With \"ipcw\" or \"ksvr\", use",
+        "`correction = \"leurgans\"` or raise `censoring_floor`. With few rows or distinct times, raise `smoothing`."
+      )
+    ),
+    threads = abort("threads", "The pair sums ", result$message, ".", remedy = "Lower `threads` in plaft_control()."),
+    abort("internal", "The numerical core met ", result$message, ".", remedy = "Please report this, with the call.")
+  )
+}
+
+#' Does what R would have done with the interrupt that Rust caught.
+#' @noRd
+resume_interrupt <- function() {
+  signalCondition(structure(list(), class = c("interrupt", "condition")))
+  invokeRestart("abort")
+}
+
+#' @param control A settled `plaft_control`.
+#' @noRd
+engine <- function(control) list(threads = as.double(control$threads), simd = control$simd)
+
+#' Some subjects of a cohort as the core takes them.
+#' @param cohort List with `y`, `exposure`, `status` and `weights`.
+#' @param subjects Integer vector of positions in the cohort.
+#' @param ell Numeric vector, their predicted log times.
+#' @param m Numeric matrix, their predicted exposures.
+#' @noRd
+core_rows <- function(cohort, subjects, ell, m) {
+  list(
+    subjects = subjects,
+    outcome_residual = cohort$y[subjects] - ell,
+    exposure_residual = cohort$exposure[subjects, , drop = FALSE] - m,
+    status = cohort$status[subjects],
+    weights = cohort$weights[subjects]
+  )
+}
+
+#' The root of the equation, and with `cluster` its covariance and each subject's influence.
+#' @param blocks List of `core_rows()`. A rectangle adds `split`, the size of its first side, and the
+#'   orthogonal equation adds `adjustment`, a matrix of each row's alpha_ell phi + alpha_m v.
+#' @param control A settled `plaft_control`.
+#' @param start `NULL` or a numeric vector.
+#' @param cluster `NULL`, or an integer vector of each subject's cluster.
+#' @noRd
+core_solve <- function(blocks, control, start = NULL, cluster = NULL) {
+  unwrap(rust_solve(blocks, control$smoothing, start, cluster, engine(control)))
+}
+
+#' The matrices `ell` and `m` of pseudo-outcomes, each row's partners being the other rows.
+#' @param rows List from `core_rows()`.
+#' @param beta Numeric vector.
+#' @param control A settled `plaft_control`.
+#' @noRd
+core_pseudo_outcomes <- function(rows, beta, control) {
+  unwrap(rust_pseudo_outcomes(rows, control$smoothing, beta, engine(control)))
+}
+
+#' `phi`, and `uncensored`, the floored G just before each subject's time.
+#' @param subjects List of the numeric vectors `y`, `status` and `ell`.
+#' @param event,censoring `plaft_curves` for those subjects.
+#' @param correction String.
+#' @param control A settled `plaft_control`.
+#' @noRd
+core_phi <- function(subjects, event, censoring, correction, control) {
+  settings <- list(correction = correction, floor = control$censoring_floor, tau = log(control$tau %||% Inf))
+  unwrap(rust_phi(subjects, unclass(event), unclass(censoring), settings, engine(control)))
+}

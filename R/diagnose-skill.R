@@ -1,0 +1,72 @@
+# How well each nuisance predicts the rows that its triangle held out, against a constant.
+
+#' A data frame with the `nuisance`, its `learner`, the `loss` and the `skill`.
+#' @param fit A `plaft` fit.
+#' @noRd
+nuisance_skill <- function(fit) {
+  subjects <- fit$subjects
+  split <- fit$splits[[1L]]
+  learners <- learner_names(fit$learners)
+  row <- function(nuisance, role, loss, skill) {
+    data.frame(
+      nuisance, learner = learners[[role]], loss, skill = replace(skill, !is.finite(skill), NA), row.names = NULL
+    )
+  }
+  gehan <- function(predicted) gehan_loss(subjects$y - predicted, subjects$status, subjects$weights)
+  exposure <- explained_share(subjects$exposure, split$out_of_fold$m, subjects$weights)
+  table <- rbind(
+    row(paste("exposure", names(exposure)), "exposure", "squared error", exposure),
+    row("outcome", "outcome", "Gehan", 1 - gehan(split$out_of_fold$ell) / gehan(0))
+  )
+  triangles <- Filter(function(block) block$triangle && !is.null(block$curves), split$blocks)
+  if (length(triangles) == 0L) {
+    return(table)
+  }
+  stack <- function(of) do.call(rbind, lapply(triangles, function(block) as.matrix(of(block))))
+  curves <- stack(function(block) block$curves)[order(stack(function(block) block$subjects)), ]
+  riesz <- function(name) {
+    checked <- function(block, values) as.matrix(values)[block$pseudo$positions, , drop = FALSE]
+    mean(explained_share(
+      stack(function(block) block$pseudo[[name]]),
+      stack(function(block) checked(block, block[[paste0("alpha_", name)]])),
+      subjects$weights[stack(function(block) checked(block, block$subjects))]
+    ))
+  }
+  rbind(
+    table,
+    row("event curve", "event", "Brier", brier_skill(curves[, "event"], subjects, of_censoring = FALSE)),
+    row("censoring curve", "censoring", "Brier", brier_skill(curves[, "censoring"], subjects, of_censoring = TRUE)),
+    row(c("alpha_ell", "alpha_m"), "riesz", "squared error", c(riesz("ell"), riesz("m")))
+  )
+}
+
+#' The sum, over events, of how far each other residual lies above theirs.
+#' @param residual,status,weights Numeric vectors.
+#' @noRd
+gehan_loss <- function(residual, status, weights) {
+  order <- order(residual, decreasing = TRUE)
+  residual <- residual[order] - mean(residual)
+  weights <- weights[order]
+  sum(weights * status[order] * (cumsum(weights * residual) - residual * cumsum(weights)))
+}
+
+#' The skill of predicted survival at the landmark. Subjects whose state there is unknown hand their weight on,
+#' by the Kaplan-Meier curve of the other kind of exit.
+#' @param predicted Numeric vector.
+#' @param subjects List with `y`, `status` and `weights`.
+#' @param of_censoring Logical: whether the curve is G.
+#' @noRd
+brier_skill <- function(predicted, subjects, of_censoring) {
+  y <- subjects$y
+  own <- if (of_censoring) 1 - subjects$status else subjects$status
+  survived <- y > curve_landmark(subjects)
+  weights <- subjects$weights * (survived | own == 1)
+  if (any(own == 0)) {
+    other <- product_limit(y, 1 - own, subjects$weights, !of_censoring)
+    # At a tie the event comes first, so a censoring has outlasted it.
+    exits <- findInterval(y, other$time, left.open = !of_censoring)
+    step <- ifelse(survived, findInterval(curve_landmark(subjects), other$time), exits)
+    weights <- ifelse(weights > 0, weights / c(1, other$survival)[step + 1L], 0)
+  }
+  explained_share(cbind(survived + 0), cbind(predicted), weights)
+}

@@ -1,0 +1,121 @@
+# The second stage of a block: phi and the two Riesz representers, which make up the term gamma.
+
+# Curves are predicted for this many subjects at a time, which bounds the subjects-by-times matrix.
+curve_chunk_size <- 5000L
+
+#' For the held-out subjects: `phi` under each correction, `alpha_ell`, `alpha_m`, and what diagnostics need.
+#' @param block List from `add_pilot()`.
+#' @param shared List with the `cohort`, `learners`, `corrections` and `control`.
+#' @param threads Integer.
+#' @noRd
+fit_adjustment <- function(block, shared, threads) {
+  cohort <- shared$cohort
+  control <- shared$control
+  control$threads <- threads
+  corrections <- setdiff(shared$corrections, "none")
+  # With no covariates the representers are constants, and zero by antisymmetry.
+  if (length(corrections) == 0L || ncol(cohort$covariates) == 0L) {
+    return(list())
+  }
+  adjustment <- c(
+    fit_phi(block, cohort, shared$learners, setdiff(corrections, "true_y"), control),
+    fit_riesz(block, cohort, shared$learners, control)
+  )
+  if ("true_y" %in% corrections) adjustment$phi$true_y <- (cohort$true_y - block$ell)[held_out(block)]
+  adjustment
+}
+
+#' @param block List from `add_pilot()`.
+#' @param cohort List from `build_cohort()`.
+#' @param learners A `plaft_learners`.
+#' @param corrections Character vector.
+#' @param control A settled `plaft_control`.
+#' @noRd
+fit_phi <- function(block, cohort, learners, corrections, control) {
+  if (length(corrections) == 0L) {
+    return(list())
+  }
+  location <- block$ell + drop((cohort$exposure - block$m) %*% block$pilot)
+  features <- function(rows) {
+    x <- cbind(cohort$exposure[rows, , drop = FALSE], cohort$covariates[rows, , drop = FALSE])
+    list(x = x, location = location[rows])
+  }
+  train <- training(block)
+  known <- features(train)
+  task <- c(
+    new_task(cohort, train, known$x, block$label, control$threads),
+    list(y = cohort$y[train], location = known$location)
+  )
+  event <- train_learner(learners, "event", c(task, list(status = cohort$status[train])))
+  censoring <- train_learner(learners, "censoring", c(task, list(status = 1 - cohort$status[train])))
+
+  landmark <- curve_landmark(cohort)
+  subjects <- held_out(block)
+  chunks <- lapply(split(subjects, (seq_along(subjects) - 1L) %/% curve_chunk_size), function(rows) {
+    new <- features(rows)
+    curves <- list(event = event(new), censoring = censoring(new))
+    scored <- list(y = cohort$y[rows], status = cohort$status[rows], ell = block$ell[rows])
+    results <- lapply(
+      corrections, core_phi, subjects = scored, event = curves$event, censoring = curves$censoring, control = control
+    )
+    at_landmark <- lapply(curves, survival_at, time = landmark, size = length(rows))
+    c(stats::setNames(lapply(results, `[[`, "phi"), corrections), results[[1L]]["uncensored"], at_landmark)
+  })
+  joined <- function(name) unlist(lapply(chunks, `[[`, name), use.names = FALSE)
+  list(
+    phi = lapply(stats::setNames(nm = corrections), joined),
+    uncensored = joined("uncensored"),
+    curves = if (block$triangle) cbind(event = joined("event"), censoring = joined("censoring"))
+  )
+}
+
+#' The log time at which diagnostics score the two curves: the median observed time.
+#' @param cohort List with `y`.
+#' @noRd
+curve_landmark <- function(cohort) stats::median(cohort$y)
+
+#' @param block List from `add_pilot()`.
+#' @param cohort List from `build_cohort()`.
+#' @param learners A `plaft_learners`.
+#' @param control A settled `plaft_control`.
+#' @noRd
+fit_riesz <- function(block, cohort, learners, control) {
+  pseudo_outcomes <- function(rows) {
+    from <- block$pseudo_from %||% block
+    core_pseudo_outcomes(core_rows(cohort, rows, from$ell[rows], from$m[rows, , drop = FALSE]), block$pilot, control)
+  }
+  train <- training(block)
+  train <- train[subsample(length(train), control$riesz_rows)]
+  subjects <- held_out(block)
+  features <- riesz_features(block, cohort, train, learners$riesz_on)
+  task <- new_task(cohort, train, features(train), block$label, control$threads)
+  new <- list(x = features(subjects))
+  regress <- function(y) train_learner(learners, "riesz", c(task, list(y = y)))(new)
+  alpha <- lapply(pseudo_outcomes(train), function(columns) matrix(apply(columns, 2L, regress), length(subjects)))
+
+  # Held-out pseudo-outcomes do not enter the estimate. They show how well the regressions predict.
+  checked <- if (block$triangle) subsample(length(subjects), control$riesz_rows)
+  pseudo <- if (block$triangle) c(list(positions = checked), pseudo_outcomes(subjects[checked]))
+  list(alpha_ell = alpha$ell, alpha_m = alpha$m, pseudo = pseudo)
+}
+
+#' A function that gives the regressors of the Riesz regressions for some subjects.
+#' @param block List with the predictions `ell` and `m`.
+#' @param cohort List from `build_cohort()`.
+#' @param train Integer vector of subjects, which place the knots.
+#' @param riesz_on String: "covariates" or "predictions".
+#' @noRd
+riesz_features <- function(block, cohort, train, riesz_on) {
+  if (riesz_on == "covariates") {
+    return(function(rows) cohort$covariates[rows, , drop = FALSE])
+  }
+  knots <- stats::quantile(block$ell[train], c(0.05, 0.35, 0.65, 0.95), names = FALSE)
+  distinct <- min(diff(knots)) > 1e-3 * (knots[4L] - knots[1L])
+  function(rows) {
+    ell <- block$ell[rows]
+    curve <- if (distinct) splines::ns(ell, knots = knots[2:3], Boundary.knots = knots[c(1L, 4L)]) else ell
+    x <- cbind(curve, block$m[rows, , drop = FALSE], cohort$factors$multiplier[rows, , drop = FALSE])
+    colnames(x) <- paste0("feature", seq_len(ncol(x)))
+    x
+  }
+}

@@ -1,0 +1,123 @@
+# Algorithm 1 of the paper, for every split at once so that all their blocks can run side by side.
+
+#' For each split, a list with each correction's solution, or its error. The corrections share their nuisance fits.
+#' @param cohort List from `build_cohort()`.
+#' @param learners A `plaft_learners`.
+#' @param corrections Character vector. Beside those of `plaft_dml()`, "true_y" takes phi from `cohort$true_y`.
+#' @param folds List from `read_folds()`.
+#' @param repeats Integer, the number of splits.
+#' @param seed Integer.
+#' @param control A settled `plaft_control`.
+#' @noRd
+cross_fit <- function(cohort, learners, corrections, folds, repeats, seed, control) {
+  check_enough(cohort, folds$count)
+  suffixes <- if (repeats > 1L) paste(" of split", seq_len(repeats)) else ""
+  splits <- with_seed(seed, lapply(suffixes, split_blocks, cohort = cohort, folds = folds))
+  progress <- progressr::progressor(steps = 2L * sum(lengths(splits)))
+  shared <- list(cohort = cohort, learners = learners, corrections = corrections, control = control)
+  each_block <- function(splits, run, stage) {
+    blocks <- unlist(splits, recursive = FALSE)
+    report <- function(block, result) progress(paste0(stage, ", ", block$label))
+    results <- map_tasks(blocks, run, shared, control$threads, report, learner_functions(learners))
+    unname(split(Map(c, blocks, results), rep(seq_along(splits), lengths(splits))))
+  }
+
+  splits <- each_block(splits, fit_means, "exposure and outcome")
+  splits <- lapply(splits, add_pilot, cohort = cohort, learners = learners, control = control)
+  splits <- each_block(splits, fit_adjustment, "corrections")
+  lapply(splits, function(blocks) {
+    solve <- function(correction) {
+      tryCatch(solve_orthogonal(correction, blocks, cohort, control), plaftdml_error = identity)
+    }
+    lapply(stats::setNames(nm = corrections), solve)
+  })
+}
+
+#' A block's held-out subjects as the core takes them.
+#' @param block List with the predictions `ell` and `m` for every subject.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+scored_rows <- function(block, cohort) {
+  subjects <- held_out(block)
+  rows <- core_rows(cohort, subjects, block$ell[subjects], block$m[subjects, , drop = FALSE])
+  if (!block$triangle) rows$split <- sum(block$half == block$halves[1L])
+  rows
+}
+
+#' Each subject's predictions `ell` and `m` from the triangle that holds it.
+#' @param blocks List of the blocks of one split, with their predictions.
+#' @noRd
+out_of_fold <- function(blocks) {
+  pooled <- blocks[[1L]][c("ell", "m")]
+  for (block in Filter(function(block) block$triangle, blocks)) {
+    subjects <- held_out(block)
+    pooled$ell[subjects] <- block$ell[subjects]
+    pooled$m[subjects, ] <- block$m[subjects, ]
+  }
+  pooled
+}
+
+#' Solves the unaugmented equation, and readies the blocks for the second stage.
+#' @param blocks List of the blocks of one split, with their predictions.
+#' @param cohort List from `build_cohort()`.
+#' @param learners A `plaft_learners`.
+#' @param control A settled `plaft_control`.
+#' @noRd
+add_pilot <- function(blocks, cohort, learners, control) {
+  pooled <- out_of_fold(blocks)
+  explained <- explained_share(cohort$exposure, pooled$m, cohort$weights)
+  if (max(explained) > 0.998) {
+    refuse_determined(names(which.max(explained)), paste("they predict", percent(max(explained)), "of its variance"))
+  }
+  pilot <- core_solve(lapply(blocks, scored_rows, cohort = cohort), control)$estimate
+  lapply(blocks, function(block) {
+    block$pilot <- pilot
+    block$seed <- with_seed(block$seed, draw_seeds(1L))
+    if (learners$pseudo_from == "triangle") block$pseudo_from <- pooled
+    block
+  })
+}
+
+#' R squared against a constant, for each column.
+#' @param observed,predicted Numeric matrices.
+#' @param weights Numeric vector.
+#' @noRd
+explained_share <- function(observed, predicted, weights) {
+  centred <- sweep(observed, 2L, colSums(weights * observed) / sum(weights))
+  1 - colSums(weights * (observed - predicted)^2) / colSums(weights * centred^2)
+}
+
+#' The root of the orthogonal equation with its variance, and what went into it.
+#' @param correction String.
+#' @param blocks List of the blocks of one split, after both stages.
+#' @param cohort List from `build_cohort()`.
+#' @param control A settled `plaft_control`.
+#' @noRd
+solve_orthogonal <- function(correction, blocks, cohort, control) {
+  dimension <- ncol(cohort$exposure)
+  nuisance <- lapply(blocks, block_nuisance, correction = correction)
+  rows <- Map(function(block, fitted) {
+    rows <- scored_rows(block, cohort)
+    by_exposure <- fitted$alpha_m * rows$exposure_residual[, rep(seq_len(dimension), dimension), drop = FALSE]
+    rows$adjustment <- fitted$alpha_ell * fitted$phi + by_exposure %*% (diag(dimension) %x% rep(1, dimension))
+    rows
+  }, blocks, nuisance)
+  pilot <- blocks[[1L]]$pilot
+  solution <- core_solve(rows, control, start = pilot, cluster = cohort$cluster)
+  record <- list(pilot = pilot, half = blocks[[1L]]$half, out_of_fold = out_of_fold(blocks), blocks = nuisance)
+  correct_variance(c(solution, record), cohort, control$variance)
+}
+
+#' What a fit keeps of a block: its held-out `subjects` and their nuisance values.
+#' @param block List, a block after both stages.
+#' @param correction String.
+#' @noRd
+block_nuisance <- function(block, correction) {
+  subjects <- held_out(block)
+  m <- block$m[subjects, , drop = FALSE]
+  kept <- list(subjects = subjects, triangle = block$triangle, ell = block$ell[subjects], m = m)
+  if (correction == "none" || is.null(block$phi)) {
+    return(c(kept, list(phi = numeric(nrow(m)), alpha_ell = 0 * m, alpha_m = matrix(0, nrow(m), ncol(m)^2))))
+  }
+  c(kept, list(phi = block$phi[[correction]]), block[c("alpha_ell", "alpha_m", "uncensored", "pseudo", "curves")])
+}

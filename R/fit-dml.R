@@ -1,0 +1,103 @@
+#' Estimate a time ratio, adjusted by machine learning
+#'
+#' Fits the partially linear accelerated failure time model \eqn{\log T = X\beta + f(Z) + \epsilon} to
+#' right-censored data. One more unit of the exposure \eqn{X} multiplies survival time by \eqn{\exp(\beta)}, the time
+#' ratio, at any value of the covariates \eqn{Z}. The estimate is an association unless the design makes it causal.
+#'
+#' @section The formula:
+#' `Surv(time, status) ~ exposure | covariates`. The status is 0/1, 1/2 or logical.
+#'
+#' Left of the bar stand one or more exposures: numbers, logical values, text or factors, whose first level is the
+#' reference. `albumin + albumin:sex` lets sex modify the effect, and makes it a covariate too.
+#'
+#' Right of the bar, `.` means every column not used by the outcome, the exposures, `weights` or `cluster`.
+#' Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
+#' Gehan estimate.
+#'
+#' @section Missing values:
+#' A row without a time, status or exposure is dropped, and `print()` counts it. A row with missing covariates is kept:
+#' a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
+#' was observed, not for the missing values themselves. For complete cases use `na.action = na.omit`. Fits to multiply
+#' imputed data can be combined by [mice::pool()].
+#'
+#' @section Conditions:
+#' Errors have the classes `plaftdml_error` and `plaftdml_error_<kind>`, and likewise warnings and messages. A fit
+#' warns only when its result is in doubt. `vignette("troubleshooting")` lists them by symptom.
+#'
+#' @param formula Formula: see below.
+#' @param data Data frame. If it is left out, variables are found in the formula's environment.
+#' @param subset Logical or integer vector, evaluated in `data`: the rows to use.
+#' @param na.action Function such as [na.omit()]. By default rows with missing covariates are kept.
+#' @param learners A learner set from [plaft_learners()] or [plaft_learners_paper()].
+#' @param correction String, the censoring correction. `"leurgans"` is the least noisy, and is centred if either of
+#'   the two curves is right. `"ipcw"` and `"ksvr"` are as the paper prints them, for reproducing it: they need the
+#'   censoring curve to be right, and `"ksvr"` depends on the unit of time. `"none"` leaves the cross-fitted equation
+#'   unaugmented.
+#' @param folds Whole number K of at least 2, which gives K(2K - 1) blocks. Or a vector with a half-fold label for each
+#'   row of `data`: in sorted order, labels 2k - 1 and 2k make fold k.
+#' @param seed `NULL` or a whole number. A seed leaves R's generator as it was. `NULL` draws one from it.
+#' @param control Settings from [plaft_control()].
+#' @param weights Numeric vector of sampling weights, evaluated in `data`. They reach the pair sums, every learner and
+#'   the variance, which takes subjects to be sampled independently. Their scale does not matter.
+#' @param cluster Vector evaluated in `data`, which marks dependent rows such as sites or families. A cluster stays
+#'   within one half-fold, the variance is clustered, and intervals use the t distribution with one degree of freedom
+#'   fewer than there are clusters.
+#' @param repeats Whole number of random splits. The estimate is their median, with variance
+#'   median(SE^2 + (estimate - median)^2).
+#' @param ... Not used. A misspelt name is an error.
+#' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
+#'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; and `seed`. It holds plain R
+#'   data and a `format_version`, and can be saved with [saveRDS()].
+#' @references Okuno, Zheng, Chau, Li, Zhou and Zhou, "Debiased machine learning for partially linear accelerated
+#'   failure time models".
+#' @seealso [plaft_diagnose()] to check a fit, and [plaft_compare()] to set it beside other estimators.
+#' @examples
+#' fit <- plaft_dml(Surv(time, status == 2) ~ albumin | age + sex + bili + edema + protime,
+#'   data = survival::pbc, seed = 1
+#' )
+#' fit
+#' exp(confint(fit))
+#' @export
+plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
+                      correction = c("leurgans", "ipcw", "ksvr", "none"), folds = 3, seed = NULL,
+                      control = plaft_control(), weights, cluster, repeats = 1, ...) {
+  check_no_dots(...)
+  call <- match.call()
+  check_class(learners, "plaft_learners", "plaft_learners")
+  correction <- check_choice(correction, c("leurgans", "ipcw", "ksvr", "none"))
+  repeats <- check_repeats(repeats, folds)
+  cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, call, parent.frame(),
+    na_action = if (!missing(na.action)) na.action, afford = memory_guard(control, folds, repeats)
+  )
+  fit <- raise(fit_orthogonal(cohort, learners, correction, folds, repeats, settle_seed(seed), control)[[1L]])
+  fit[c("call", "formula")] <- list(call, formula)
+  for (doubt in names(fit$doubts)) warn(doubt, fit$doubts[[doubt]])
+  fit
+}
+
+#' @param repeats,folds Any objects, the arguments.
+#' @noRd
+check_repeats <- function(repeats, folds) {
+  check_that(check_count(repeats), repeats == 1L || length(folds) == 1L, "1 when `folds` fixes the split", "repeats")
+}
+
+#' For each correction a fit, or the error of its equation, all from the same nuisance fits.
+#' @param cohort List from `build_cohort()`.
+#' @param learners A `plaft_learners`.
+#' @param corrections Character vector.
+#' @param folds Number of folds, or a vector of half-fold labels.
+#' @param repeats,seed Integers.
+#' @param control A `plaft_control`.
+#' @noRd
+fit_orthogonal <- function(cohort, learners, corrections, folds, repeats, seed, control) {
+  control <- settle_control(control, cohort, learners)
+  folds <- read_folds(folds, cohort)
+  splits <- cross_fit(cohort, learners, corrections, folds, repeats, seed, control)
+  lapply(stats::setNames(nm = corrections), function(correction) {
+    settings <- list(
+      learners = describe_learners(learners), correction = correction, folds = folds$count / 2, seed = seed
+    )
+    solutions <- lapply(splits, `[[`, correction)
+    Find(function(solution) inherits(solution, "error"), solutions) %||% new_fit(cohort, solutions, control, settings)
+  })
+}

@@ -1,0 +1,145 @@
+# The reasons for which a fit warns. Each says what was seen and what to change.
+
+#' A named character vector, empty when nothing is in doubt.
+#' @param fit List, a fit.
+#' @noRd
+find_doubts <- function(fit) {
+  c(
+    character(),
+    few_events = doubt_events(fit), few_clusters = doubt_clusters(fit), overlap = doubt_overlap(fit),
+    influence = doubt_influence(fit), pilot = doubt_pilot(fit), floor = doubt_floor(fit), splits = doubt_splits(fit),
+    ties = doubt_ties(fit)
+  )
+}
+
+#' @param fit List, a fit.
+#' @noRd
+standard_errors <- function(fit) sqrt(diag(fit$vcov))
+
+#' @param fit List, a fit.
+#' @noRd
+doubt_events <- function(fit) {
+  status <- fit$subjects$status
+  exposure <- fit$subjects$exposure
+  in_group <- apply(exposure, 2L, function(x) if (is_binary(x)) min(tapply(status, x == x[1L], sum)) else Inf)
+  cause <- if (sum(status) < 20 + 5 * ncol(exposure)) {
+    paste("There are only", counted(sum(status), "event"))
+  } else if (min(in_group) < 10) {
+    paste("One group of", backtick(names(which.min(in_group))), "has only", counted(min(in_group), "event"))
+  }
+  if (!is.null(cause)) {
+    paste0(cause, ", so the interval may be too narrow. Merge groups, or use fewer exposures or more data.")
+  }
+}
+
+#' @param fit List, a fit.
+#' @noRd
+doubt_clusters <- function(fit) {
+  if (isTRUE(fit$clusters < 20)) {
+    paste0(
+      "There are only ", fit$clusters,
+      " clusters, so the standard error is rough. Consider the cluster as a covariate."
+    )
+  }
+}
+
+#' The share of each exposure's variance that its out-of-fold predictions explain.
+#' @param fit List, a fit.
+#' @noRd
+exposure_explained <- function(fit) {
+  split_mean(fit, function(split) explained_share(fit$subjects$exposure, split$out_of_fold$m, fit$subjects$weights))
+}
+
+#' @param fit List, a fit.
+#' @noRd
+doubt_overlap <- function(fit) {
+  explained <- if (!is.null(fit$learners)) exposure_explained(fit)[!grepl(":", names(fit$coefficients), fixed = TRUE)]
+  if (any(explained > 0.95)) {
+    paste0(
+      "The covariates predict ", percent(max(explained)), " of the variance of ", backtick(names(which.max(explained))),
+      ", so small errors of the learners can move the estimate far. Leave out covariates that encode the exposure."
+    )
+  }
+}
+
+#' Each subject's influence in standard errors, averaged over the splits.
+#' @param fit List, a fit.
+#' @noRd
+scaled_influence <- function(fit) {
+  influence <- split_mean(fit, function(split) split$influence)
+  influence / by_column(standard_errors(fit), influence)
+}
+
+#' @param fit List, a fit.
+#' @noRd
+doubt_influence <- function(fit) {
+  share <- scaled_influence(fit)^2
+  if (isTRUE(max(share) > 0.25) && nrow(share) >= 50L) {
+    paste0(
+      "Row ", fit$subjects$rows[arrayInd(which.max(share), dim(share))[1L]], " alone makes ", percent(max(share)),
+      " of the variance. Check its values and weight, transform a skewed exposure, or raise `censoring_floor`."
+    )
+  }
+}
+
+#' @param fit List, a fit.
+#' @noRd
+doubt_pilot <- function(fit) {
+  moved <- abs(fit$coefficients - fit$pilot) / standard_errors(fit)
+  if (isTRUE(any(moved > 3))) {
+    paste0(
+      "The correction moved the estimate ", signif(max(moved), 2), " standard errors from the pilot, so the nuisance ",
+      "fits are poor. Try other `learners`, and see plaft_diagnose()."
+    )
+  }
+}
+
+#' The share of scored subjects whose G is at its floor.
+#' @param fit List, a fit.
+#' @noRd
+floored_share <- function(fit) {
+  uncensored <- unlist(lapply(fit$splits, function(split) lapply(split$blocks, `[[`, "uncensored")))
+  if (length(uncensored) == 0L) NA_real_ else mean(uncensored <= fit$control$censoring_floor)
+}
+
+#' Leurgans leans on the event curve where G is floored. The other two have nothing to lean on.
+#' @param fit List, a fit.
+#' @noRd
+doubt_floor <- function(fit) {
+  if (isTRUE(fit$correction %in% c("ipcw", "ksvr")) && isTRUE(floored_share(fit) > 0.05)) {
+    paste0(
+      "The censoring curve is at its floor for ", percent(floored_share(fit)), " of subjects, so ",
+      quoted(fit$correction),
+      " is not centred. Use `correction = \"leurgans\"`, or lower `censoring_floor`."
+    )
+  }
+}
+
+#' @param fit List, a fit.
+#' @noRd
+doubt_splits <- function(fit) {
+  if (length(fit$splits) > 2L) {
+    spread <- apply(across_splits(fit$splits, "estimate"), 2L, stats::sd) / standard_errors(fit)
+    if (any(spread > 1)) {
+      paste0(
+        "The splits' estimates have a spread of ", signif(max(spread), 2),
+        " standard errors. Raise `repeats` and `folds`."
+      )
+    }
+  }
+}
+
+#' With few distinct residuals the equation is a staircase, and its slope at the root says little.
+#' @param fit List, a fit.
+#' @noRd
+doubt_ties <- function(fit) {
+  subjects <- fit$subjects
+  adjusted <- if (is.null(fit$learners)) !is_constant(fit$splits[[1L]]$out_of_fold$ell) else fit$covariates > 0L
+  times <- length(unique(subjects$y[subjects$status == 1]))
+  if (!adjusted && times < min(15, sum(subjects$status) / 5)) {
+    paste0(
+      "The events fall on only ", counted(times, "distinct time"), ", so the estimate and its standard error ",
+      "depend on the grid of times. Use finer times, or a discrete-time model."
+    )
+  }
+}

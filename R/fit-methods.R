@@ -1,0 +1,135 @@
+#' Work with a fit
+#'
+#' Methods for the results of [plaft_dml()] and [plaft_rank()]. Coefficients are on the scale of log time, and their
+#' exponentials are time ratios. See also [tidy.plaft()] and [plot.plaft()].
+#'
+#' @param object,x A `plaft` fit.
+#' @param parm Character or integer vector: the coefficients wanted. By default, all.
+#' @param level Number, the confidence level.
+#' @param type String. `"log_time"` is log time less its out-of-fold prediction, which is censored where the time is.
+#'   `"exposure"` is the exposure less its prediction. `"influence"` is each subject's first-order part of the
+#'   estimate's error. With `repeats`, each is the mean over the splits.
+#' @param formula. Formula. A dot stands for the same part of the old one, so `. ~ . | . + stage` adds a covariate.
+#'   Without a bar, a right side with a dot changes the covariates.
+#' @param evaluate Logical: refit, or return the new call.
+#' @param digits Whole number of significant digits.
+#' @param ... For `update()`, the arguments to change. Otherwise not used.
+#' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, and `wald`, the joint test
+#'   that every coefficient is zero. `residuals()` gives a value for each row used, in the data's order and named by its
+#'   position there; under `na.exclude` dropped rows are `NA`.
+#' @examples
+#' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
+#' summary(fit)
+#' confint(fit, level = 0.9)
+#' update(fit, . ~ . | . + wt.loss)
+#' @name plaft-methods
+NULL
+
+#' @rdname plaft-methods
+#' @export
+coef.plaft <- function(object, ...) read_fit(object)$coefficients
+
+#' @rdname plaft-methods
+#' @export
+vcov.plaft <- function(object, ...) read_fit(object)$vcov
+
+#' @rdname plaft-methods
+#' @export
+nobs.plaft <- function(object, ...) length(read_fit(object)$subjects$y)
+
+#' @rdname plaft-methods
+#' @export
+confint.plaft <- function(object, parm, level = 0.95, ...) {
+  check_no_dots(...)
+  tails <- (1 + c(-1, 1) * check_fraction(level)) / 2
+  limits <- coef(object) + outer(standard_errors(object), stats::qt(tails, object$df))
+  colnames(limits) <- paste(format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3), "%")
+  if (missing(parm)) {
+    return(limits)
+  }
+  known <- if (is.character(parm)) rownames(limits) else seq_len(nrow(limits))
+  limits[check_that(parm, all(parm %in% known), paste("among", toString(known))), , drop = FALSE]
+}
+
+#' @rdname plaft-methods
+#' @export
+residuals.plaft <- function(object, type = c("log_time", "exposure", "influence"), ...) {
+  check_no_dots(...)
+  values <- subject_residuals(read_fit(object), check_choice(type, c("log_time", "exposure", "influence")))
+  dimnames(values) <- list(object$subjects$rows, if (ncol(values) > 1L) names(object$coefficients))
+  stats::naresid(object$na.action, if (ncol(values) == 1L) values[, 1L] else values)
+}
+
+#' A matrix with a row for each subject.
+#' @param fit A `plaft` fit.
+#' @param type String, as for `residuals()`.
+#' @noRd
+subject_residuals <- function(fit, type) {
+  split_mean(fit, function(split) {
+    exposure <- unname(fit$subjects$exposure - split$out_of_fold$m)
+    switch(type,
+      log_time = fit$subjects$y - split$out_of_fold$ell - exposure %*% fit$coefficients,
+      exposure = exposure,
+      influence = split$influence
+    )
+  })
+}
+
+#' @rdname plaft-methods
+#' @method update plaft
+#' @export
+update.plaft <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+  call <- read_fit(object)$call
+  if (!missing(formula.)) call$formula <- update_formula(object$formula, formula.)
+  changes <- match.call(expand.dots = FALSE)$...
+  check_that(changes, length(changes) == sum(nzchar(names(changes))), "named arguments", "...")
+  for (name in names(changes)) {
+    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
+  }
+  if (evaluate) eval(call, parent.frame()) else call
+}
+
+#' @param old,new Formulas.
+#' @noRd
+update_formula <- function(old, new) {
+  check_that(new, inherits(new, "formula"), "a formula", "formula.")
+  fill <- function(part, with) do.call(substitute, list(part, list(. = with)))
+  was <- split_bar(old[[3L]])
+  now <- split_bar(new[[length(new)]])
+  if (is.null(now$covariates) && !is.null(was$covariates) && "." %in% all.vars(now$exposures)) {
+    now <- list(exposures = quote(.), covariates = now$exposures)
+  }
+  if (length(new) == 3L) old[[2L]] <- fill(new[[2L]], old[[2L]])
+  old[[3L]] <- fill(now$exposures, was$exposures)
+  if (!is.null(now$covariates)) old[[3L]] <- call("|", old[[3L]], fill(now$covariates, was$covariates %||% 1))
+  old
+}
+
+#' @rdname plaft-methods
+#' @method summary plaft
+#' @export
+summary.plaft <- function(object, level = 0.95, ...) {
+  check_no_dots(...)
+  estimate <- coef(object)
+  error <- standard_errors(object)
+  coefficients <- cbind(estimate, error, estimate / error, 2 * stats::pt(-abs(estimate / error), object$df))
+  letter <- if (is.finite(object$df)) "t" else "z"
+  colnames(coefficients) <- c("Estimate", "Std. Error", paste(letter, "value"), paste0("Pr(>|", letter, "|)"))
+  time_ratios <- exp(cbind("Time ratio" = estimate, confint(object, level = level)))
+  structure(
+    list(fit = object, coefficients = coefficients, time_ratios = time_ratios, level = level, wald = wald_test(object)),
+    class = "summary.plaft"
+  )
+}
+
+#' The joint test that every coefficient is zero. With clusters its reference is F, as the intervals' is t.
+#' @param fit A `plaft` fit.
+#' @noRd
+wald_test <- function(fit) {
+  z <- fit$coefficients / standard_errors(fit)
+  statistic <- sum(z * qr.coef(qr(stats::cov2cor(fit$vcov)), z))
+  c(
+    statistic = statistic, df = length(z),
+    p.value = stats::pf(statistic / length(z), length(z), fit$df, lower.tail = FALSE)
+  )
+}

@@ -1,0 +1,111 @@
+#' @rdname plaft-methods
+#' @method print plaft
+#' @export
+print.plaft <- function(x, digits = 3, ...) {
+  cat(ratio_lines(summary(x), digits), "", fit_lines(x, digits), sep = "\n")
+  invisible(x)
+}
+
+#' @param x A `summary.plaft`.
+#' @param digits Whole number of significant digits.
+#' @param ... Not used.
+#' @noRd
+#' @method print summary.plaft
+#' @export
+print.summary.plaft <- function(x, digits = 3, ...) {
+  cat(
+    "Call:", deparse(x$fit$call, nlines = 8L), "", ratio_lines(x, digits), "", "On the scale of log time:", sep = "\n"
+  )
+  stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE)
+  if (!is.null(x$fit$pilot)) {
+    cat("Before the correction (pilot): ", toString(figures(x$fit$pilot, digits)), "\n", sep = "")
+  }
+  cat("", fit_lines(x$fit, digits), sep = "\n")
+  invisible(x)
+}
+
+#' Numbers to so many significant digits, trailing zeros included.
+#' @param values Numeric vector.
+#' @param digits Whole number.
+#' @noRd
+figures <- function(values, digits) sub("[.]$", "", trimws(formatC(values, digits = digits, format = "g", flag = "#")))
+
+#' @param p Numeric vector of p-values.
+#' @noRd
+p_text <- function(p) ifelse(p < 0.001, "p < 0.001", paste("p =", figures(p, 2L)))
+
+#' @param summary A `summary.plaft`.
+#' @param digits Whole number.
+#' @noRd
+ratio_lines <- function(summary, digits) {
+  ratios <- summary$time_ratios
+  lines <- vapply(seq_len(nrow(ratios)), function(k) {
+    # The effect of one small unit is a ratio near 1, which needs more digits to show.
+    shown <- figures(ratios[k, ], clamp(ceiling(2 - log10(diff(log(ratios[k, 2:3])))), digits, 12))
+    paste0(shown[1L], " (", percent(summary$level), " CI ", shown[2L], " to ", shown[3L], "), ")
+  }, "")
+  wald <- summary$wald
+  c(
+    "Time ratio (above 1, survival is longer)",
+    paste0("  ", format(summary$fit$contrasts), "  ", lines, p_text(summary$coefficients[, 4L])),
+    if (wald[["df"]] > 1) {
+      paste0(
+        "  Joint Wald test: ", figures(wald[["statistic"]], digits), " on ", wald[["df"]], " df, ",
+        p_text(wald[["p.value"]])
+      )
+    }
+  )
+}
+
+#' @param fit A `plaft` fit.
+#' @param digits Whole number.
+#' @noRd
+fit_lines <- function(fit, digits) {
+  status <- fit$subjects$status
+  lines <- c(
+    paste0(
+      "n = ", length(status), ", events = ", sum(status), " (", percent(1 - mean(status)), " censored)",
+      if (!is.null(fit$clusters)) paste0(", ", counted(fit$clusters, "cluster")), if (fit$weighted) ", weighted"
+    ),
+    paste("Dropped:", if (length(fit$dropped) > 0L) describe_dropped(fit$dropped) else "no rows"),
+    if (length(fit$imputed) > 0L) {
+      paste(
+        "Missing covariates kept (median and indicator, or a level of their own):",
+        enumerate(paste0(names(fit$imputed), " (", fit$imputed, ")"), 8L)
+      )
+    },
+    if (length(fit$left_out) > 0L) paste("Left out as constant, repeated or empty:", enumerate(fit$left_out, 8L)),
+    method_lines(fit),
+    if (length(fit$splits) > 1L) {
+      ranges <- apply(
+        across_splits(fit$splits, "estimate"), 2L, function(x) paste(figures(exp(range(x)), digits), collapse = " to ")
+      )
+      paste0("Median of ", length(fit$splits), " splits, whose time ratios run from ", paste(ranges, collapse = "; "))
+    },
+    if (length(fit$doubts) > 0L) paste("In doubt:", fit$doubts)
+  )
+  strwrap(lines, width = getOption("width"), exdent = 2L)
+}
+
+#' @param fit A `plaft` fit.
+#' @noRd
+method_lines <- function(fit) {
+  if (is.null(fit$learners)) {
+    return("Smoothed rank equation on given predictions, without cross-fitting")
+  }
+  if (fit$covariates == 0L) {
+    return("No covariates: this is the smoothed Gehan estimate")
+  }
+  learners <- learner_names(fit$learners)
+  widened <- unlist(lapply(fit$splits, function(split) if (split$corrected) diag(split$noise)))
+  c(
+    paste0(
+      counted(fit$covariates, "covariate column"), ", ", fit$folds, " folds, correction ", quoted(fit$correction),
+      ", seed ", fit$seed
+    ),
+    paste("Learners:", paste0(learners, " (", names(learners), ")", collapse = ", ")),
+    if (length(widened) > 0L) {
+      paste("Standard errors widened by", percent(mean(widened)), "for noise in the exposure's learner")
+    }
+  )
+}

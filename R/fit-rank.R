@@ -1,0 +1,86 @@
+#' Solve the smoothed rank equation on given predictions
+#'
+#' The unaugmented equation, with no learning and no cross-fitting. With the defaults it is the smoothed Gehan
+#' estimator. With the true \eqn{\ell} and m it is the oracle, and with in-sample predictions it is the paper's plug-in,
+#' whose interval ignores their error.
+#'
+#' @param formula Formula, `Surv(time, status) ~ exposures`. Covariates after a bar are not used, and are only allowed
+#'   together with predictions.
+#' @param data Data frame.
+#' @param ell Numeric vector, evaluated in `data`: the predicted log time of each row, or one number.
+#' @param m Numeric vector, likewise: the predicted exposure. A matrix for several exposure columns.
+#' @inheritParams plaft_dml
+#' @return An object of class `plaft`: see [plaft-methods].
+#' @examples
+#' plaft_rank(Surv(rfstime, status) ~ hormon, survival::gbsg)
+#'
+#' cohort <- plaft_simulate(500, seed = 1)
+#' truth <- attr(cohort, "truth")
+#' plaft_rank(Surv(time, status) ~ x, cohort, ell = truth$ell, m = truth$m)
+#' @export
+plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(), subset, weights, cluster, ...) {
+  check_no_dots(...)
+  call <- match.call()
+  caller <- parent.frame()
+  data <- if (!missing(data)) data
+  cohort <- build_cohort(if (!missing(formula)) formula, data, call, caller, adjust = FALSE)
+  if (missing(ell) && missing(m) && length(all.vars(split_bar(formula[[3L]])$covariates)) > 0L) {
+    abort("formula", "plaft_rank() does not adjust for the covariates right of `|`.",
+      remedy = "Use plaft_dml(), or pass their predictions as `ell` and `m`."
+    )
+  }
+  given <- function(name, columns) {
+    given_predictions(evaluate_column(call[[name]] %||% 0, data, caller), name, columns, cohort)
+  }
+  fit <- fit_rank(cohort, given("ell", 1L)[, 1L], given("m", ncol(cohort$exposure)), control)
+  fit[c("call", "formula")] <- list(call, formula)
+  for (doubt in names(fit$doubts)) warn(doubt, fit$doubts[[doubt]])
+  fit
+}
+
+#' The user's predictions as a matrix, for the rows kept.
+#' @param values Any object.
+#' @param name String, the argument.
+#' @param columns Number of columns that it needs.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+given_predictions <- function(values, name, columns, cohort) {
+  if (is_number(values) && is.finite(values)) {
+    return(matrix(as.double(values), length(cohort$y), columns))
+  }
+  shaped <- is.numeric(values) && NROW(values) == cohort$size && NCOL(values) == columns
+  check_that(
+    values, shaped, paste("one number, or", counted(cohort$size, "row"), "by", counted(columns, "column")), name
+  )
+  values <- matrix(as.double(values), ncol = columns)[cohort$rows, , drop = FALSE]
+  bad <- cohort$rows[rowSums(!is.finite(values)) > 0]
+  if (length(bad) > 0L) {
+    abort("argument", backtick(name), " is missing or infinite in ", in_rows(bad), ".",
+      remedy = "Give a prediction for every row, or leave these out with `subset`."
+    )
+  }
+  values
+}
+
+#' @param cohort List from `build_cohort()`.
+#' @param ell Numeric vector.
+#' @param m Numeric matrix.
+#' @param control A `plaft_control`.
+#' @noRd
+fit_rank <- function(cohort, ell, m, control) {
+  control <- settle_control(control, cohort)
+  solution <- core_solve(list(core_rows(cohort, seq_along(cohort$y), ell, m)), control, cluster = cohort$cluster)
+  new_fit(cohort, list(c(solution, list(out_of_fold = list(ell = ell, m = m)))), control)
+}
+
+#' The paper's plug-in: the learners see every row, and the equation is not augmented.
+#' @param cohort List from `build_cohort()`.
+#' @param learners A `plaft_learners`.
+#' @param seed Integer.
+#' @param control A `plaft_control`.
+#' @noRd
+fit_plug_in <- function(cohort, learners, seed, control) {
+  threads <- settle_control(control, cohort)$threads
+  means <- with_seed(seed, predict_means(cohort, seq_along(cohort$y), learners, "the plug-in fit", threads))
+  fit_rank(cohort, means$ell, means$m, control)
+}

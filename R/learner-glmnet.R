@@ -1,0 +1,74 @@
+#' Penalised linear regression
+#'
+#' glmnet with standardised columns and an intercept. A binary exposure takes the logistic model.
+#'
+#' @param alpha Number from 0 (ridge) to 1 (lasso).
+#' @param penalty `"smallest"` for the far end of glmnet's default path, which comes closest to the paper's standard
+#'   errors; `"cv"` for five-fold cross-validation that keeps clusters whole; or a positive number, glmnet's `lambda`
+#'   for a response of unit variance.
+#' @return A [plaft_learner()] for the exposure and Riesz roles.
+#' @examples
+#' plaft_learners(exposure = plaft_glmnet(alpha = 1, penalty = "cv"))
+#' @export
+plaft_glmnet <- function(alpha = 0, penalty = "smallest") {
+  settings <- list(
+    alpha = check_that(alpha, is_number(alpha) && alpha >= 0 && alpha <= 1, "a number from 0 to 1"),
+    penalty = if (is.character(penalty)) check_choice(penalty, c("smallest", "cv")) else check_positive(penalty)
+  )
+  plaft_learner("glmnet", c("exposure", "riesz"), function(train) fit_glmnet(train, settings), settings)
+}
+
+#' @param train List, a learner's training data.
+#' @param settings List with `alpha` and `penalty`.
+#' @noRd
+fit_glmnet <- function(train, settings) {
+  binary <- isTRUE(train$binary)
+  centre <- stats::weighted.mean(train$y, train$weights)
+  varying <- which(is.finite(column_spread(train$x, colMeans(train$x))))
+  if (length(varying) == 0L) {
+    return(function(new) rep(centre, nrow(new$x)))
+  }
+  spread <- stats::sd(train$y)
+  y <- if (binary) train$y else (train$y - centre) / spread
+  # glmnet refuses a single column, and ignores a constant one.
+  features <- function(x) cbind(x[, varying, drop = FALSE], 0)
+  x <- features(train$x)
+  path <- function(rows, lambda) {
+    glmnet::glmnet(x[rows, , drop = FALSE], y[rows],
+      family = if (binary) "binomial" else "gaussian", weights = train$weights[rows], alpha = settings$alpha,
+      lambda = lambda
+    )
+  }
+  model <- path(seq_along(y), if (is.numeric(settings$penalty)) settings$penalty)
+  best <- length(model$lambda)
+  if (identical(settings$penalty, "cv")) {
+    # The default ridge path can end before the best penalty.
+    model <- path(seq_along(y), exp(seq(log(model$lambda[1L]), log(model$lambda[best] / 100), length.out = 100L)))
+    best <- cross_validate_path(path, model$lambda, x, y, train)
+  }
+  coefficients <- as.matrix(model$beta)[, best]
+  function(new) {
+    score <- model$a0[[best]] + drop(features(new$x) %*% coefficients)
+    if (binary) stats::plogis(score) else centre + spread * score
+  }
+}
+
+#' The position of the penalty with the least squared error. Folds that glmnet cannot fit have no say.
+#' @param path Function of rows and penalties that fits glmnet.
+#' @param lambda Numeric vector of penalties.
+#' @param x Numeric matrix.
+#' @param y Numeric vector.
+#' @param train List, a learner's training data.
+#' @noRd
+cross_validate_path <- function(path, lambda, x, y, train) {
+  fold <- deal(5L, train$cluster, if (isTRUE(train$binary)) y else 0 * y)
+  loss <- numeric(length(lambda))
+  for (held in split(seq_along(y), fold)) {
+    if (length(held) == length(y) || is_constant(y[-held]) || all(apply(x[-held, , drop = FALSE], 2L, is_constant))) {
+      next
+    }
+    predicted <- stats::predict(path(-held, lambda), x[held, , drop = FALSE], s = lambda, type = "response")
+    loss <- loss + colSums(train$weights[held] * (y[held] - predicted)^2)
+  }
+  which.min(loss)
+}

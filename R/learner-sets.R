@@ -1,0 +1,101 @@
+#' Choose the nuisance learners
+#'
+#' `plaft_learners()` is the default set. `plaft_learners_paper()` is the recipe in the paper's supplement, with its
+#' settings. Any role takes any built-in learner that can fill it, or one from [plaft_learner()].
+#'
+#' | Role | Default | Paper | Others |
+#' | --- | --- | --- | --- |
+#' | `exposure`, m | [plaft_boost()] | [plaft_xgboost()] | [plaft_glmnet()], [plaft_forest()] |
+#' | `outcome`, \eqn{\ell} | [plaft_boost()] | [plaft_xgboost()] | [plaft_forest()] |
+#' | `event`, S | [plaft_residual_law()] | [plaft_forest()] | [plaft_cox()], [plaft_km()] |
+#' | `censoring`, G | [plaft_cox()] | [plaft_km()] | [plaft_forest()] |
+#' | `riesz` | [plaft_glmnet()] | [plaft_glmnet()] | [plaft_xgboost()], [plaft_forest()], [plaft_boost()] |
+#'
+#' The paper's application estimates G by a forest too, and grows 1,000 trees: see the examples.
+#' `vignette("method")` says why the default differs from the paper.
+#'
+#' @param exposure,outcome,event,censoring,riesz A `plaft_learner` for each role.
+#' @param offset Logical. If `TRUE`, the outcome learner fits f to log time less a preliminary slope times the exposure,
+#'   and \eqn{\ell} is that slope times m, plus f. The slope comes from the block's own training rows. If `FALSE`,
+#'   it fits \eqn{\ell} directly.
+#' @param riesz_on String. Regress the pseudo-outcomes on the block's `"predictions"` (a spline in \eqn{\ell}, m and
+#'   any effect modifiers) or on the `"covariates"`.
+#' @param pseudo_from String. Compute pseudo-outcomes from the `"block"`'s own predictions for its training rows, or
+#'   from each row's out-of-fold prediction in its `"triangle"`.
+#' @param censoring_floor Number in (0, 1]: the least value of G, unless [plaft_control()] gives one.
+#' @param ... Not used. A misspelt name is an error.
+#' @return A list of class `plaft_learners`.
+#' @examples
+#' plaft_learners()
+#' plaft_learners(exposure = plaft_glmnet(alpha = 1, penalty = "cv"), censoring = plaft_km())
+#'
+#' if (requireNamespace("randomForestSRC", quietly = TRUE)) {
+#'   forest <- plaft_forest(trees = 1000)
+#'   plaft_learners_paper(event = forest, censoring = forest)
+#' }
+#' @export
+plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), event = plaft_residual_law(),
+                           censoring = plaft_cox(), riesz = plaft_glmnet(penalty = 0.02), offset = TRUE,
+                           riesz_on = c("predictions", "covariates"), pseudo_from = c("block", "triangle"),
+                           censoring_floor = 0.2, ...) {
+  check_no_dots(...)
+  learners <- list(exposure = exposure, outcome = outcome, event = event, censoring = censoring, riesz = riesz)
+  for (role in learner_roles) {
+    learner <- check_class(
+      learners[[role]], "plaft_learner", "a learner function such as plaft_boost() or plaft_learner", role
+    )
+    if (!role %in% learner$roles) {
+      abort("argument", "The learner ", backtick(learner$name), " cannot fill the role ", backtick(role), ".",
+        remedy = paste0("Use it for ", toString(learner$roles), ". ?plaft_learners lists the learners for each role.")
+      )
+    }
+  }
+  recipe <- list(
+    offset = check_flag(offset),
+    riesz_on = check_choice(riesz_on, c("predictions", "covariates")),
+    pseudo_from = check_choice(pseudo_from, c("block", "triangle")),
+    censoring_floor = check_positive(censoring_floor, most = 1)
+  )
+  structure(c(learners, recipe), class = "plaft_learners")
+}
+
+#' @rdname plaft_learners
+#' @export
+plaft_learners_paper <- function(exposure = plaft_xgboost(colsample_bytree = 0.4),
+                                 outcome = plaft_xgboost(colsample_bytree = 0.3), event = plaft_forest(),
+                                 censoring = plaft_km(), riesz = plaft_glmnet(), offset = FALSE,
+                                 riesz_on = "covariates", pseudo_from = "triangle", censoring_floor = 0.01, ...) {
+  check_no_dots(...)
+  plaft_learners(exposure, outcome, event, censoring, riesz, offset, riesz_on, pseudo_from, censoring_floor)
+}
+
+#' @param learners A `plaft_learners`.
+#' @noRd
+learner_functions <- function(learners) lapply(learners[learner_roles], `[[`, "fit")
+
+#' A learner set without its functions, which is what fits and checkpoints store.
+#' @param learners A `plaft_learners`.
+#' @noRd
+describe_learners <- function(learners) {
+  described <- unclass(learners)
+  described[learner_roles] <- lapply(
+    described[learner_roles], function(learner) unclass(learner)[c("name", "settings")]
+  )
+  described
+}
+
+#' @param learners List from `describe_learners()`, or a `plaft_learners`.
+#' @noRd
+learner_names <- function(learners) vapply(learners[learner_roles], `[[`, "", "name")
+
+#' @param x A `plaft_learners`.
+#' @param ... Not used.
+#' @noRd
+#' @method print plaft_learners
+#' @export
+print.plaft_learners <- function(x, ...) {
+  recipe <- x[setdiff(names(x), learner_roles)]
+  values <- c(learner_names(x), vapply(recipe, format, ""))
+  cat("Nuisance learners", paste0("  ", format(names(values)), "  ", values), sep = "\n")
+  invisible(x)
+}

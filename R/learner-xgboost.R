@@ -1,0 +1,102 @@
+#' Boosted trees with fixed settings
+#'
+#' xgboost as the paper runs it: squared error for an exposure or a pseudo-outcome, and the log-normal accelerated
+#' failure time likelihood, with scale 1, for the outcome. A binary exposure takes the logistic loss. The response is
+#' centred first, because xgboost starts from a constant that ignores the unit of time.
+#'
+#' @param rounds Whole number of trees.
+#' @param eta,max_depth,min_child_weight,subsample,colsample_bytree Numbers, as in [xgboost::xgb.train()].
+#' @param ... Other named xgboost parameters, such as `tree_method` or `aft_loss_distribution`.
+#' @return A [plaft_learner()] for the exposure, outcome and Riesz roles.
+#' @examples
+#' plaft_xgboost(rounds = 200, tree_method = "hist")
+#' @export
+plaft_xgboost <- function(rounds = 500, eta = 0.05, max_depth = 3, min_child_weight = 20, subsample = 0.7,
+                          colsample_bytree = 1, ...) {
+  rounds <- check_count(rounds)
+  params <- list(
+    eta = check_positive(eta), max_depth = check_count(max_depth),
+    min_child_weight = check_that(min_child_weight, is_number(min_child_weight) && min_child_weight >= 0, "0 or more"),
+    subsample = check_positive(subsample, most = 1), colsample_bytree = check_positive(colsample_bytree, most = 1)
+  )
+  params <- c(params, check_xgboost_params(list(...)))
+  fit <- function(train) {
+    centre <- if (isTRUE(train$binary)) 0 else stats::weighted.mean(train$y, train$weights)
+    spread <- if (isTRUE(train$binary) || train$role == "outcome") 1 else stats::sd(train$y)
+    data <- xgboost_data(train, seq_along(train$y), (train$y - centre) / spread)
+    booster <- train_booster(data, train, params, rounds)
+    function(new) {
+      margin <- predict_margin(booster, xgboost_matrix(new$x, train))
+      if (isTRUE(train$binary)) stats::plogis(margin) else centre + spread * margin
+    }
+  }
+  plaft_learner("xgboost", c("exposure", "outcome", "riesz"), fit, c(list(rounds = rounds), params))
+}
+
+#' xgboost only mentions a parameter that it does not know, so a misspelt one is caught here.
+#' @param params List.
+#' @noRd
+check_xgboost_params <- function(params) {
+  known <- c(
+    "objective", "base_score", "booster", "tree_method", "max_bin", "grow_policy", "max_leaves", "gamma", "lambda",
+    "alpha", "max_delta_step", "colsample_bylevel", "colsample_bynode", "sampling_method", "num_parallel_tree",
+    "scale_pos_weight", "monotone_constraints", "interaction_constraints", "aft_loss_distribution",
+    "aft_loss_distribution_scale", "huber_slope", "rate_drop", "skip_drop", "one_drop", "sample_type", "normalize_type"
+  )
+  for (name in setdiff(names(params) %||% character(length(params)), known)) {
+    abort("argument", "plaft_xgboost() has no setting ", backtick(name), ".",
+      remedy = paste0(suggest(name, c(known, names(formals(plaft_xgboost)))), "See ?plaft_xgboost.")
+    )
+  }
+  params
+}
+
+#' Small data gains nothing from threads, and a forked child hangs if its parent has used them.
+#' @param train List, a learner's training data.
+#' @noRd
+xgboost_threads <- function(train) if (nrow(train$x) < 5000L || parallelly::isForkedChild()) 1L else train$threads
+
+#' @param x Numeric matrix. Its names are dropped, as xgboost refuses some characters in them.
+#' @param train List, a learner's training data.
+#' @noRd
+xgboost_matrix <- function(x, train) xgboost::xgb.DMatrix(unname(x), nthread = xgboost_threads(train))
+
+#' @param train List, a learner's training data.
+#' @param rows Integer vector of the rows to use.
+#' @param y Numeric vector, the response for all its rows, near zero.
+#' @noRd
+xgboost_data <- function(train, rows, y) {
+  data <- xgboost_matrix(train$x[rows, , drop = FALSE], train)
+  if (train$role == "outcome") {
+    time <- exp(clamp(y[rows], -80, 80))
+    xgboost::setinfo(data, "label_lower_bound", time)
+    xgboost::setinfo(data, "label_upper_bound", ifelse(train$status[rows] == 1, time, Inf))
+  } else {
+    xgboost::setinfo(data, "label", y[rows])
+  }
+  if (!is_constant(train$weights)) xgboost::setinfo(data, "weight", train$weights[rows])
+  data
+}
+
+#' Uses only what versions 1.7 and 3 share. The defaults that differ between them are set here.
+#' @param data An `xgb.DMatrix`.
+#' @param train List, a learner's training data.
+#' @param params Named list of xgboost's parameters.
+#' @param rounds Integer.
+#' @noRd
+train_booster <- function(data, train, params, rounds) {
+  loss <- if (train$role == "outcome") {
+    list(objective = "survival:aft", base_score = 1)
+  } else if (isTRUE(train$binary)) {
+    list(objective = "binary:logistic", base_score = clamp(stats::weighted.mean(train$y, train$weights), 0.001, 0.999))
+  } else {
+    list(objective = "reg:squarederror", base_score = 0)
+  }
+  params <- utils::modifyList(c(loss, list(tree_method = "exact", nthread = xgboost_threads(train))), params)
+  xgboost::xgb.train(params = params, data = data, nrounds = rounds, verbose = 0)
+}
+
+#' @param booster An `xgb.Booster`.
+#' @param data An `xgb.DMatrix`.
+#' @noRd
+predict_margin <- function(booster, data) as.double(stats::predict(booster, data, outputmargin = TRUE))

@@ -1,0 +1,43 @@
+# Small helpers for numeric matrices.
+
+#' @param values Numeric vector.
+#' @param lowest,highest Numbers.
+#' @noRd
+clamp <- function(values, lowest, highest) pmin.int(pmax.int(values, lowest), highest)
+
+#' Each column's value repeated down a matrix like `x`.
+#' @param values Numeric vector.
+#' @param x Matrix.
+#' @noRd
+by_column <- function(values, x) rep.int(values, rep.int(nrow(x), length(values)))
+
+#' The standard deviation of each column. It is infinite for a constant one, which then standardises to zero.
+#' @param x Numeric matrix.
+#' @param centre Numeric vector of its column means.
+#' @noRd
+column_spread <- function(x, centre) {
+  spread <- sqrt(colMeans((x - by_column(centre, x))^2))
+  replace(spread, spread <= 1e-10 * abs(centre), Inf)
+}
+
+#' @param x Numeric matrix.
+#' @param centre,spread Numeric vectors, a value for each column.
+#' @noRd
+standardise <- function(x, centre, spread) (x - by_column(centre, x)) / by_column(spread, x)
+
+#' Some columns of a matrix, without a copy when they are all of them.
+#' @param x Matrix.
+#' @param columns Integer vector.
+#' @noRd
+take_columns <- function(x, columns) if (identical(columns, seq_len(ncol(x)))) x else x[, columns, drop = FALSE]
+
+#' Applies a row-wise function to some rows at a time, which keeps its temporaries small and lets an interrupt in.
+#' @param x Numeric matrix.
+#' @param columns Integer vector of the columns that it needs.
+#' @param transform Function from a matrix to a matrix with as many rows.
+#' @param size Number of rows at a time.
+#' @noRd
+in_chunks <- function(x, columns, transform, size = 4096L) {
+  chunk <- function(start) transform(x[start:min(start + size - 1L, nrow(x)), columns, drop = FALSE])
+  do.call(rbind, lapply(seq(1L, nrow(x), by = size), chunk))
+}

@@ -1,0 +1,87 @@
+# The estimators that a study can compare.
+
+orthogonal_methods <- c("true_y", "leurgans", "ipcw", "ksvr")
+paper_methods <- c("plug_in", orthogonal_methods)
+
+#' A named list of built-in methods' names and the user's functions.
+#' @param methods Any object.
+#' @noRd
+read_methods <- function(methods) {
+  check_that(
+    methods, (is.character(methods) || is.list(methods)) && length(methods) > 0L, "a character vector or a list"
+  )
+  methods <- as.list(methods)
+  labels <- names(methods) %||% character(length(methods))
+  for (k in which(!vapply(methods, is.function, NA))) {
+    check_choice(methods[[k]], c("default", "oracle", "aft_lognormal", paper_methods), "methods")
+    if (!nzchar(labels[k])) labels[k] <- methods[[k]]
+  }
+  check_that(methods, all(nzchar(labels)) && !anyDuplicated(labels), "distinct, with a name for each function")
+  stats::setNames(methods, labels)
+}
+
+#' A data frame with a row for each method and coefficient. A failure is a row too.
+#' @param study List of the arguments of `plaft_study()`.
+#' @param design A `plaft_design`.
+#' @param data Data frame.
+#' @param seed Integer, the same for every method.
+#' @noRd
+apply_methods <- function(study, design, data, seed) {
+  truth <- attr(data, "truth")
+  # Doubts, messages and the progress of single fits are noise here: the study measures what they warn of.
+  attempt <- function(code) {
+    quiet <- function(condition) tryInvokeRestart("muffleProgression")
+    tryCatch(
+      withCallingHandlers(suppressMessages(suppressWarnings(with_seed(seed, code))), progression = quiet),
+      error = identity
+    )
+  }
+  known <- function(name, columns = 1L) {
+    given_predictions(truth[[name]], paste0("attr(data, \"truth\")$", name), columns, cohort)
+  }
+  orthogonal <- function(learners, corrections) {
+    if ("true_y" %in% corrections) cohort$true_y <- log(known("time")[, 1L])
+    fit_orthogonal(cohort, learners, corrections, study$folds, 1L, seed, study$control)
+  }
+  cohort <- attempt(build_cohort(design$formula, data, design$arguments, environment(design$formula)))
+  corrections <- intersect(orthogonal_methods, unlist(Filter(is.character, study$methods)))
+  shared <- if (length(corrections) > 0L) attempt(orthogonal(study$paper_learners, corrections))
+
+  fit <- function(method) {
+    if (is.function(method)) {
+      return(method(design$formula, data))
+    }
+    raise(cohort)
+    switch(method,
+      default = raise(orthogonal(study$learners, "leurgans")[[1L]]),
+      oracle = fit_rank(cohort, known("ell")[, 1L], known("m", ncol(cohort$exposure)), study$control),
+      aft_lognormal = fit_parametric(cohort, "lognormal"),
+      plug_in = fit_plug_in(cohort, study$paper_learners, seed, study$control),
+      raise(raise(shared)[[method]])
+    )
+  }
+  terms <- seq_along(design$beta)
+  do.call(rbind, Map(function(method, label) {
+    result <- attempt(estimates_of(fit(method), length(terms)))
+    failed <- inherits(result, "error")
+    data.frame(
+      method = label, term = terms, truth = unname(design$beta),
+      if (failed) list(estimate = NA_real_, std.error = NA_real_, df = NA_real_) else result,
+      error = if (failed) conditionMessage(result) else NA_character_
+    )
+  }, study$methods, names(study$methods), USE.NAMES = FALSE))
+}
+
+#' The first few coefficients of any model: their `estimate`, `std.error` and `df`.
+#' @param fit Any object with `coef()` and `vcov()` methods.
+#' @param count Number of coefficients.
+#' @noRd
+estimates_of <- function(fit, count) {
+  own <- inherits(fit, c("plaft", "plaft_linear"))
+  estimate <- unname(if (own) fit$coefficients else coef(fit))[seq_len(count)]
+  error <- unname(sqrt(diag(as.matrix(if (own) fit$vcov else vcov(fit)))))[seq_len(count)]
+  if (!all(is.finite(c(estimate, error)))) {
+    abort("method", "The method gave no finite estimate and standard error.", remedy = "Check it on one data set.")
+  }
+  list(estimate = estimate, std.error = error, df = if (own) fit$df else Inf)
+}

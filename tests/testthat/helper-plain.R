@@ -1,0 +1,150 @@
+# A second implementation of the estimator, from the paper's formulas with n-by-n matrices. It shares no
+# code with the package. Entry [i, j] of each matrix belongs to the pair (i, j).
+
+plain_pairs <- function(r, v, status, beta, gamma) {
+  v <- as.matrix(v)
+  gamma <- as.matrix(gamma)
+  e <- drop(r - v %*% beta)
+  x <- lapply(seq_len(ncol(v)), function(k) outer(v[, k], v[, k], "-"))
+  gamma_x <- lapply(seq_along(x), function(k) Reduce(`+`, Map(`*`, x, gamma[k, ])))
+  scale <- sqrt(Reduce(`+`, Map(`*`, x, gamma_x)))
+  gap <- -outer(e, e, "-")
+  level <- scale == 0
+  scale[level] <- 1
+  z <- gap / scale
+  list(
+    x = x, gamma_x = gamma_x, scale = scale, z = z, density = ifelse(level, 0, dnorm(z)),
+    cdf = ifelse(level, (sign(gap) + 1) / 2, pnorm(z)),
+    own = matrix(status, length(e), length(e)), either = outer(status, status, "+") / 2
+  )
+}
+
+plain_moment <- function(pairs) {
+  lapply(pairs$x, function(x) {
+    one_way <- pairs$own * pairs$cdf * x
+    (one_way + t(one_way)) / 2
+  })
+}
+
+plain_pseudo_outcomes <- function(r, v, status, beta, gamma, weights = rep(1, length(r))) {
+  p <- plain_pairs(r, v, status, beta, gamma)
+  twice_mean <- function(w) {
+    diag(w) <- 0
+    2 * drop(w %*% weights) / (sum(weights) - weights)
+  }
+  ell <- lapply(p$x, function(x) p$either * p$density * x / p$scale)
+  index <- expand.grid(l = seq_along(ell), k = seq_along(ell))
+  m <- Map(function(k, l) {
+    ell[[k]] * (p$z * p$gamma_x[[l]] / p$scale - beta[l]) - (k == l) * (p$either * p$cdf - t(p$own) / 2)
+  }, index$k, index$l)
+  list(ell = sapply(ell, twice_mean), m = sapply(m, twice_mean))
+}
+
+# `table` is laid out as plaft_nuisance() lays it out. The other arguments are indexed by its column `row`.
+plain_equation <- function(table, y, status, x, beta, gamma, weights) {
+  d <- length(beta)
+  sums <- matrix(0, length(y), d)
+  jacobian <- matrix(0, d, d)
+  for (block in split(table, table$block)) {
+    rows <- block$row
+    v <- as.matrix(x)[rows, , drop = FALSE] - block$m
+    p <- plain_pairs(y[rows] - block$ell, v, status[rows], beta, gamma)
+    one_fold <- length(unique(ceiling(block$half / 2))) == 1
+    paired <- if (one_fold) 1 - diag(length(rows)) else outer(block$half, block$half, "!=")
+    counted <- outer(weights[rows], weights[rows]) * paired
+    g <- plain_moment(p)
+    for (k in seq_len(d)) {
+      term <- as.matrix(block$alpha_ell)[, k] * block$phi + rowSums(
+        as.matrix(block$alpha_m)[, d * (k - 1) + seq_len(d)] * v
+      )
+      sums[rows, k] <- sums[rows, k] + rowSums(counted * (g[[k]] + outer(term, term, "+") / 2))
+      for (l in seq_len(d)) {
+        jacobian[k, l] <- jacobian[k, l] + sum(counted * p$either * p$density * p$x[[k]] * p$x[[l]] / p$scale)
+      }
+    }
+  }
+  list(sums = sums, jacobian = jacobian)
+}
+
+plain_solve <- function(table, y, status, x, gamma, weights = rep(1, length(y)), cluster = seq_along(y), start = 0) {
+  at <- function(beta) plain_equation(table, y, status, x, beta, gamma, weights)
+  if (NCOL(x) == 1) {
+    beta <- uniroot(function(beta) sum(at(beta)$sums), c(-1, 1), extendInt = "upX", tol = 1e-13)$root
+  } else {
+    beta <- start
+    for (step in 1:8) {
+      equation <- at(beta)
+      beta <- beta - solve(equation$jacobian, colSums(equation$sums))
+    }
+  }
+  equation <- at(beta)
+  n <- length(unique(table$row))
+  a <- equation$jacobian / (n * (n - 1))
+  v <- 4 / n * crossprod(rowsum(equation$sums, cluster) / (n - 1))
+  list(estimate = unname(beta), vcov = solve(a) %*% v %*% t(solve(a)) / n)
+}
+
+# `event` and `censoring` are right-continuous step functions from stepfun().
+plain_phi <- function(y, status, ell, event, censoring, correction, floor, tau = Inf) {
+  g <- function(u) pmax(censoring(u), floor)
+  g_before <- function(u) g(max(-Inf, knots(censoring)[knots(censoring) < u]))
+  integral <- function(f, from, to) {
+    cuts <- sort(unique(c(from, to, 0, y, knots(event), knots(censoring))))
+    cuts <- cuts[cuts >= from & cuts <= to]
+    sum(diff(cuts) * f(cuts[-length(cuts)]))
+  }
+  life <- function(u) if (event(u) > 0) integral(event, u, min(tau, max(knots(event)))) / event(u) else 0
+  q <- function(u) switch(correction, leurgans = -life(u), ipcw = u + life(u) - ell, ksvr = u + life(u))
+  xi <- switch(correction,
+    leurgans = integral(function(u) (u < y) / g(u) - (u < 0), -100, 100) - ell,
+    ipcw = status * (y - ell) / g_before(y),
+    ksvr = status * y / g_before(y) - ell
+  )
+  martingale <- if (status == 0 && y <= tau) q(y) / g(y) else 0
+  for (u in knots(censoring)) {
+    if (u <= tau && (u < y || (u == y && status == 0))) martingale <- martingale - q(u) * (1 / g(u) - 1 / g_before(u))
+  }
+  xi - martingale
+}
+
+plain_km <- function(y, status, of_censoring = FALSE) {
+  times <- sort(unique(y[status == 1]))
+  at_risk <- function(u) sum(y > u) + sum(y == u & (status == 1 | !of_censoring))
+  stepfun(times, c(1, cumprod(vapply(times, function(u) 1 - sum(y == u & status == 1) / at_risk(u), 1))))
+}
+
+# Algorithm 1 with least squares for every mean and Kaplan-Meier for both curves, as in `least_squares_learners()`.
+plain_algorithm <- function(y, status, x, z, half, correction, gamma) {
+  regress <- function(response, train) drop(cbind(1, z) %*% qr.solve(cbind(1, z)[train, ], response))
+  blocks <- lapply(combn(max(half), 2, simplify = FALSE), function(halves) {
+    train <- which(!half %in% halves)
+    list(
+      train = train, rows = c(which(half == halves[1]), which(half == halves[2])),
+      triangle = diff(ceiling(halves / 2)) == 0,
+      ell = regress(y[train], train), m = regress(x[train], train)
+    )
+  })
+  table <- do.call(rbind, Map(function(block, number) {
+    rows <- block$rows
+    data.frame(
+      block = number, row = rows, half = half[rows], ell = block$ell[rows], m = block$m[rows], phi = 0, alpha_ell = 0,
+      alpha_m = 0
+    )
+  }, blocks, seq_along(blocks)))
+  pilot <- plain_solve(table, y, status, x, gamma)$estimate
+  pooled <- table[table$block %in% which(vapply(blocks, `[[`, NA, "triangle")), ]
+  pooled <- pooled[order(pooled$row), ]
+  for (number in seq_along(blocks)) {
+    train <- blocks[[number]]$train
+    rows <- blocks[[number]]$rows
+    own <- table$block == number
+    pseudo <- plain_pseudo_outcomes((y - pooled$ell)[train], (x - pooled$m)[train], status[train], pilot, gamma)
+    table$alpha_ell[own] <- regress(pseudo$ell, train)[rows]
+    table$alpha_m[own] <- regress(pseudo$m, train)[rows]
+    curves <- list(event = plain_km(y[train], status[train]), censoring = plain_km(y[train], 1 - status[train], TRUE))
+    table$phi[own] <- mapply(
+      plain_phi, y[rows], status[rows], table$ell[own], MoreArgs = c(curves, correction = correction, floor = 0.1)
+    )
+  }
+  c(plain_solve(table, y, status, x, gamma), list(table = table, pilot = pilot))
+}

@@ -1,0 +1,67 @@
+data <- small_cohort()
+data$a[1:10] <- NA
+learners <- least_squares_learners()
+
+test_that("the eight estimators are those of their own packages, on the same rows", {
+  skip_if_not_installed("aftgee")
+  table <- plaft_compare(Surv(time, status) ~ x | a + b, data, learners = learners, folds = 2, seed = 1, resamples = 20)
+  expect_identical(table$method, unname(estimator_labels))
+  expect_identical(unique(table$n), 160L)
+  filled <- transform(data, gap = is.na(a) + 0, a = ifelse(is.na(a), median(a, na.rm = TRUE), a))
+  linear <- Surv(time, status) ~ x + a + b + gap
+  for (k in 1:3) {
+    model <- survival::survreg(linear, filled, dist = names(estimator_labels)[k])
+    expect_near(c(table$estimate[k], table$std.error[k]), summary(model)$table["x", 1:2], 1e-6)
+  }
+  expect_near(table$estimate[4], aftgee::aftgee(linear, filled, B = 0)$coef.res[[2]], 0.005)
+  expect_near(table$estimate[5], aftgee::aftsrr(linear, filled, se = "NULL")$beta[[1]], 0.005)
+  expect_near(table$std.error[4:5] / table$std.error[1], c(1, 1), 0.4)
+  plug_in <- plaft_rank(Surv(time, status) ~ x, filled,
+    ell = fitted(lm(log(time) ~ a + b + gap, filled)), m = fitted(lm(x ~ a + b + gap, filled))
+  )
+  expect_near(table$estimate[6], coef(plug_in), 1e-8)
+  for (k in 7:8) {
+    alone <- linear_fit_of(data, Surv(time, status) ~ x | a + b, correction = names(estimator_labels)[k])
+    expect_equal(c(table$conf.low[k], table$conf.high[k]), unname(confint(alone)[1, ]))
+  }
+  withr::local_pdf(NULL)
+  expect_silent(ggplot2::ggplotGrob(plot(table)))
+})
+
+test_that("weights and clusters reach the linear estimators", {
+  skip_if_not_installed("aftgee")
+  data$w <- ifelse(data$x * log(data$time / 20) > 0, 4, 1)
+  data$site <- rep(1:40, 4)
+  compare <- function(...) {
+    plaft_compare(
+      Surv(time, status) ~ x | b, data, estimators = c("weibull", "least_squares", "gehan"), seed = 1, resamples = 10,
+      ...
+    )
+  }
+  table <- compare(weights = data$w, cluster = data$site)
+  model <- survival::survreg(Surv(time, status) ~ x + b, data[rep(1:160, data$w), ], cluster = site)
+  expect_near(c(table$estimate[1], table$std.error[1]), summary(model)$table["x", 1:2], 1e-6)
+  expect_gt(min(abs(table$estimate - compare()$estimate)), 0.02)
+})
+
+test_that("the two orthogonal estimators share their nuisance fits", {
+  calls <- 0
+  counting <- plaft_learner("counting", "outcome", function(train) {
+    calls <<- calls + 1
+    least_squares$fit(train)
+  })
+  plaft_compare(
+    usual, data, learners = least_squares_learners(outcome = counting), folds = 2, seed = 1,
+    estimators = c("ipcw", "leurgans")
+  )
+  expect_identical(calls, 6)
+})
+
+test_that("an estimator that fails keeps its row and says why", {
+  wide <- cbind(data, withr::with_seed(1, matrix(rnorm(160 * 150), 160)))
+  compare <- function() plaft_compare(Surv(time, status) ~ x | ., wide, estimators = c("weibull", "plug_in"), seed = 1)
+  expect_warning(compare(), class = "plaftdml_warning_comparison")
+  table <- suppressWarnings(compare())
+  expect_identical(is.na(table$estimate), c(TRUE, FALSE))
+  expect_match(table$note[1], "Use fewer covariates")
+})
