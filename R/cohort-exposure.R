@@ -1,6 +1,7 @@
 # The left side of the bar: a column for each coefficient.
 
-#' The exposure matrix `values`, the `contrasts` that name its columns for a reader, and its `factors`.
+#' The exposure matrix `values`, the `contrasts` that name its columns for a reader, which columns are `modified`,
+#' and its `factors`.
 #'
 #' Column k is `base[, base_of[k]] * multiplier[, k]`, where the multiplier is made of effect modifiers. They are
 #' covariates, so only the bases need a learner: the mean of a column is the mean of its base times its multiplier.
@@ -34,7 +35,8 @@ encode_exposures <- function(model, columns, rows) {
     known <- paste0(name, levels) %in% names(contrasts)
     contrasts[paste0(name, levels)[known]] <- paste0(name, ": ", levels[known], " vs ", levels[1L])
   }
-  list(values = values, factors = factors, contrasts = contrasts)
+  modified <- if (is.null(factors$multiplier)) logical(ncol(values)) else colSums(factors$multiplier != 1) > 0
+  list(values = values, factors = factors, contrasts = contrasts, modified = unname(modified))
 }
 
 #' @param column Vector, factor or matrix, for the rows kept.

@@ -42,7 +42,7 @@ build_cohort <- function(formula, data, call, caller, na_action = NULL, adjust =
   adjustment <- encode_covariates(model$covariates, take(covariates), rows, afford)
   cohort <- c(cohort, list(exposure = exposure$values, factors = exposure$factors, covariates = adjustment$values))
   cohort$notes <- list(
-    contrasts = exposure$contrasts, dropped = kept$dropped, na.action = kept$na.action,
+    contrasts = exposure$contrasts, modified = exposure$modified, dropped = kept$dropped, na.action = kept$na.action,
     imputed = adjustment$imputed, left_out = adjustment$left_out, covariates = ncol(adjustment$values),
     weighted = !is.null(design$weights), clusters = if (!is.null(design$cluster)) max(cohort$cluster)
   )

@@ -69,6 +69,14 @@ settle_control <- function(control, cohort, learners = NULL) {
   control
 }
 
+#' The least value of G under one correction.
+#' @param control A settled `plaft_control`.
+#' @param correction String.
+#' @noRd
+floor_for <- function(control, correction) {
+  control$censoring_floor %||% if (correction %in% c("ipcw", "ksvr")) 0.01 else 0.2
+}
+
 #' Gamma, as a matrix.
 #' @param smoothing `NULL`, or the numeric vector or matrix that the user gave.
 #' @param cohort List from `build_cohort()`.

@@ -71,6 +71,6 @@ core_pseudo_outcomes <- function(rows, beta, control) {
 #' @param control A settled `plaft_control`.
 #' @noRd
 core_phi <- function(subjects, event, censoring, correction, control) {
-  settings <- list(correction = correction, floor = control$censoring_floor, tau = log(control$tau %||% Inf))
+  settings <- list(correction = correction, floor = floor_for(control, correction), tau = log(control$tau %||% Inf))
   unwrap(rust_phi(subjects, unclass(event), unclass(censoring), settings, engine(control)))
 }

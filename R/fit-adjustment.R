@@ -3,7 +3,8 @@
 # Curves are predicted for this many subjects at a time, which bounds the subjects-by-times matrix.
 curve_chunk_size <- 5000L
 
-#' For the held-out subjects: `phi` under each correction, `alpha_ell`, `alpha_m`, and what diagnostics need.
+#' For the held-out subjects: what `core_phi()` gives when `corrected` in each way, `alpha_ell`, `alpha_m`, and what
+#' diagnostics need.
 #' @param block List from `add_pilot()`.
 #' @param shared List with the `cohort`, `learners`, `corrections` and `control`.
 #' @param threads Integer.
@@ -21,7 +22,7 @@ fit_adjustment <- function(block, shared, threads) {
     fit_phi(block, cohort, shared$learners, setdiff(corrections, "true_y"), control),
     fit_riesz(block, cohort, shared$learners, control)
   )
-  if ("true_y" %in% corrections) adjustment$phi$true_y <- (cohort$true_y - block$ell)[held_out(block)]
+  if ("true_y" %in% corrections) adjustment$corrected$true_y <- list(phi = (cohort$true_y - block$ell)[held_out(block)])
   adjustment
 }
 
@@ -55,17 +56,16 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
     new <- features(rows)
     curves <- list(event = event(new), censoring = censoring(new))
     scored <- list(y = cohort$y[rows], status = cohort$status[rows], ell = block$ell[rows])
-    results <- lapply(
-      corrections, core_phi, subjects = scored, event = curves$event, censoring = curves$censoring, control = control
+    corrected <- function(correction) core_phi(scored, curves$event, curves$censoring, correction, control)
+    c(
+      lapply(stats::setNames(nm = corrections), corrected),
+      list(curves = lapply(curves, survival_at, time = landmark, size = length(rows)))
     )
-    at_landmark <- lapply(curves, survival_at, time = landmark, size = length(rows))
-    c(stats::setNames(lapply(results, `[[`, "phi"), corrections), results[[1L]]["uncensored"], at_landmark)
   })
-  joined <- function(name) unlist(lapply(chunks, `[[`, name), use.names = FALSE)
+  joined <- function(name) do.call(Map, c(list(c), unname(lapply(chunks, `[[`, name))))
   list(
-    phi = lapply(stats::setNames(nm = corrections), joined),
-    uncensored = joined("uncensored"),
-    curves = if (block$triangle) cbind(event = joined("event"), censoring = joined("censoring"))
+    corrected = lapply(stats::setNames(nm = corrections), joined),
+    curves = if (block$triangle) do.call(cbind, joined("curves"))
   )
 }
 

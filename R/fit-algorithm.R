@@ -65,8 +65,9 @@ out_of_fold <- function(blocks) {
 #' @noRd
 add_pilot <- function(blocks, cohort, learners, control) {
   pooled <- out_of_fold(blocks)
-  explained <- explained_share(cohort$exposure, pooled$m, cohort$weights)
-  if (max(explained) > 0.998) {
+  # A modifier explains much of its own product, whatever the exposure.
+  explained <- explained_share(cohort$exposure, pooled$m, cohort$weights)[!cohort$notes$modified]
+  if (any(explained > 0.998)) {
     refuse_determined(names(which.max(explained)), paste("they predict", percent(max(explained)), "of its variance"))
   }
   pilot <- core_solve(lapply(blocks, scored_rows, cohort = cohort), control)$estimate
@@ -116,8 +117,8 @@ block_nuisance <- function(block, correction) {
   subjects <- held_out(block)
   m <- block$m[subjects, , drop = FALSE]
   kept <- list(subjects = subjects, triangle = block$triangle, ell = block$ell[subjects], m = m)
-  if (correction == "none" || is.null(block$phi)) {
+  if (correction == "none" || is.null(block$corrected)) {
     return(c(kept, list(phi = numeric(nrow(m)), alpha_ell = 0 * m, alpha_m = matrix(0, nrow(m), ncol(m)^2))))
   }
-  c(kept, list(phi = block$phi[[correction]]), block[c("alpha_ell", "alpha_m", "uncensored", "pseudo", "curves")])
+  c(kept, block$corrected[[correction]], block[intersect(c("alpha_ell", "alpha_m", "pseudo", "curves"), names(block))])
 }

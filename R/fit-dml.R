@@ -18,7 +18,7 @@
 #' A row without a time, status or exposure is dropped, and `print()` counts it. A row with missing covariates is kept:
 #' a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
 #' was observed, not for the missing values themselves. For complete cases use `na.action = na.omit`. Fits to multiply
-#' imputed data can be combined by [mice::pool()].
+#' imputed data can be combined by `mice::pool()`.
 #'
 #' @section Conditions:
 #' Errors have the classes `plaftdml_error` and `plaftdml_error_<kind>`, and likewise warnings and messages. A fit
@@ -97,6 +97,7 @@ fit_orthogonal <- function(cohort, learners, corrections, folds, repeats, seed, 
     settings <- list(
       learners = describe_learners(learners), correction = correction, folds = folds$count / 2, seed = seed
     )
+    control$censoring_floor <- floor_for(control, correction)
     solutions <- lapply(splits, `[[`, correction)
     Find(function(solution) inherits(solution, "error"), solutions) %||% new_fit(cohort, solutions, control, settings)
   })

@@ -53,7 +53,7 @@ exposure_explained <- function(fit) {
 #' @param fit List, a fit.
 #' @noRd
 doubt_overlap <- function(fit) {
-  explained <- if (!is.null(fit$learners)) exposure_explained(fit)[!grepl(":", names(fit$coefficients), fixed = TRUE)]
+  explained <- if (!is.null(fit$learners)) exposure_explained(fit)[!fit$modified]
   if (any(explained > 0.95)) {
     paste0(
       "The covariates predict ", percent(max(explained)), " of the variance of ", backtick(names(which.max(explained))),

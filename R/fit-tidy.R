@@ -1,6 +1,6 @@
 #' Tidy a fit
 #'
-#' The three verbs of broom, which also let [mice::pool()] combine fits to imputed data.
+#' The three verbs of broom, which also let `mice::pool()` combine fits to imputed data.
 #'
 #' @param x A `plaft` fit.
 #' @param conf.int Logical: add the limits of a confidence interval.

@@ -7,12 +7,12 @@
 #'    offered to the exposure's. They are fitted without shrinkage, because two learners that shrink the same confounder
 #'    leave a bias that no correction removes. Many weak linear effects enter together, under a ridge penalty. The
 #'    outcome has a log-logistic likelihood with a fitted scale, which resists heavy tails.
-#' 2. **Boosted trees** add what that model misses. A fifth of the rows, in whole clusters, is held back. Trees are
-#'    added in stages while they lower the loss on those rows, and often none do. If two stages or more helped, the next
-#'    depth is tried. Below 2,000 training rows the trees use only the columns that the working model selected, and
-#'    are only tried if its residuals show a pattern in them.
+#' 2. **Boosted trees** add what that model misses. A fifth of the rows (about 20,000 at most) is held back, in whole
+#'    clusters. Trees are added in stages while they lower the loss on those rows, and often none do. If two stages or
+#'    more helped, the next depth is tried. Below 2,000 training rows the trees use only the columns that the working
+#'    model selected, and are only tried if its residuals show a pattern in them.
 #'
-#' Terms are selected on at most 10,000 rows, and then fitted on all of them.
+#' Terms are selected on at most 10,000 rows, and then fitted on all of them. Trees grow on at most 150,000.
 #'
 #' @param depths Vector of whole numbers: the tree depths to try, in order.
 #' @param rounds Whole number: the most trees. With 0 the working model stands alone.
@@ -94,6 +94,8 @@ boost_stages <- function(train, family, margin, scale, settings) {
   group <- deal(groups, train$cluster, train$status %||% (binary * train$y))
   held <- which(group == group[1L])
   grown <- which(group != group[1L])
+  # xgboost cannot be interrupted while it bins its rows, which takes about two seconds for this many.
+  grown <- grown[subsample(length(grown), 150000L)]
   if (length(grown) < 20L) {
     return(list())
   }

@@ -7,9 +7,9 @@
 #' Each forest runs on one thread, because the number of threads changes the last bits of a curve. Use
 #' [future::plan()] to run blocks side by side.
 #'
-#' @param trees,nodesize,nodedepth Whole numbers: `ntree`, `nodesize` and `nodedepth` of [randomForestSRC::rfsrc()].
+#' @param trees,nodesize,nodedepth Whole numbers: `ntree`, `nodesize` and `nodedepth` of `randomForestSRC::rfsrc()`.
 #' @param ntime Whole number: the most event times at which curves are given.
-#' @param ... Other named arguments of [randomForestSRC::rfsrc()], such as `mtry` or `splitrule`.
+#' @param ... Other named arguments of `randomForestSRC::rfsrc()`, such as `mtry` or `splitrule`.
 #' @return A [plaft_learner()] for any role.
 #' @examples
 #' if (requireNamespace("randomForestSRC", quietly = TRUE)) {

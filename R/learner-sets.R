@@ -22,7 +22,8 @@
 #'   any effect modifiers) or on the `"covariates"`.
 #' @param pseudo_from String. Compute pseudo-outcomes from the `"block"`'s own predictions for its training rows, or
 #'   from each row's out-of-fold prediction in its `"triangle"`.
-#' @param censoring_floor Number in (0, 1]: the least value of G, unless [plaft_control()] gives one.
+#' @param censoring_floor `NULL` or a number in (0, 1]: the least value of G, unless [plaft_control()] gives one.
+#'   `NULL` is 0.2 for Leurgans, which leans on S beyond the floor, and 0.01 for IPCW and KSvR, which cannot.
 #' @param ... Not used. A misspelt name is an error.
 #' @return A list of class `plaft_learners`.
 #' @examples
@@ -37,7 +38,7 @@
 plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), event = plaft_residual_law(),
                            censoring = plaft_cox(), riesz = plaft_glmnet(penalty = 0.02), offset = TRUE,
                            riesz_on = c("predictions", "covariates"), pseudo_from = c("block", "triangle"),
-                           censoring_floor = 0.2, ...) {
+                           censoring_floor = NULL, ...) {
   check_no_dots(...)
   learners <- list(exposure = exposure, outcome = outcome, event = event, censoring = censoring, riesz = riesz)
   for (role in learner_roles) {
@@ -54,7 +55,7 @@ plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), ev
     offset = check_flag(offset),
     riesz_on = check_choice(riesz_on, c("predictions", "covariates")),
     pseudo_from = check_choice(pseudo_from, c("block", "triangle")),
-    censoring_floor = check_positive(censoring_floor, most = 1)
+    censoring_floor = if (!is.null(censoring_floor)) check_positive(censoring_floor, most = 1)
   )
   structure(c(learners, recipe), class = "plaft_learners")
 }
@@ -94,7 +95,7 @@ learner_names <- function(learners) vapply(learners[learner_roles], `[[`, "", "n
 #' @method print plaft_learners
 #' @export
 print.plaft_learners <- function(x, ...) {
-  recipe <- x[setdiff(names(x), learner_roles)]
+  recipe <- Filter(Negate(is.null), x[setdiff(names(x), learner_roles)])
   values <- c(learner_names(x), vapply(recipe, format, ""))
   cat("Nuisance learners", paste0("  ", format(names(values)), "  ", values), sep = "\n")
   invisible(x)

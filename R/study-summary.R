@@ -58,11 +58,12 @@ summarise_cell <- function(cell, level) {
 #' @export
 print.plaft_study <- function(x, digits = 3, ...) {
   table <- summary(x)
-  shown <- table[c("method", if (max(table$term) > 1L) "term", "failures")]
+  shown <- table[c("method", if (max(table$term) > 1L) "term", if (any(table$failures > 0L)) "failures")]
   decimals <- function(values) formatC(values, digits = digits, format = "f")
   for (name in c("bias", "sd", "mean_se", "rmse", "coverage", "rmse_ratio")) {
-    errors <- sub("^0", "", decimals(table[[paste0(name, "_mcse")]]))
-    if (!all(is.na(table[[name]]))) shown[[name]] <- paste0(decimals(table[[name]]), " (", errors, ")")
+    errors <- paste0(" (", sub("^0", "", decimals(table[[paste0(name, "_mcse")]])), ")")
+    if (name %in% c("sd", "mean_se")) errors <- ""
+    if (!all(is.na(table[[name]]))) shown[[name]] <- paste0(decimals(table[[name]]), errors)
   }
   cat("Monte Carlo study. Coverage is of 95% intervals. Monte Carlo errors are in brackets.\n")
   for (design in unique(table$design)) {

@@ -38,8 +38,8 @@
 \item{level}{Number, the confidence level.}
 
 \item{type}{String. \code{"log_time"} is log time less its out-of-fold prediction, which is censored where the time is.
-\code{"exposure"} is the exposure less its prediction. \code{"influence"} is each subject's first-order part of the estimate's
-error. With \code{repeats}, each is the mean over the splits.}
+\code{"exposure"} is the exposure less its prediction. \code{"influence"} is each subject's first-order part of the
+estimate's error. With \code{repeats}, each is the mean over the splits.}
 
 \item{formula.}{Formula. A dot stands for the same part of the old one, so \code{. ~ . | . + stage} adds a covariate.
 Without a bar, a right side with a dot changes the covariates.}

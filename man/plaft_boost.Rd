@@ -4,7 +4,7 @@
 \alias{plaft_boost}
 \title{Boosting from a working model, tuned by validation}
 \usage{
-plaft_boost(depths = c(2, 4), rounds = 400, eta = 0.1, stage = 8)
+plaft_boost(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8)
 }
 \arguments{
 \item{depths}{Vector of whole numbers: the tree depths to try, in order.}
@@ -24,15 +24,17 @@ The default learner of the exposure and the outcome. It works in two steps, with
 \details{
 \enumerate{
 \item \strong{The working model} is a regression on terms found by stepwise score tests: linear terms, curves, steps and
-products. Terms found for the exposure are offered to the outcome on easy terms, and the reverse. They are then
-fitted without shrinkage, because two learners that shrink the same confounder leave a bias that no correction
-removes. Where many weak linear effects are left, they enter under a light ridge penalty. The outcome has a
-log-logistic likelihood with a fitted scale, which resists heavy tails.
-\item \strong{Boosted trees} add what that model misses. A fifth of the rows, in whole clusters, is held back. Trees of each
-depth in turn are added in stages while they lower the loss on those rows, and often none do.
+products. Terms found for the exposure enter the outcome's model untested, and the outcome's are
+offered to the exposure's. They are fitted without shrinkage, because two learners that shrink the same confounder
+leave a bias that no correction removes. Many weak linear effects enter together, under a ridge penalty. The
+outcome has a log-logistic likelihood with a fitted scale, which resists heavy tails.
+\item \strong{Boosted trees} add what that model misses. A fifth of the rows (about 20,000 at most) is held back, in whole
+clusters. Trees are added in stages while they lower the loss on those rows, and often none do. If two stages or
+more helped, the next depth is tried. Below 2,000 training rows the trees use only the columns that the working
+model selected, and are only tried if its residuals show a pattern in them.
 }
 
-Terms are selected on at most 10,000 rows, and then fitted on all of them.
+Terms are selected on at most 10,000 rows, and then fitted on all of them. Trees grow on at most 150,000.
 }
 \examples{
 plaft_learners(outcome = plaft_boost(depths = c(2, 4, 6), rounds = 1000))

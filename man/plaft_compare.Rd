@@ -61,8 +61,8 @@ median(SE^2 + (estimate - median)^2).}
 }
 \value{
 A data frame of class \code{plaft_compare} with a row for each estimator and coefficient: \code{method}, \code{term},
-\code{estimate}, \code{std.error}, \code{p.value}, \code{conf.low} and \code{conf.high} on the scale of log time, \code{n}, \code{events} and a \code{note}.
-\code{plot()} gives its forest plot.
+\code{estimate}, \code{std.error}, \code{p.value}, \code{conf.low} and \code{conf.high} on the scale of log time, \code{n}, \code{events} and a
+\code{note}. \code{plot()} gives its forest plot.
 }
 \description{
 The estimators of the paper's application, from the most assumptions to the fewest:

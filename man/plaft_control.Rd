@@ -10,6 +10,7 @@ plaft_control(
   tau = NULL,
   threads = NULL,
   ...,
+  variance = c("auto", "hoeffding", "corrected"),
   riesz_rows = 20000,
   memory = NULL,
   simd = TRUE
@@ -31,6 +32,10 @@ correction stop. With \code{NULL} they run to the last time of the fitted event 
 \code{\link[parallelly:availableCores]{parallelly::availableCores()}}. Each worker of a parallel \code{\link[future:plan]{future::plan()}} uses one. Results do not depend on it.}
 
 \item{...}{Not used. A misspelt name is an error.}
+
+\item{variance}{String. \code{"hoeffding"} is the paper's formula. \code{"corrected"} widens it by the share of the exposure
+residual's variance that is noise in the exposure's learner: see \code{vignette("method")}. \code{"auto"} corrects it when
+that share is over 15\% and the learner set uses an \code{offset}, and \code{print()} then says so.}
 
 \item{riesz_rows}{Whole number: the most training rows of a block that the Riesz regressions use. Larger blocks
 are subsampled.}

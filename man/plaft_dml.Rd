@@ -82,7 +82,7 @@ Gehan estimate.
 A row without a time, status or exposure is dropped, and \code{print()} counts it. A row with missing covariates is kept:
 a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
 was observed, not for the missing values themselves. For complete cases use \code{na.action = na.omit}. Fits to multiply
-imputed data can be combined by \code{\link[mice:pool]{mice::pool()}}.
+imputed data can be combined by \code{mice::pool()}.
 }
 
 \section{Conditions}{

@@ -7,11 +7,11 @@
 plaft_forest(trees = 500, nodesize = 15, nodedepth = 10, ntime = 150, ...)
 }
 \arguments{
-\item{trees, nodesize, nodedepth}{Whole numbers: \code{ntree}, \code{nodesize} and \code{nodedepth} of \code{\link[randomForestSRC:rfsrc]{randomForestSRC::rfsrc()}}.}
+\item{trees, nodesize, nodedepth}{Whole numbers: \code{ntree}, \code{nodesize} and \code{nodedepth} of \code{randomForestSRC::rfsrc()}.}
 
 \item{ntime}{Whole number: the most event times at which curves are given.}
 
-\item{...}{Other named arguments of \code{\link[randomForestSRC:rfsrc]{randomForestSRC::rfsrc()}}, such as \code{mtry} or \code{splitrule}.}
+\item{...}{Other named arguments of \code{randomForestSRC::rfsrc()}, such as \code{mtry} or \code{splitrule}.}
 }
 \value{
 A \code{\link[=plaft_learner]{plaft_learner()}} for any role.

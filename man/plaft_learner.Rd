@@ -33,8 +33,9 @@ A list with:
 \item \code{cluster}: integers. Keep each cluster together when you tune.
 \item \code{threads}: how many you may use.
 \item \code{binary} (exposure): whether \code{y} is 0/1.
-\item \code{start} (exposure and outcome): a function of a matrix like \code{x} that gives the prediction of the working model
-described in \code{\link[=plaft_boost]{plaft_boost()}}, as log odds for a binary exposure. It costs nothing unless you call it.
+\item \code{working} (exposure and outcome): a function of no arguments that gives the working model of \code{\link[=plaft_boost]{plaft_boost()}}, as a
+list with \code{predict}, a function of a matrix like \code{x} (log odds for a binary exposure), and the \code{columns} selected.
+It costs nothing unless you call it.
 \item \code{location} (event and censoring): each row's predicted log time given its exposure and covariates.
 }\tabular{llll}{
    Role \tab \code{x} \tab \code{y}, \code{status} \tab Predict \cr

@@ -14,7 +14,7 @@ plaft_learners(
   offset = TRUE,
   riesz_on = c("predictions", "covariates"),
   pseudo_from = c("block", "triangle"),
-  censoring_floor = 0.2,
+  censoring_floor = NULL,
   ...
 )
 
@@ -44,7 +44,8 @@ any effect modifiers) or on the \code{"covariates"}.}
 \item{pseudo_from}{String. Compute pseudo-outcomes from the \code{"block"}'s own predictions for its training rows, or
 from each row's out-of-fold prediction in its \code{"triangle"}.}
 
-\item{censoring_floor}{Number in (0, 1]: the least value of G, unless \code{\link[=plaft_control]{plaft_control()}} gives one.}
+\item{censoring_floor}{\code{NULL} or a number in (0, 1]: the least value of G, unless \code{\link[=plaft_control]{plaft_control()}} gives one.
+\code{NULL} is 0.2 for Leurgans, which leans on S beyond the floor, and 0.01 for IPCW and KSvR, which cannot.}
 
 \item{...}{Not used. A misspelt name is an error.}
 }
@@ -62,7 +63,7 @@ settings. Any role takes any built-in learner that can fill it, or one from \cod
    \code{outcome}, \eqn{\ell} \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \cr
    \code{event}, S \tab \code{\link[=plaft_residual_law]{plaft_residual_law()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \tab \code{\link[=plaft_cox]{plaft_cox()}}, \code{\link[=plaft_km]{plaft_km()}} \cr
    \code{censoring}, G \tab \code{\link[=plaft_cox]{plaft_cox()}} \tab \code{\link[=plaft_km]{plaft_km()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \cr
-   \code{riesz}, \eqn{\alpha} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}}, \code{\link[=plaft_forest]{plaft_forest()}}, \code{\link[=plaft_boost]{plaft_boost()}} \cr
+   \code{riesz} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}}, \code{\link[=plaft_forest]{plaft_forest()}}, \code{\link[=plaft_boost]{plaft_boost()}} \cr
 }
 
 

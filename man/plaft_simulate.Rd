@@ -25,9 +25,9 @@ plaft_simulate(
 \item{beta}{Number, the true coefficient.}
 }
 \value{
-A data frame with \code{time}, \code{status}, the exposure \code{x} and the covariates \code{z1} to \code{z50}. Its attribute \code{"truth"}
-is a data frame with each subject's true \code{ell} and \code{m} and uncensored \code{time}, kept apart so that \code{x | .} cannot
-adjust for them. Its attribute \code{"beta"} is the coefficient.
+A data frame with \code{time}, \code{status}, the exposure \code{x} and the covariates \code{z1} to \code{z50}. Its attribute
+\code{"truth"} is a data frame with each subject's true \code{ell} and \code{m} and uncensored \code{time}, kept apart so that \code{x | .}
+cannot adjust for them. Its attribute \code{"beta"} is the coefficient.
 }
 \description{
 Fifty correlated covariates, of which three confound a continuous exposure through smooth and step functions. The

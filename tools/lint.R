@@ -5,7 +5,7 @@ library(lintr)
 style <- linters_with_defaults(line_length_linter = line_length_linter(120L))
 # These came or went between the versions of lintr that CI runs.
 style[c("cyclocomp_linter", "indentation_linter")] <- NULL
-files <- list.files(c("R", "tests", "tools", "bench", "inst", "vignettes", ".ci"), "[.](R|Rmd)$",
+files <- list.files(c("R", "tests", "tools", "bench", "studies", "inst", "vignettes", ".ci"), "[.](R|Rmd)$",
   recursive = TRUE, full.names = TRUE
 )
 lints <- unlist(recursive = FALSE, lapply(files, function(file) {

@@ -24,8 +24,9 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 R CMD build "$checkout"
+# The build has just run the vignettes.
 status=0
-NOT_CRAN=true _R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual plaftdml_*.tar.gz || status=$?
+NOT_CRAN=true _R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual --no-vignettes plaftdml_*.tar.gz || status=$?
 cat plaftdml.Rcheck/tests/testthat.Rout* | sed -n '/test_check/,$p' || true
 [ "$status" -eq 0 ] || cat plaftdml.Rcheck/00install.out
 # R's analysis of the code reports in notes, so those fail too.

@@ -41,6 +41,9 @@ test_that("the floor is counted", {
     plaft_diagnose(linear_fit_of(data, control = plaft_control(censoring_floor = floor)))$floored
   }
   expect_lt(floored(1e-6), 0.02)
+  expect_identical(
+    c(diagnosis$floor, suppressWarnings(quick_fit(data, correction = "ipcw"))$control$censoring_floor), c(0.2, 0.01)
+  )
   expect_near(floored(0.8), mean(data$time > -90 * log(0.8)), 0.12)
 })
 

@@ -20,6 +20,7 @@ test_that("a modifier is a covariate, and scales the prediction of its exposure"
   data <- small_cohort(240)
   fit <- linear_fit_of(data, Surv(time, status) ~ x + x:group | a + b)
   expect_same_answer(fit, linear_fit_of(data, Surv(time, status) ~ x + x:group | a + b + group))
+  expect_same_answer(linear_fit_of(transform(data, x = x + 1000), Surv(time, status) ~ x + x:group | a + b), fit, 0.25)
   table <- plaft_nuisance(fit)
   expect_identical(table$m[, 2], table$m[, 1] * (data$group[table$row] == "q"))
 })
