@@ -13,7 +13,8 @@ encode_exposures <- function(model, columns, rows) {
   columns <- Map(check_exposure, columns, names(columns), list(rows))
   product <- function(term, blank) {
     Reduce(interact, lapply(names(term), function(name) {
-      values <- column_matrix(columns[[name]], name, every_level = term[[name]] == 2L)
+      # An exposure always takes contrasts: all its levels together would be the modifier's own effect.
+      values <- column_matrix(columns[[name]], name, every_level = model$is_modifier[[name]] && term[[name]] == 2L)
       if (blank[[name]]) array(1, dim(values), list(NULL, character(ncol(values)))) else values
     }))
   }
@@ -37,6 +38,21 @@ encode_exposures <- function(model, columns, rows) {
   }
   modified <- if (is.null(factors$multiplier)) logical(ncol(values)) else colSums(factors$multiplier != 1) > 0
   list(values = values, factors = factors, contrasts = contrasts, modified = unname(modified))
+}
+
+#' Exposure columns, or their predictions, with each base centred before its modifier multiplies it.
+#'
+#' The difference is a function of the covariates, so the model is the same. Without it the origin of a modified
+#' exposure would matter, and a far one would make its columns nearly copies of the modifiers.
+#' @param values Numeric matrix with a row for each subject.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+centre_modified <- function(values, cohort) {
+  factors <- cohort$factors
+  if (is.null(factors$multiplier)) {
+    return(values)
+  }
+  values - factors$multiplier * by_column(colMeans(factors$base)[factors$base_of], values)
 }
 
 #' @param column Vector, factor or matrix, for the rows kept.

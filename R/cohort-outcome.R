@@ -82,6 +82,9 @@ check_outcome <- function(outcome, rows) {
       remedy = "Correct these times (half a unit is usual for a zero), or leave the rows out with `subset`."
     )
   }
+  if (is_constant(time)) {
+    abort("time", "The time ", labels[1L], " is the same in all ", in_rows(rows), ".", remedy = "Check the column.")
+  }
   status <- status_indicator(outcome$status, outcome$labels[2L], rows)
   if (!any(status == 1)) {
     abort("too_few", labels[2L], " marks no events among ", counted(length(rows), "row"), ".",

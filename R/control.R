@@ -3,7 +3,7 @@
 #' @param smoothing `NULL`, a positive number or a positive definite matrix: \eqn{\Gamma}, the variance of the
 #'   induced smoothing, in the unit of the squared coefficient. `NULL` gives \eqn{1 / (n \, var X)}, under which
 #'   the answer does not depend on the exposure's unit. The paper uses \eqn{1/n}. With several exposures, a vector
-#'   is the diagonal.
+#'   is the diagonal, and the default centres an exposure before a modifier multiplies it.
 #' @param censoring_floor `NULL` or a number in (0, 1]: the least value of the censoring curve G, which caps the
 #'   weights 1/G. `NULL` takes the learner set's own: see [plaft_learners()].
 #' @param tau `NULL` or a positive number: the time, in the data's unit, at which the integrals of the censoring
@@ -84,7 +84,7 @@ floor_for <- function(control, correction) {
 smoothing_matrix <- function(smoothing, cohort) {
   dimension <- ncol(cohort$exposure)
   if (is.null(smoothing)) {
-    variance <- stats::cov.wt(cohort$exposure, cohort$weights)$cov
+    variance <- stats::cov.wt(centre_modified(cohort$exposure, cohort), cohort$weights)$cov
     return(chol2inv(chol(variance)) / length(cohort$y))
   }
   fits <- if (is.matrix(smoothing)) nrow(smoothing) == dimension else length(smoothing) %in% c(1L, dimension)

@@ -37,8 +37,9 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
     return(list())
   }
   location <- block$ell + drop((cohort$exposure - block$m) %*% block$pilot)
+  exposure <- centre_modified(cohort$exposure, cohort)
   features <- function(rows) {
-    x <- cbind(cohort$exposure[rows, , drop = FALSE], cohort$covariates[rows, , drop = FALSE])
+    x <- cbind(exposure[rows, , drop = FALSE], cohort$covariates[rows, , drop = FALSE])
     list(x = x, location = location[rows])
   }
   train <- training(block)
@@ -111,10 +112,11 @@ riesz_features <- function(block, cohort, train, riesz_on) {
   }
   knots <- stats::quantile(block$ell[train], c(0.05, 0.35, 0.65, 0.95), names = FALSE)
   distinct <- min(diff(knots)) > 1e-3 * (knots[4L] - knots[1L])
+  m <- centre_modified(block$m, cohort)
   function(rows) {
     ell <- block$ell[rows]
     curve <- if (distinct) splines::ns(ell, knots = knots[2:3], Boundary.knots = knots[c(1L, 4L)]) else ell
-    x <- cbind(curve, block$m[rows, , drop = FALSE], cohort$factors$multiplier[rows, , drop = FALSE])
+    x <- cbind(curve, m[rows, , drop = FALSE], cohort$factors$multiplier[rows, , drop = FALSE])
     colnames(x) <- paste0("feature", seq_len(ncol(x)))
     x
   }

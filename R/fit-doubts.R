@@ -74,7 +74,8 @@ scaled_influence <- function(fit) {
 #' @noRd
 doubt_influence <- function(fit) {
   share <- scaled_influence(fit)^2
-  if (isTRUE(max(share) > 0.25) && nrow(share) >= 50L) {
+  # In a small sample some subject has a large share by chance.
+  if (isTRUE(max(share) > max(0.25, 50 / nrow(share)))) {
     paste0(
       "Row ", fit$subjects$rows[arrayInd(which.max(share), dim(share))[1L]], " alone makes ", percent(max(share)),
       " of the variance. Check its values and weight, transform a skewed exposure, or raise `censoring_floor`."

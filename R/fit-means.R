@@ -19,7 +19,7 @@ predict_means <- function(cohort, train, learners, label, threads) {
   factors <- cohort$factors
   task <- new_task(cohort, train, cohort$covariates[train, , drop = FALSE], label, threads)
   base <- factors$base[train, , drop = FALSE]
-  exposure <- cohort$exposure[train, , drop = FALSE]
+  exposure <- centre_modified(cohort$exposure, cohort)[train, , drop = FALSE]
   # Fitted on first use: the paper's learners never ask for it.
   delayedAssign("working", fit_working_model(task, base, exposure, cohort$y[train], cohort$status[train]))
   everyone <- list(x = cohort$covariates)
@@ -42,7 +42,7 @@ predict_means <- function(cohort, train, learners, label, threads) {
   slope <- if (offset) working$slope else numeric(ncol(m))
   model <- function() working$outcome(given_exposure = offset)
   f <- learn("outcome", cohort$y[train] - drop(exposure %*% slope), model, status = cohort$status[train])
-  list(ell = drop(m %*% slope) + f, m = unname(m))
+  list(ell = drop(centre_modified(m, cohort) %*% slope) + f, m = unname(m))
 }
 
 #' An exposure as learners see it: `values` of 0 and 1 if it has two, and otherwise as it is.

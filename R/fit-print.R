@@ -41,7 +41,7 @@ ratio_lines <- function(summary, digits) {
   ratios <- summary$time_ratios
   lines <- vapply(seq_len(nrow(ratios)), function(k) {
     # The effect of one small unit is a ratio near 1, which needs more digits to show.
-    shown <- figures(ratios[k, ], clamp(ceiling(2 - log10(diff(log(ratios[k, 2:3])))), digits, 12))
+    shown <- figures(ratios[k, ], clamp(ceiling(1.4 - log10(summary$coefficients[k, 2L])), digits, 12))
     paste0(shown[1L], " (", percent(summary$level), " CI ", shown[2L], " to ", shown[3L], "), ")
   }, "")
   wald <- summary$wald

@@ -111,6 +111,33 @@ benchmarks <- list(
     paper <- time(plaft_learners_paper(), 1L)
     report("learners, n = 1,000", paper = paper, default = default, ratio = paper / default)
   },
+  interrupt = function() {
+    # The fit resumes after each interrupt, so one run samples the cohort's set-up and every step of some blocks.
+    log <- tempfile()
+    process <- callr::r_bg(args = list(log), function(log) {
+      data <- plaftdml::plaft_simulate(5e5, seed = 1)
+      note <- function(condition) {
+        cat("\n", file = log, append = TRUE)
+        tryInvokeRestart("resume")
+      }
+      withCallingHandlers(interrupt = note, {
+        file.create(log)
+        plaftdml::plaft_dml(survival::Surv(time, status) ~ x | ., data, seed = 1)
+      })
+    })
+    on.exit(process$kill())
+    while (process$is_alive() && !file.exists(log)) Sys.sleep(0.1)
+    delays <- numeric()
+    start <- Sys.time()
+    while (process$is_alive() && difftime(Sys.time(), start, units = "secs") < 50) {
+      delays <- c(delays, system.time(gcFirst = FALSE, {
+        process$interrupt()
+        while (process$is_alive() && length(readLines(log)) == length(delays)) Sys.sleep(0.02)
+      })[["elapsed"]])
+      Sys.sleep(0.2)
+    }
+    report("interrupts, n = 500,000", count = length(delays), median = median(delays), longest = max(delays))
+  },
   share = function() report("default fit, n = 100,000", apart(timed_fit, 1e5)),
   cohort = function() {
     small <- apart(timed_fit, 5e4)

@@ -7,8 +7,11 @@ cd "$(dirname "$0")/.."
 
 tools/dependencies.sh
 echo "Installing plaftdml from this checkout"
-R CMD INSTALL --preclean --clean . >"$cache/install.log" 2>&1 || {
-  cat "$cache/install.log"
+checkout=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+(cd "$scratch" && R CMD build --no-build-vignettes "$checkout" && R CMD INSTALL plaftdml_*.tar.gz) >"$scratch/log" 2>&1 || {
+  cat "$scratch/log"
   exit 1
 }
 Rscript tools/example.R

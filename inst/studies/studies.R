@@ -77,7 +77,7 @@ studies <- list(
   `paper-others` = function() {
     list(designs = plaft_designs(), methods = "leurgans", paper_learners = lighter_learners(50), replications = 200)
   },
-  features = function() list(designs = feature_designs(), methods = "default", replications = 200),
+  features = function() list(designs = feature_designs(), methods = "default", replications = 100),
   `tables-benchmarks` = function() {
     list(designs = all_cells(), methods = c("oracle", "aft_lognormal"), replications = 200)
   },

@@ -12,6 +12,7 @@ test_that("times that have no logarithm, and infinite covariates", {
     quick_fit(transform(data, time = replace(time, 4:5, c(-1, Inf)))), "time", "negative in 1 row (row 4)", "infinite"
   )
   expect_refusal(quick_fit(transform(data, time = as.Date("2020-01-01") + time)), "time", "dates")
+  expect_refusal(quick_fit(transform(data, time = 5)), "time", "the same in all 160 rows")
   expect_refusal(quick_fit(transform(data, a = replace(a, 7, -Inf))), "infinite", "`a`", "row 7")
   expect_refusal(suppressWarnings(quick_fit(data, Surv(time, status) ~ x | log(a))), "infinite", "`log(a)`")
 })

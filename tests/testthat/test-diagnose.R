@@ -31,7 +31,7 @@ test_that("residual curves part when the exposure does more than stretch time", 
     spread <- function(curve) diff(approx(curve$survival, curve$residual, c(0.9, 0.3), ties = min)$y)
     abs(diff(log(vapply(split(curves, curves$group), spread, 1))))
   }
-  fanned <- transform(data, time = time * exp(x * withr::with_seed(1, rnorm(400, sd = 3))))
+  fanned <- transform(data, time = time * exp(x * withr::with_seed(7, rnorm(400, sd = 1.5))))
   expect_lt(gap(diagnosis$curves), 0.25)
   expect_gt(gap(plaft_diagnose(linear_fit_of(fanned))$curves), 0.5)
 })

@@ -20,9 +20,16 @@ test_that("a modifier is a covariate, and scales the prediction of its exposure"
   data <- small_cohort(240)
   fit <- linear_fit_of(data, Surv(time, status) ~ x + x:group | a + b)
   expect_same_answer(fit, linear_fit_of(data, Surv(time, status) ~ x + x:group | a + b + group))
-  expect_same_answer(linear_fit_of(transform(data, x = x + 1000), Surv(time, status) ~ x + x:group | a + b), fit, 0.25)
+  expect_same_answer(linear_fit_of(transform(data, x = x + 1000), Surv(time, status) ~ x + x:group | a + b), fit)
   table <- plaft_nuisance(fit)
   expect_identical(table$m[, 2], table$m[, 1] * (data$group[table$row] == "q"))
+})
+
+test_that("a modified factor keeps its reference level", {
+  data <- small_cohort(240, binary = TRUE)
+  factor <- linear_fit_of(transform(data, x = c("no", "yes")[x + 1]), Surv(time, status) ~ x + x:group | a + group)
+  expect_named(coef(factor), c("xyes", "xyes:groupq", "xyes:groupr"))
+  expect_same_answer(factor, linear_fit_of(data, Surv(time, status) ~ x + x:group | a + group))
 })
 
 test_that("weights and clusters agree with the plain implementation", {

@@ -11,6 +11,8 @@ test_that("print leads with the time ratio, then the sample and the learners", {
   expect_match(lines[5], "Dropped: 1 row")
   expect_match(lines[7], "least squares (exposure)", fixed = TRUE)
   expect_output(print(summary(fit)), "Std. Error")
+  expect_output(print(plaft_rank(Surv(time, status) ~ I(x * 1e4), data)), "1[.]0000[1-9]")
+  expect_output(print(plaft_rank(Surv(time, status) ~ I(x / 1e9), data)), "Inf")
 })
 
 test_that("intervals and tests are the normal ones", {

@@ -10,9 +10,11 @@ use crate::runner::Runner;
 use crate::smoothing::Smoothing;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Slice};
 
-/// A search with no start first solves the equation on every 16th row, if there are this many rows.
+/// The number of distinct rows, over all blocks, from which a pass over the pairs is worth saving.
+const LARGE: usize = 10_000;
+
+/// A large search with no start first solves the equation on every 16th row.
 const THINNING: isize = 16;
-const THIN_FROM: usize = 4000;
 
 /// A Jacobian below this share of its usual size counts as zero.
 const FLAT: f64 = 1e-8;
@@ -169,7 +171,7 @@ impl<'a> Equation<'a> {
     /// The root of the unaugmented equation on a thinned sample, or zero.
     fn rough_root(&self, runner: &Runner) -> Result<Array1<f64>> {
         let zero = Array1::zeros(self.smoothing.dim());
-        if self.clouds.iter().map(|cloud| cloud.weight.len()).sum::<usize>() < THIN_FROM {
+        if !self.is_large() {
             return Ok(zero);
         }
         let step = Slice::new(0, None, THINNING);
@@ -186,10 +188,16 @@ impl<'a> Equation<'a> {
         }
     }
 
+    fn is_large(&self) -> bool {
+        self.clouds.iter().map(|cloud| cloud.weight.len()).sum::<usize>() >= LARGE
+    }
+
     fn scale(&self) -> Scale {
         let mean = |of: &dyn Fn(&Cloud) -> f64| self.clouds.iter().map(of).sum::<f64>() / self.clouds.len() as f64;
         let (outcome, exposure) = (mean(&|cloud| cloud.spread), mean(&Cloud::exposure_spread));
         let event_share = mean(&Cloud::event_weight) / mean(&|cloud| cloud.weight.iter().sum());
-        Scale { reach: outcome / exposure, flat: FLAT * event_share * exposure * exposure / outcome }
+        // On many rows the moment is close to a straight line, so a longer last step is as exact and saves a pass.
+        let tolerance = if self.is_large() { 1e-4 } else { 1e-6 };
+        Scale { reach: outcome / exposure, flat: FLAT * event_share * exposure * exposure / outcome, tolerance }
     }
 }

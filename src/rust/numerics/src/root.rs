@@ -8,9 +8,6 @@ use ndarray::{Array1, Array2};
 const MAX_DIRECTIONS: usize = 200;
 const MAX_TRIALS: usize = 80;
 
-/// The search ends with a Newton step shorter than this, which leaves an error near its square.
-const TOLERANCE: f64 = 5e-5;
-
 /// There is no root if none is bracketed within this multiple of the reach.
 const HORIZON: f64 = 1e9;
 
@@ -21,6 +18,8 @@ pub struct Scale {
     pub reach: f64,
     /// A slope below this is rounding error.
     pub flat: f64,
+    /// The search ends with a Newton step shorter than this, which leaves an error near its square.
+    pub tolerance: f64,
 }
 
 fn norm(vector: &Array1<f64>) -> f64 {
@@ -43,7 +42,7 @@ pub fn find_root(
         let inverse = if steep { invert(&value.jacobian) } else { invert(&(&value.jacobian + &floor)) };
         let step = -inverse.ok_or(Error::NoRoot)?.dot(&value.moment);
         let length = norm(&step);
-        if length <= TOLERANCE * scale.reach.min(1.0) + 4.0 * f64::EPSILON * norm(&point) {
+        if length <= scale.tolerance * scale.reach.min(1.0) + 4.0 * f64::EPSILON * norm(&point) {
             return if steep { Ok(point + step) } else { Err(Error::NoRoot) };
         }
         let direction = step * (scale.reach / length).min(1.0);
@@ -89,7 +88,7 @@ mod tests {
             let (value, slope) = function(x[0]);
             Ok(Value { moment: array![value], jacobian: array![[slope]] })
         };
-        find_root(evaluate, array![start], Scale { reach: 10.0, flat: 1e-8 }).map(|root| root[0])
+        find_root(evaluate, array![start], Scale { reach: 10.0, flat: 1e-8, tolerance: 1e-6 }).map(|root| root[0])
     }
 
     #[test]

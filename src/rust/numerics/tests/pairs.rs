@@ -93,11 +93,12 @@ fn influences_balance_each_subjects_mean_at_the_root() {
 #[test]
 fn neither_threads_nor_instructions_change_a_bit() {
     for kind in KINDS {
-        let sample = Sample::new(4500, 1, kind);
-        let smoothing = Smoothing::new((gamma(1) / 10.0).view()).unwrap();
+        let sample = Sample::new(10_500, 1, kind);
+        let smoothing = Smoothing::new((gamma(1) / 50.0).view()).unwrap();
         let fit = |runner: Runner| {
             let equation = Equation::new(&[sample.block(None)], &smoothing, &runner).unwrap();
             let root = equation.solve(None, &runner).unwrap();
+            assert!(equation.value(root.view(), &runner).unwrap().moment[0].abs() < 1e-11);
             (equation.variance(root.view(), &sample.subjects, &runner).unwrap().covariance, root)
         };
         let reference = fit(runner(1, true));
