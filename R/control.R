@@ -18,7 +18,8 @@
 #'   are subsampled.
 #' @param memory `NULL` or a positive number: gigabytes that a fit may use. A larger job is refused before it starts.
 #'   `NULL` takes what Linux reports as available, and sets no limit elsewhere.
-#' @param simd Logical: use the processor's vector extensions. The portable code gives the same answers, more slowly.
+#' @param simd Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
+#'   slowly.
 #' @return A list of class `plaft_control`.
 #' @examples
 #' plaft_rank(Surv(time, status == 2) ~ albumin, survival::pbc,

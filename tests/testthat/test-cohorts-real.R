@@ -8,7 +8,9 @@ cohorts <- list(
 
 # Log-normal models with terms chosen from knowledge of each disease.
 expert <- lapply(list(
-  rotterdam = Surv(dtime, death) ~ hormon + splines::ns(age, 3) + meno + size + grade + splines::ns(log1p(nodes), 3) +
+  rotterdam = Surv(dtime, death) ~ hormon + splines::ns(age, 3) + meno + size + grade + splines::ns(
+    log1p(nodes), knots = 1:2
+  ) +
     log1p(pgr) + log1p(er) + chemo + year,
   pbc = Surv(time, status == 2) ~ albumin + age + log(bili) + log(protime) + edema + stage,
   gbsg = Surv(rfstime, status) ~ hormon + splines::ns(age, 3) + size + grade + log(nodes) + log1p(pgr)

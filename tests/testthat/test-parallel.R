@@ -100,7 +100,8 @@ test_that("an interrupt stops the pair sums and leaves R usable", {
     while (process$is_alive() && !file.exists(flag)) Sys.sleep(0.05)
     Sys.sleep(0.5)
     process$interrupt()
-    process$wait(120000)
+    # Polling, because parallel's forks take over the signal on which wait() relies.
+    for (poll in 1:1200) if (process$is_alive()) Sys.sleep(0.1)
     expect_identical(process$get_result(), list("stopped", 100L))
   }
 })

@@ -30,15 +30,15 @@ fn rust_solve(data: List, smoothing: Robj, start: Robj, clusters: Robj, engine: 
         let held = blocks(&data)?;
         let views = held.iter().map(|block| block.view()).collect::<plaft_numerics::Result<Vec<_>>>()?;
         let equation = Equation::new(&views, &smoothing, runner)?;
-        let estimate = equation.solve(start.as_real_slice().map(ArrayView1::from), runner)?;
+        let start = start.as_real_slice().map(ArrayView1::from);
         if clusters.is_null() {
-            return Ok(list!(estimate = estimate.to_vec()));
+            return Ok(list!(estimate = equation.solve(start, runner)?.to_vec()));
         }
-        let variance = equation.variance(estimate.view(), &indices(&clusters)?, runner)?;
+        let solution = equation.fit(start, &indices(&clusters)?, runner)?;
         Ok(list!(
-            estimate = estimate.to_vec(),
-            covariance = r_matrix(&variance.covariance),
-            influence = r_matrix(&variance.influence)
+            estimate = solution.estimate.to_vec(),
+            covariance = r_matrix(&solution.covariance),
+            influence = r_matrix(&solution.influence)
         ))
     })
 }

@@ -21,6 +21,9 @@ const TASK_SIZE: usize = 128;
 /// Stands in for a distance of zero, which gives the limits of Φ and φ with no branch.
 const TINY: f64 = 1e-150;
 
+/// A rough pass takes Φ as 0 or 1 beyond this. The errors on either side nearly cancel.
+const ROUGH_CUTOFF: f64 = 3.5;
+
 /// How the terms of a pair are shared out between its two subjects.
 #[derive(Clone, Copy)]
 pub enum Share {
@@ -28,6 +31,8 @@ pub enum Share {
     Symmetric,
     /// Only the total is right. Events take all the terms, and a pair in two buckets is visited once.
     TotalOnly,
+    /// Likewise, on a shorter band: good enough to steer a search, and never to end one.
+    RoughTotal,
 }
 
 impl Share {
@@ -36,9 +41,9 @@ impl Share {
         let (status, theirs) = (own.bucket.status, partner.bucket.status);
         match self {
             Self::Symmetric => ((status + theirs) / 2.0, theirs / 2.0),
-            Self::TotalOnly if status == 0.0 || theirs == 0.0 || own.number == partner.number => (status, 0.0),
-            Self::TotalOnly if own.number < partner.number => (2.0, 1.0),
-            Self::TotalOnly => (0.0, 0.0),
+            _ if status == 0.0 || theirs == 0.0 || own.number == partner.number => (status, 0.0),
+            _ if own.number < partner.number => (2.0, 1.0),
+            _ => (0.0, 0.0),
         }
     }
 }
@@ -92,9 +97,10 @@ impl<'a> Sorted<'a> {
     /// Moves `run` to the tiles that can hold a smoothed partner of the subject at `e` and `own`.
     /// Subjects come in the order of e, so it seldom moves far.
     #[inline(always)]
-    fn seek(&self, run: &mut Range<usize>, e: f64, own: &[f64]) {
+    fn seek(&self, run: &mut Range<usize>, e: f64, own: &[f64], cutoff: f64) {
         let farthest = |k: usize| (own[k] - self.bucket.lowest[k]).max(self.bucket.highest[k] - own[k]);
-        let reach = CUTOFF * (0..own.len()).map(|k| farthest(k) * farthest(k)).sum::<f64>().sqrt();
+        let squares = || (0..own.len()).map(|k| farthest(k) * farthest(k)).sum::<f64>();
+        let reach = cutoff * if own.len() == 1 { farthest(0) } else { squares().sqrt() };
         run.start = self.walk(run.start, |(_, greatest)| greatest < e - reach);
         run.end = self.walk(run.end, |(least, _)| least <= e + reach);
     }
@@ -158,6 +164,7 @@ fn scan<K: Kernel, S: Simd>(simd: S, task: &Task, dim: usize, inside: &mut [Eigh
     let width = K::width(dim);
     let mut sums = vec![0.0; task.subjects.len() * width];
     let mut own = vec![0.0; dim];
+    let cutoff = if matches!(task.share, Share::RoughTotal) { ROUGH_CUTOFF } else { CUTOFF };
     let mut visits = Vec::new();
     for sorted in task.partners {
         let factors = task.share.of(task.own, sorted);
@@ -173,7 +180,7 @@ fn scan<K: Kernel, S: Simd>(simd: S, task: &Task, dim: usize, inside: &mut [Eigh
         let own = &own[..dim];
         inside.fill(Eight::default());
         for &mut (sorted, (share, baseline), ref mut run) in &mut visits {
-            sorted.seek(run, e, own);
+            sorted.seek(run, e, own, cutoff);
             for tile in sorted.tiles[run.start * (dim + 2)..run.end * (dim + 2)].chunks_exact(dim + 2) {
                 add_tile::<K, S>(simd, inside, dim, share, e, own, tile);
             }

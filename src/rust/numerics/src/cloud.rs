@@ -10,7 +10,7 @@ use crate::smoothing::Smoothing;
 use ndarray::Array2;
 
 /// Visiting one more bucket costs a subject about as much as this many pairs.
-const BUCKET_COST: f64 = 24.0;
+const BUCKET_COST: f64 = 32.0;
 
 /// The density at zero of the difference of two normal draws, times their interquartile range.
 const DIFFERENCE_DENSITY: f64 = 0.38;

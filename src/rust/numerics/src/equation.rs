@@ -2,7 +2,7 @@
 
 use crate::band::{pair_sums, Share};
 use crate::cloud::Cloud;
-use crate::error::{require, Result};
+use crate::error::{require, Error, Result};
 use crate::kernel::Moment;
 use crate::root::{find_root, Scale};
 use crate::rows::Rows;
@@ -10,11 +10,14 @@ use crate::runner::Runner;
 use crate::smoothing::Smoothing;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Slice};
 
-/// The number of distinct rows, over all blocks, from which a pass over the pairs is worth saving.
+/// The number of distinct rows on one side of a block from which a pass over the pairs is worth saving.
 const LARGE: usize = 10_000;
 
-/// A large search with no start first solves the equation on every 16th row.
-const THINNING: isize = 16;
+/// A large search with no start first solves the equation on every 8th row.
+const THINNING: isize = 8;
+
+/// A Newton step this short, in units of the smoothing, ends a rough search.
+const ROUGH_TOLERANCE: f64 = 0.2;
 
 /// A Jacobian below this share of its usual size counts as zero.
 const FLAT: f64 = 1e-8;
@@ -54,7 +57,7 @@ pub struct Equation<'a> {
     pub(crate) clouds: Vec<Cloud>,
     pub(crate) smoothing: &'a Smoothing,
     /// Σ wᵢ wⱼ γ(i, j), which does not depend on β.
-    offset: Array1<f64>,
+    pub(crate) offset: Array1<f64>,
     /// Σ wᵢ wⱼ.
     pair_weight: f64,
 }
@@ -140,8 +143,8 @@ impl<'a> Equation<'a> {
         }
     }
 
-    fn whitened_value(&self, theta: ArrayView1<f64>, runner: &Runner) -> Result<Value> {
-        let total = self.total(&pair_sums::<Moment>(&self.clouds, &self.partners, theta, Share::TotalOnly, runner)?);
+    fn whitened_value(&self, theta: ArrayView1<f64>, share: Share, runner: &Runner) -> Result<Value> {
+        let total = self.total(&pair_sums::<Moment>(&self.clouds, &self.partners, theta, share, runner)?);
         Ok(Value {
             moment: (total.moment + &self.offset) / self.pair_weight,
             jacobian: total.jacobian / self.pair_weight,
@@ -149,31 +152,52 @@ impl<'a> Equation<'a> {
     }
 
     pub fn value(&self, beta: ArrayView1<f64>, runner: &Runner) -> Result<Value> {
-        let value = self.whitened_value(self.smoothing.theta(beta)?.view(), runner)?;
+        let value = self.whitened_value(self.smoothing.theta(beta)?.view(), Share::TotalOnly, runner)?;
         let back = &self.smoothing.inverse_root;
         Ok(Value { moment: back.t().dot(&value.moment), jacobian: back.t().dot(&value.jacobian).dot(back) })
     }
 
     /// The β at which the moment is zero. A good `start` saves time, and does not change the answer.
     pub fn solve(&self, start: Option<ArrayView1<f64>>, runner: &Runner) -> Result<Array1<f64>> {
+        let start = self.whitened_start(start, runner)?;
+        Ok(self.smoothing.root.dot(&self.whitened_root(start, self.tolerance(), runner)?))
+    }
+
+    /// The Newton step that ends a search. On many rows the moment is close to a straight line, so a
+    /// longer last step is as exact and saves a pass.
+    pub(crate) fn tolerance(&self) -> f64 {
+        if self.is_large() {
+            1e-4
+        } else {
+            1e-6
+        }
+    }
+
+    /// A search to less than the full tolerance is only a start for another, and takes rough passes.
+    pub(crate) fn whitened_root(&self, start: Array1<f64>, tolerance: f64, runner: &Runner) -> Result<Array1<f64>> {
+        let share = if tolerance > self.tolerance() { Share::RoughTotal } else { Share::TotalOnly };
+        find_root(|theta| self.whitened_value(theta.view(), share, runner), start, self.scale(tolerance))
+    }
+
+    /// Where the exact search starts: the caller's start or zero, which on many rows rough passes improve.
+    pub(crate) fn whitened_start(&self, start: Option<ArrayView1<f64>>, runner: &Runner) -> Result<Array1<f64>> {
         let start = start.map(|beta| self.smoothing.theta(beta)).transpose()?;
-        Ok(self.smoothing.root.dot(&self.whitened_root(start, runner)?))
-    }
-
-    fn whitened_root(&self, start: Option<Array1<f64>>, runner: &Runner) -> Result<Array1<f64>> {
-        let start = match start {
-            Some(theta) => theta,
-            None => self.rough_root(runner)?,
-        };
-        find_root(|theta| self.whitened_value(theta.view(), runner), start, self.scale())
-    }
-
-    /// The root of the unaugmented equation on a thinned sample, or zero.
-    fn rough_root(&self, runner: &Runner) -> Result<Array1<f64>> {
         let zero = Array1::zeros(self.smoothing.dim());
         if !self.is_large() {
-            return Ok(zero);
+            return Ok(start.unwrap_or(zero));
         }
+        let start = match start.map_or_else(|| self.thinned_root(runner), Ok) {
+            Err(Error::NoRoot | Error::Invalid(_)) => zero,
+            other => other?,
+        };
+        match self.whitened_root(start.clone(), ROUGH_TOLERANCE, runner) {
+            Err(Error::NoRoot) => Ok(start),
+            other => other,
+        }
+    }
+
+    /// The root of the unaugmented equation on a thinned sample.
+    fn thinned_root(&self, runner: &Runner) -> Result<Array1<f64>> {
         let step = Slice::new(0, None, THINNING);
         let thin = |side: &Side<'a>| {
             let rows = side.rows.slice(step);
@@ -181,23 +205,18 @@ impl<'a> Equation<'a> {
             Side { rows, subjects: side.subjects.slice_move(s![step]), adjustment }
         };
         let thinned =
-            Self::from_sides(self.sides.iter().map(thin).collect(), self.partners.clone(), self.smoothing, runner);
-        match thinned.and_then(|equation| equation.whitened_root(None, runner)) {
-            Err(crate::Error::NoRoot | crate::Error::Invalid(_)) => Ok(zero),
-            other => other,
-        }
+            Self::from_sides(self.sides.iter().map(thin).collect(), self.partners.clone(), self.smoothing, runner)?;
+        thinned.whitened_root(Array1::zeros(self.smoothing.dim()), ROUGH_TOLERANCE, runner)
     }
 
-    fn is_large(&self) -> bool {
-        self.clouds.iter().map(|cloud| cloud.weight.len()).sum::<usize>() >= LARGE
+    pub(crate) fn is_large(&self) -> bool {
+        self.clouds.iter().any(|cloud| cloud.weight.len() >= LARGE)
     }
 
-    fn scale(&self) -> Scale {
+    fn scale(&self, tolerance: f64) -> Scale {
         let mean = |of: &dyn Fn(&Cloud) -> f64| self.clouds.iter().map(of).sum::<f64>() / self.clouds.len() as f64;
         let (outcome, exposure) = (mean(&|cloud| cloud.spread), mean(&Cloud::exposure_spread));
         let event_share = mean(&Cloud::event_weight) / mean(&|cloud| cloud.weight.iter().sum());
-        // On many rows the moment is close to a straight line, so a longer last step is as exact and saves a pass.
-        let tolerance = if self.is_large() { 1e-4 } else { 1e-6 };
         Scale { reach: outcome / exposure, flat: FLAT * event_share * exposure * exposure / outcome, tolerance }
     }
 }

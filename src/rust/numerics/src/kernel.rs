@@ -50,10 +50,10 @@ impl Kernel for Moment {
     fn inside<S: Simd>(sums: &mut [Eight], dim: usize, pairs: &Pairs<S>) {
         for k in 0..dim {
             let difference = pairs.difference(k);
-            (pairs.cdf * difference).add_to(&mut sums[k]);
+            pairs.cdf.add_product_to(difference, &mut sums[k]);
             let slope = pairs.density * (difference * pairs.inverse_distance);
             for l in 0..dim {
-                (slope * pairs.difference(l)).add_to(&mut sums[dim + k * dim + l]);
+                slope.add_product_to(pairs.difference(l), &mut sums[dim + k * dim + l]);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Eight numbers at a time, on whichever vector instructions pulp has chosen.
 //!
-//! Nothing here fuses or reorders operations, so every instruction set gives the same bits.
+//! Instruction sets differ only in whether they fuse a multiplication with an addition.
 
 use pulp::Simd;
 use std::array::from_fn;
@@ -81,6 +81,22 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn times_sign(self, other: Self) -> Self {
         lanewise!(self, other, |simd, a, b| simd.xor_f64s(a, simd.and_f64s(b, simd.splat_f64s(-0.0))))
+    }
+
+    /// `self * factor + term`, fused where the processor can.
+    #[inline(always)]
+    pub fn mul_add(mut self, factor: Self, term: Self) -> Self {
+        let own = S::as_mut_simd_f64s(&mut self.values.0).0;
+        let (factor, term) = (S::as_simd_f64s(&factor.values.0).0, S::as_simd_f64s(&term.values.0).0);
+        for k in 0..own.len() {
+            own[k] = self.simd.mul_add_e_f64s(own[k], factor[k], term[k]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn add_product_to(self, factor: Self, sum: &mut Eight) {
+        *sum = self.mul_add(factor, Self::new(self.simd, *sum)).values;
     }
 
     #[inline(always)]

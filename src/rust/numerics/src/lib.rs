@@ -29,4 +29,4 @@ pub use pseudo::{pseudo_outcomes, PseudoOutcomes};
 pub use rows::Rows;
 pub use runner::Runner;
 pub use smoothing::Smoothing;
-pub use variance::Variance;
+pub use variance::Solution;

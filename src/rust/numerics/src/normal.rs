@@ -1,4 +1,4 @@
-//! The normal distribution function and density on lanes, to an absolute error of 1e-14.
+//! The normal distribution function and density on lanes, to an absolute error of 1e-14 within the cutoff.
 //!
 //! Library versions branch, so they do not vectorise, and the one in statrs is off by 2.5e-11.
 
@@ -6,11 +6,11 @@ use crate::lanes::Lanes;
 use pulp::Simd;
 use statrs::consts::SQRT_2PI;
 
-/// Beyond this many standard deviations Φ is 0 or 1 to machine precision.
-pub const CUTOFF: f64 = 8.3;
+/// Beyond this many standard deviations Φ is within 4e-14 of 0 or 1.
+pub const CUTOFF: f64 = 7.5;
 
 /// Φ(-z) = exp(-z²/2) (½ + s P(s)) with s = z / (z + 4). These are the coefficients of P, fitted by
-/// least squares to Φ(-z) at 120 Chebyshev points of s for z in [0, CUTOFF], in 50-digit arithmetic.
+/// least squares to Φ(-z) at 120 Chebyshev points of s for z in [0, 8.3], in 50-digit arithmetic.
 const TAIL: [f64; 12] = [
     -1.5957691216060899,
     2.4042308784563846,
@@ -33,9 +33,9 @@ const EXP: [f64; 8] = [1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 /
 #[inline(always)]
 fn polynomial<S: Simd, const N: usize>(coefficients: &[f64; N], x: Lanes<S>) -> Lanes<S> {
     let square = x * x;
-    let mut value = x * coefficients[N - 1] + coefficients[N - 2];
+    let mut value = x.mul_add(x.splat(coefficients[N - 1]), x.splat(coefficients[N - 2]));
     for pair in (0..N / 2 - 1).rev() {
-        value = value * square + (x * coefficients[2 * pair + 1] + coefficients[2 * pair]);
+        value = value.mul_add(square, x.mul_add(x.splat(coefficients[2 * pair + 1]), x.splat(coefficients[2 * pair])));
     }
     value
 }
@@ -46,14 +46,14 @@ pub fn cdf_and_density<S: Simd>(z: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     let size = z.abs().min(CUTOFF);
     // exp(-z²/2) is the 64th power of exp(-z²/128), where the series is short.
     let exponent = size * size * (-1.0 / 128.0);
-    let mut bell = polynomial(&EXP, exponent) * exponent + 1.0;
+    let mut bell = polynomial(&EXP, exponent).mul_add(exponent, z.splat(1.0));
     for _ in 0..6 {
         bell = bell * bell;
     }
     let bell = bell.where_below(size, CUTOFF);
     let s = size / (size + 4.0);
-    let tail = bell * (polynomial(&TAIL, s) * s + 0.5);
-    let cdf = (z.splat(0.5) - tail).times_sign(z) + 0.5;
+    let from_half = bell.mul_add(polynomial(&TAIL, s).mul_add(s, z.splat(0.5)), z.splat(-0.5));
+    let cdf = z.splat(0.5) - from_half.times_sign(z);
     (cdf, bell * (1.0 / SQRT_2PI))
 }
 
@@ -68,7 +68,7 @@ mod tests {
 
     #[test]
     fn agrees_with_the_power_series() {
-        for step in -8299..8300 {
+        for step in -7499..7500 {
             let z = f64::from(step) / 1000.0;
             let density = (-z * z / 2.0).exp() / SQRT_2PI;
             let (mut term, mut series) = (z, 0.0);
