@@ -43,7 +43,8 @@ are subsampled.}
 \item{memory}{\code{NULL} or a positive number: gigabytes that a fit may use. A larger job is refused before it starts.
 \code{NULL} takes what Linux reports as available, and sets no limit elsewhere.}
 
-\item{simd}{Logical: use the processor's vector extensions. The portable code gives the same answers, more slowly.}
+\item{simd}{Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
+slowly.}
 }
 \value{
 A list of class \code{plaft_control}.
