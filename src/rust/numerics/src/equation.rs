@@ -1,12 +1,13 @@
 //! The cross-fitted estimating equation: Σ wᵢ wⱼ ψ(i, j) over the ordered pairs of every block.
 
-use crate::band::{pair_sums, Share};
+use crate::band::pair_sums;
 use crate::cloud::Cloud;
 use crate::error::{require, Error, Result};
 use crate::kernel::Moment;
 use crate::root::{find_root, Scale};
 use crate::rows::Rows;
 use crate::runner::Runner;
+use crate::scan::Pass;
 use crate::smoothing::Smoothing;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Slice};
 
@@ -17,7 +18,7 @@ const LARGE: usize = 10_000;
 const THINNING: isize = 8;
 
 /// A Newton step this short, in units of the smoothing, ends a rough search.
-const ROUGH_TOLERANCE: f64 = 0.2;
+pub(crate) const ROUGH_TOLERANCE: f64 = 0.1;
 
 /// A Jacobian below this share of its usual size counts as zero.
 const FLAT: f64 = 1e-8;
@@ -143,8 +144,8 @@ impl<'a> Equation<'a> {
         }
     }
 
-    fn whitened_value(&self, theta: ArrayView1<f64>, share: Share, runner: &Runner) -> Result<Value> {
-        let total = self.total(&pair_sums::<Moment>(&self.clouds, &self.partners, theta, share, runner)?);
+    fn whitened_value(&self, theta: ArrayView1<f64>, pass: Pass, runner: &Runner) -> Result<Value> {
+        let total = self.total(&pair_sums::<Moment>(&self.clouds, &self.partners, theta, pass, runner)?);
         Ok(Value {
             moment: (total.moment + &self.offset) / self.pair_weight,
             jacobian: total.jacobian / self.pair_weight,
@@ -152,7 +153,7 @@ impl<'a> Equation<'a> {
     }
 
     pub fn value(&self, beta: ArrayView1<f64>, runner: &Runner) -> Result<Value> {
-        let value = self.whitened_value(self.smoothing.theta(beta)?.view(), Share::TotalOnly, runner)?;
+        let value = self.whitened_value(self.smoothing.theta(beta)?.view(), Pass::Total, runner)?;
         let back = &self.smoothing.inverse_root;
         Ok(Value { moment: back.t().dot(&value.moment), jacobian: back.t().dot(&value.jacobian).dot(back) })
     }
@@ -175,8 +176,8 @@ impl<'a> Equation<'a> {
 
     /// A search to less than the full tolerance is only a start for another, and takes rough passes.
     pub(crate) fn whitened_root(&self, start: Array1<f64>, tolerance: f64, runner: &Runner) -> Result<Array1<f64>> {
-        let share = if tolerance > self.tolerance() { Share::RoughTotal } else { Share::TotalOnly };
-        find_root(|theta| self.whitened_value(theta.view(), share, runner), start, self.scale(tolerance))
+        let pass = if tolerance > self.tolerance() { Pass::RoughTotal } else { Pass::Total };
+        find_root(|theta| self.whitened_value(theta.view(), pass, runner), start, self.scale(tolerance))
     }
 
     /// Where the exact search starts: the caller's start or zero, which on many rows rough passes improve.

@@ -5,7 +5,7 @@
 use crate::lanes::{Eight, Lanes};
 use pulp::Simd;
 
-/// One subject with eight partners. `cdf` and `density` carry the partners' weights.
+/// One subject with eight partners.
 pub struct Pairs<'a, S> {
     pub simd: S,
     pub own: &'a [f64],
@@ -27,11 +27,14 @@ impl<S: Simd> Pairs<'_, S> {
 }
 
 pub trait Kernel {
+    /// 1 if a pair's terms are the same from either side, and -1 if they change sign.
+    const MIRROR_SIGN: f64;
+
     /// The number of sums.
     fn width(dim: usize) -> usize;
 
-    /// Adds pairs within the band.
-    fn inside<S: Simd>(sums: &mut [Eight], dim: usize, pairs: &Pairs<S>);
+    /// Adds `weight` times some pairs within the band.
+    fn inside<S: Simd>(sums: &mut [Eight], weight: Lanes<S>, pairs: &Pairs<S>);
 
     /// Adds `share` times the partners for which Φ = 1, given their `totals`: Σ w, then Σ w u.
     fn above(sums: &mut [f64], share: f64, own: &[f64], totals: &[f64]);
@@ -41,19 +44,22 @@ pub trait Kernel {
 pub struct Moment;
 
 impl Kernel for Moment {
+    const MIRROR_SIGN: f64 = 1.0;
+
     #[inline(always)]
     fn width(dim: usize) -> usize {
         dim + dim * dim
     }
 
     #[inline(always)]
-    fn inside<S: Simd>(sums: &mut [Eight], dim: usize, pairs: &Pairs<S>) {
+    fn inside<S: Simd>(sums: &mut [Eight], weight: Lanes<S>, pairs: &Pairs<S>) {
+        let dim = pairs.own.len();
         for k in 0..dim {
             let difference = pairs.difference(k);
-            pairs.cdf.add_product_to(difference, &mut sums[k]);
+            (pairs.cdf * difference).add_product_to(weight, &mut sums[k]);
             let slope = pairs.density * (difference * pairs.inverse_distance);
             for l in 0..dim {
-                slope.add_product_to(pairs.difference(l), &mut sums[dim + k * dim + l]);
+                (slope * pairs.difference(l)).add_product_to(weight, &mut sums[dim + k * dim + l]);
             }
         }
     }
@@ -70,20 +76,23 @@ impl Kernel for Moment {
 pub struct Sensitivity;
 
 impl Kernel for Sensitivity {
+    const MIRROR_SIGN: f64 = -1.0;
+
     #[inline(always)]
     fn width(dim: usize) -> usize {
         1 + dim + dim * dim
     }
 
     #[inline(always)]
-    fn inside<S: Simd>(sums: &mut [Eight], dim: usize, pairs: &Pairs<S>) {
-        pairs.cdf.add_to(&mut sums[0]);
+    fn inside<S: Simd>(sums: &mut [Eight], weight: Lanes<S>, pairs: &Pairs<S>) {
+        let dim = pairs.own.len();
+        pairs.cdf.add_product_to(weight, &mut sums[0]);
         for k in 0..dim {
             let slope = pairs.density * (pairs.difference(k) * pairs.inverse_distance);
-            slope.add_to(&mut sums[1 + k]);
+            slope.add_product_to(weight, &mut sums[1 + k]);
             for l in 0..dim {
                 let direction = pairs.difference(l) * pairs.inverse_distance;
-                (slope * pairs.standardised * direction).add_to(&mut sums[1 + dim + k * dim + l]);
+                (slope * pairs.standardised * direction).add_product_to(weight, &mut sums[1 + dim + k * dim + l]);
             }
         }
     }

@@ -98,11 +98,6 @@ impl<S: Simd> Lanes<S> {
     pub fn add_product_to(self, factor: Self, sum: &mut Eight) {
         *sum = self.mul_add(factor, Self::new(self.simd, *sum)).values;
     }
-
-    #[inline(always)]
-    pub fn add_to(self, sum: &mut Eight) {
-        *sum = (Self::new(self.simd, *sum) + self).values;
-    }
 }
 
 macro_rules! operator {

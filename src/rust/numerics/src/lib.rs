@@ -12,13 +12,16 @@ mod error;
 mod kernel;
 mod lanes;
 mod linalg;
+mod mirror;
 mod normal;
 mod phi;
 mod pseudo;
 mod root;
 mod rows;
 mod runner;
+mod scan;
 mod smoothing;
+mod sorted;
 mod variance;
 
 pub use curve::Curves;

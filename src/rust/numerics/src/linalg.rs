@@ -1,6 +1,10 @@
 //! Cholesky factors of matrices with a row per exposure: too small to be worth linking LAPACK.
 
-use ndarray::{s, Array2, ArrayView2};
+use ndarray::{s, Array1, Array2, ArrayView2};
+
+pub fn norm(vector: &Array1<f64>) -> f64 {
+    vector.dot(vector).sqrt()
+}
 
 /// The lower triangle L with LL' = `matrix`, if that is positive definite.
 pub fn cholesky(matrix: ArrayView2<f64>) -> Option<Array2<f64>> {

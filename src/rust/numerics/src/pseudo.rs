@@ -3,12 +3,13 @@
 //! Whitened, with a = (Δᵢ + Δⱼ) / 2 and ρ the length of X:
 //! W_ℓ = a φ X / ρ, and W_m = a φ E X X' / ρ² - W_ℓ θ' - (a Φ - Δⱼ / 2) I.
 
-use crate::band::{pair_sums, Share};
+use crate::band::pair_sums;
 use crate::cloud::Cloud;
 use crate::error::{require, Result};
 use crate::kernel::Sensitivity;
 use crate::rows::Rows;
 use crate::runner::Runner;
+use crate::scan::Pass;
 use crate::smoothing::Smoothing;
 use ndarray::{linalg::kron, Array2, ArrayView1};
 
@@ -31,7 +32,7 @@ pub fn pseudo_outcomes(
     require(n > 1, "there are no pairs")?;
     let theta = smoothing.theta(beta)?;
     let clouds = [Cloud::new(rows, smoothing)];
-    let sums = &pair_sums::<Sensitivity>(&clouds, &[0], theta.view(), Share::Symmetric, runner)?[0];
+    let sums = &pair_sums::<Sensitivity>(&clouds, &[0], theta.view(), Pass::BySubject, runner)?[0];
 
     // A subject's pair with itself has Φ = ½ and X = 0, so it adds nothing to either W.
     let total_weight = rows.weight.sum();

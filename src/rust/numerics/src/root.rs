@@ -2,7 +2,7 @@
 
 use crate::equation::Value;
 use crate::error::{Error, Result};
-use crate::linalg::invert;
+use crate::linalg::{invert, norm};
 use ndarray::{Array1, Array2};
 
 const MAX_DIRECTIONS: usize = 200;
@@ -20,10 +20,6 @@ pub struct Scale {
     pub flat: f64,
     /// The search ends with a Newton step shorter than this, which leaves an error near its square.
     pub tolerance: f64,
-}
-
-fn norm(vector: &Array1<f64>) -> f64 {
-    vector.dot(vector).sqrt()
 }
 
 pub fn find_root(

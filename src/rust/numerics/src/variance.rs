@@ -1,11 +1,12 @@
 //! The Hoeffding variance, A⁻¹ V A⁻ᵀ / n, as the sum of squared influences.
 
-use crate::band::{pair_sums, Share};
-use crate::equation::Equation;
+use crate::band::pair_sums;
+use crate::equation::{Equation, ROUGH_TOLERANCE};
 use crate::error::{require, Error, Result};
 use crate::kernel::Moment;
-use crate::linalg::invert;
+use crate::linalg::{invert, norm};
 use crate::runner::Runner;
+use crate::scan::Pass;
 use ndarray::{Array1, Array2, ArrayView1};
 
 #[derive(Debug, Clone)]
@@ -22,23 +23,32 @@ impl Equation<'_> {
     pub fn fit(&self, start: Option<ArrayView1<f64>>, clusters: &[usize], runner: &Runner) -> Result<Solution> {
         let mut subjects = self.sides.iter().flat_map(|side| side.subjects.iter()).chain(clusters.iter());
         require(subjects.all(|&index| index < clusters.len()), "subjects and clusters must be counted from zero")?;
-        let theta = self.whitened_start(start, runner)?;
-        if self.is_large() {
-            // The start is usually so close that the pass which gives the variance also takes the last step.
-            match self.solution_near(&theta, clusters, runner) {
-                Ok((solution, step)) if step <= self.tolerance() => return Ok(solution),
-                Ok(_) | Err(Error::NoRoot) => {}
-                Err(error) => return Err(error),
+        let mut theta = self.whitened_start(start, runner)?;
+        // On many rows the start is so close that the pass which gives the variance also takes the last step.
+        for _ in 0..if self.is_large() { 2 } else { 0 } {
+            let (solution, step) = match self.solution_near(&theta, clusters, runner) {
+                Err(Error::NoRoot) => break,
+                other => other?,
+            };
+            match norm(&step) {
+                length if length <= self.tolerance() => return Ok(solution),
+                length if length <= ROUGH_TOLERANCE => theta -= &step,
+                _ => break,
             }
         }
         let theta = self.whitened_root(theta, self.tolerance(), runner)?;
         Ok(self.solution_near(&theta, clusters, runner)?.0)
     }
 
-    /// The variance at θ with the estimate one Newton step on, and the length of that step.
-    fn solution_near(&self, theta: &Array1<f64>, clusters: &[usize], runner: &Runner) -> Result<(Solution, f64)> {
+    /// The variance at θ with the estimate one Newton step on, and the step, which is taken away from θ.
+    fn solution_near(
+        &self,
+        theta: &Array1<f64>,
+        clusters: &[usize],
+        runner: &Runner,
+    ) -> Result<(Solution, Array1<f64>)> {
         let (n, dim) = (clusters.len(), self.smoothing.dim());
-        let sums = pair_sums::<Moment>(&self.clouds, &self.partners, theta.view(), Share::Symmetric, runner)?;
+        let sums = pair_sums::<Moment>(&self.clouds, &self.partners, theta.view(), Pass::BySubject, runner)?;
 
         // wᵢ Σⱼ wⱼ ψ(i, j).
         let mut projection = Array2::<f64>::zeros((n, dim));
@@ -62,6 +72,6 @@ impl Equation<'_> {
         }
         let covariance = Array2::from_shape_fn((dim, dim), |(k, l)| by_cluster.column(k).dot(&by_cluster.column(l)));
         let estimate = self.smoothing.root.dot(&(theta - &step));
-        Ok((Solution { estimate, influence, covariance }, step.dot(&step).sqrt()))
+        Ok((Solution { estimate, influence, covariance }, step))
     }
 }
