@@ -4,11 +4,8 @@
 #' @param cohort List from `build_cohort()`.
 #' @noRd
 linear_design <- function(cohort) {
-  x <- unname(cbind(cohort$exposure, cohort$covariates))
-  centre <- colMeans(x)
-  spread <- column_spread(x, centre)
-  x <- standardise(x, centre, spread)
-  decomposition <- qr(x)
+  columns <- standard_columns(unname(cbind(cohort$exposure, cohort$covariates)))
+  decomposition <- qr(columns$values)
   if (decomposition$rank >= sum(cohort$status)) {
     abort("too_few", "A linear model has ", decomposition$rank, " coefficients here, and only ",
       counted(sum(cohort$status), "event"), ".",
@@ -16,7 +13,7 @@ linear_design <- function(cohort) {
     )
   }
   kept <- sort(decomposition$pivot[seq_len(decomposition$rank)])
-  list(x = x[, kept, drop = FALSE], spread = spread[kept])
+  list(x = columns$values[, kept, drop = FALSE], spread = columns$spread[kept])
 }
 
 #' The exposures' part of a linear fit, back in the user's units.

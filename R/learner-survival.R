@@ -50,17 +50,15 @@ fit_km <- function(train, points) {
 fit_cox <- function(train, settings) {
   rows <- subsample(length(train$y), tuning_rows)
   outcome <- survival::Surv(ordered_times(train)[rows], train$status[rows])
-  x <- train$x[rows, , drop = FALSE]
-  centre <- colMeans(x)
-  spread <- column_spread(x, centre)
-  model <- select_cox(standardise(x, centre, spread), outcome, train$weights[rows], settings$terms)
+  columns <- standard_columns(train$x[rows, , drop = FALSE])
+  model <- select_cox(columns$values, outcome, train$weights[rows], settings$terms)
   chosen <- model$chosen
   if (length(chosen) == 0L) {
     return(fit_km(train, settings$points))
   }
   risk <- function(x) {
-    score <- standardise(x[, chosen, drop = FALSE], centre[chosen], spread[chosen]) %*% model$coefficients
-    exp(clamp(drop(score), -20, 20))
+    values <- standardise(x[, chosen, drop = FALSE], columns$centre[chosen], columns$spread[chosen])
+    exp(clamp(drop(values %*% model$coefficients), -20, 20))
   }
   baseline <- product_limit(train$y, train$status, train$weights, train$role == "censoring", risk(train$x))
   curve <- thin_curve(baseline, settings$points)

@@ -25,6 +25,15 @@ column_spread <- function(x, centre) {
 #' @noRd
 standardise <- function(x, centre, spread) (x - by_column(centre, x)) / by_column(spread, x)
 
+#' A matrix's standardised `values`, with the `centre` and `spread` of each column.
+#' @param x Numeric matrix.
+#' @noRd
+standard_columns <- function(x) {
+  centre <- colMeans(x)
+  spread <- column_spread(x, centre)
+  list(values = standardise(x, centre, spread), centre = centre, spread = spread)
+}
+
 #' Some columns of a matrix, without a copy when they are all of them.
 #' @param x Matrix.
 #' @param columns Integer vector.

@@ -37,7 +37,7 @@ weigh_dense_part <- function(selection, rotation) {
   count <- ncol(columns$linear)
   fit <- selection$fit
   forced <- seq_len(ncol(selection$forced))
-  surplus <- (fit$coefficients^2 / diag(chol2inv(chol(fit$information))))[-forced] - search_cost(count)
+  surplus <- wald_statistics(selection) - search_cost(count)
   marginal <- selection$chosen <= count & surplus < 16
   strong <- selection
   if (any(marginal)) strong <- refit(selection, selection$chosen[!marginal], fit$coefficients[c(forced > 0, !marginal)])
@@ -52,26 +52,29 @@ weigh_dense_part <- function(selection, rotation) {
 
 #' The `variance` of the dense coefficients that maximises the marginal likelihood of their scores, and the
 #' `evidence` for it, twice the log likelihood ratio against zero.
+#'
+#' Every row counts with the mean curvature. A row's own is low where its score is large, which among many columns
+#' looks like signal.
 #' @param dense Numeric matrix of the dense columns.
 #' @param selection List from `select_terms()`.
 #' @noRd
 dense_evidence <- function(dense, selection) {
-  basis <- selected_basis(selection)
-  fit <- selection$fit
-  root <- sqrt(fit$curvature)
-  dense <- root * (dense - basis %*% (chol2inv(chol(fit$information)) %*% crossprod(fit$curvature * basis, dense)))
-  residual <- fit$score / root
+  basis <- qr(selected_basis(selection))
+  curvature <- selection$fit$curvature
+  dense <- sqrt(mean(curvature)) * qr.resid(basis, dense)
+  residual <- qr.resid(basis, selection$fit$score)
+  free <- nrow(dense) - basis$rank
   spectrum <- if (ncol(dense) > 0L) eigen(crossprod(dense), symmetric = TRUE)
-  kept <- spectrum$values > 1e-6 * sum(fit$curvature)
-  if (!any(kept)) {
+  kept <- spectrum$values > 1e-6 * sum(curvature)
+  if (!any(kept) || sum(residual^2) == 0) {
     return(list(evidence = 0, variance = 1e-8))
   }
+  residual <- residual * sqrt(free / sum(residual^2))
   information <- spectrum$values[kept]
   inflation <- design_effect(dense * residual * sqrt(ncol(dense) / sum(information)), selection$cluster)
   squares <- drop(crossprod(spectrum$vectors[, kept, drop = FALSE], crossprod(dense, residual)))^2 / inflation
-  # The noise level is profiled out, since dense effects that were left out have inflated it.
-  free <- max(nrow(dense) - ncol(basis), 1.1 * sum(squares / information))
   variances <- 2^seq(-6, 6, by = 0.25) / mean(information)
+  # The noise level is profiled out, since dense effects that were left out have inflated it.
   evidence <- vapply(variances, function(variance) {
     -sum(log1p(variance * information)) - free * log1p(-sum(squares * variance / (1 + variance * information)) / free)
   }, 1)

@@ -12,25 +12,26 @@ tuning_rows <- 10000L
 #' @noRd
 fit_working_model <- function(task, base, exposure, y, status) {
   # Each response is fitted in standard units, so that no result depends on the user's.
-  centre <- colMeans(exposure)
-  spread <- column_spread(exposure, centre)
+  exposure <- standard_columns(exposure)
   intercept <- matrix(1, length(y))
   responses <- lapply(seq_len(ncol(base)), function(k) {
     coding <- exposure_coding(base[, k])
     new_response(coding$values, intercept, binary = coding$binary)
   })
-  responses <- c(responses, list(new_response(y, cbind(1, standardise(exposure, centre, spread)), status)))
+  responses <- c(responses, list(new_response(y, cbind(1, exposure$values), status)))
   search <- search_terms(responses, task)
   models <- Map(finish_model, responses, search$selections, MoreArgs = list(search = search, task = task))
 
   last <- length(models)
-  slope <- unname(models[[last]]$forced[-1L] / spread)
+  slope <- unname(models[[last]]$forced[-1L] / exposure$spread)
   outcome <- function(given_exposure) {
     if (given_exposure) {
-      return(list(predict = function(x) models[[last]]$predict(x) - sum(slope * centre), columns = search$columns))
+      origin <- sum(slope * exposure$centre)
+      return(list(predict = function(x) models[[last]]$predict(x) - origin, columns = search$columns))
     }
     response <- new_response(y, intercept, status)
     selection <- refit(new_selection(response, task, search), search$chosen)
+    selection$cost <- search$selections[[last]]$cost
     finish_model(response, weigh_dense_part(selection, search$rotation), search, task)
   }
   list(exposures = models[-last], outcome = outcome, slope = slope)
@@ -80,14 +81,17 @@ search_terms <- function(responses, task) {
     search$chosen <- union(search$chosen, selection$chosen)
     search$selections <- c(search$selections, list(selection))
   }
-  for (k in seq_along(responses)[-length(responses)]) {
+  last <- length(responses)
+  for (k in seq_len(last - 1L)) {
     search$selections[[k]]$pool <- search$pool
     search$selections[[k]] <- accept_offers(search$selections[[k]], search$chosen)
+    # A term that both models shrank would leave a bias.
+    search$selections[[last]]$cost[search$selections[[k]]$chosen] <- -Inf
   }
   search$columns <- term_columns(search$pool$terms[search$chosen])
   search$rotation <- dense_rotation(search$pool$columns$linear)
   # With hundreds of events for each column, the noise of fitting them all is too small to weigh.
-  search$plenty <- responses[[length(responses)]]$family(task$weights)$size >= 200 * ncol(x)
+  search$plenty <- responses[[last]]$family(task$weights)$size >= 200 * ncol(x)
   if (!search$plenty) search$selections <- lapply(search$selections, weigh_dense_part, rotation = search$rotation)
   search$dense <- sum(pmax(0, unlist(lapply(search$selections, `[[`, "evidence")))) > 4
   search
@@ -116,7 +120,9 @@ finish_model <- function(response, selection, search, task) {
   basis <- cbind(response$forced, in_chunks(task$x, read, features))
   fit <- selection$fit
   dense <- ncol(basis) - length(fit$coefficients)
-  penalty <- c(0 * fit$coefficients, rep(ridge, dense))
+  # No linear term is shrunk more than it would be in the dense part.
+  most <- ifelse(chosen <= ncol(task$x), ridge %||% Inf, Inf)
+  penalty <- c(numeric(ncol(response$forced)), pmin(doubt_penalty(selection), most), rep(ridge, dense))
   fit$coefficients <- c(fit$coefficients, numeric(dense))
   fit <- fit_basis(basis, response$family(task$weights), penalty, fit)
 

@@ -15,9 +15,7 @@ new_pool <- function(columns, scales) {
   count <- length(scales)
   smooth <- which(vapply(scales, `[[`, NA, "smooth"))
   bent <- bent_columns(scales)
-  squares <- columns$even[, smooth, drop = FALSE]^2 - 1
-  centre <- colMeans(squares)
-  spread <- column_spread(squares, centre)
+  squares <- standard_columns(columns$even[, smooth, drop = FALSE]^2 - 1)
   terms <- c(
     lapply(seq_len(count), new_term, "linear"), lapply(bent, new_term, "even"), lapply(smooth, new_term, "square")
   )
@@ -26,8 +24,8 @@ new_pool <- function(columns, scales) {
     columns = columns, smooth = smooth, active = integer(), simple = length(terms), terms = terms,
     keys = term_keys(terms),
     cost = search_cost(count) + rep(c(0, 2), c(plain, length(smooth))),
-    values = cbind(columns$linear, columns$even[, bent, drop = FALSE], standardise(squares, centre, spread)),
-    centre = c(numeric(plain), centre), spread = c(rep(1, plain), spread)
+    values = cbind(columns$linear, columns$even[, bent, drop = FALSE], squares$values),
+    centre = c(numeric(plain), squares$centre), spread = c(rep(1, plain), squares$spread)
   )
 }
 
@@ -50,11 +48,9 @@ add_terms <- function(pool, terms, cost) {
   pool$cost[known] <- pmin(pool$cost[known], cost[known > 0L])
   new <- known == 0L & !duplicated(keys)
   if (any(new)) {
-    values <- term_values(terms[new], pool$columns)
-    centre <- colMeans(values)
-    spread <- column_spread(values, centre)
-    pool$values <- cbind(pool$values, standardise(values, centre, spread))
-    added <- list(terms = terms[new], keys = keys[new], cost = cost[new], centre = centre, spread = spread)
+    columns <- standard_columns(term_values(terms[new], pool$columns))
+    pool$values <- cbind(pool$values, columns$values)
+    added <- c(list(terms = terms[new], keys = keys[new], cost = cost[new]), columns[c("centre", "spread")])
     pool[names(added)] <- lapply(names(added), function(name) c(pool[[name]], added[[name]]))
   }
   pool
@@ -135,9 +131,7 @@ product_terms <- function(pool, chosen, used, fit, widely) {
   known <- known_factors(pool, chosen, used)
   others <- setdiff(seq_len(ncol(even)), used)
   factors <- c(known, lapply(others, new_term, "even"))
-  values <- term_values(known, pool$columns)
-  centre <- colMeans(values)
-  values <- standardise(values, centre, column_spread(values, centre))
+  values <- standard_columns(term_values(known, pool$columns))$values
   # Every factor has unit variance, and so has a product of independent ones, which is close enough to rank by.
   promising <- function(scores, left, right, cost) {
     found <- which(scores^2 > sum(fit$curvature) * cost / 4, arr.ind = TRUE)

@@ -3,7 +3,8 @@
 #' Alternates adding strong terms, dropping weak ones and growing the pool. Returns the selection.
 #'
 #' A selection has the `pool`, the positions `chosen` in it, the `forced` columns that are always in the model (the
-#' intercept first), the `family`, the `cluster` of each row or `NULL`, and the `fit` of the forced and chosen columns.
+#' intercept first), the `family`, the `cluster` of each row or `NULL`, the `fit` of the forced and chosen columns, and
+#' the `cost` of each term of the pool.
 #' @param selection List, a selection with no fit as yet.
 #' @param offered Integer vector of the terms that other responses chose.
 #' @noRd
@@ -18,10 +19,13 @@ select_terms <- function(selection, offered) {
       # The wide search is worth repeating once the noise has fallen enough to uncover something.
       widely <- selection$fit$scale < 0.85 * searched
       if (widely) searched <- selection$fit$scale
-      selection$pool <- grow_pool(selection$pool, selection$chosen, selection$fit, widely)
+      passed <- selection$chosen %in% offered | wald_statistics(selection) > selection$cost[selection$chosen]
+      selection$pool <- grow_pool(selection$pool, selection$chosen[passed], selection$fit, widely)
     }
     before <- selection$chosen
-    cost <- term_costs(selection$pool, confounders)
+    selection$cost <- term_costs(selection$pool, confounders)
+    # Terms that fall just short come in too, and `doubt_penalty()` shrinks them most of the way to zero.
+    cost <- pmax(search_cost(1), selection$cost - 2)
     selection <- add_best(selection, setdiff(plausible_terms(selection, cost), tried), cost)
     if (round > 1L && identical(selection$chosen, before)) break
     tried <- union(tried, selection$chosen)
@@ -50,7 +54,32 @@ term_costs <- function(pool, confounders) {
 #' @param offered Integer vector of the terms that other responses chose.
 #' @noRd
 accept_offers <- function(selection, offered) {
-  add_best(selection, setdiff(offered, selection$chosen), rep(search_cost(1), length(selection$pool$cost)))
+  own <- selection$chosen
+  selection$cost <- replace(rep(search_cost(1), length(selection$pool$cost)), own, selection$cost[own])
+  add_best(selection, setdiff(offered, own), selection$cost)
+}
+
+#' A ridge penalty for each chosen term, which multiplies its coefficient by the chance that it is real.
+#'
+#' The log odds are half the excess of its Wald statistic over its cost and 3 more, the price of fitting a coefficient.
+#' A strong term is not shrunk at all, nor is one whose cost is `-Inf`.
+#' @param selection List, a selection.
+#' @noRd
+doubt_penalty <- function(selection) {
+  exp((selection$cost[selection$chosen] + 3 - wald_statistics(selection)) / 2) / chosen_variances(selection)
+}
+
+#' The sampling variance of each chosen term's coefficient.
+#' @param selection List, a selection.
+#' @noRd
+chosen_variances <- function(selection) {
+  diag(chol2inv(chol(selection$fit$information)))[-seq_len(ncol(selection$forced))]
+}
+
+#' @param selection List, a selection.
+#' @noRd
+wald_statistics <- function(selection) {
+  selection$fit$coefficients[-seq_len(ncol(selection$forced))]^2 / chosen_variances(selection)
 }
 
 #' @param selection List, a selection.

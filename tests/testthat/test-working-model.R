@@ -46,6 +46,36 @@ test_that("the working model finds curves, steps, products and many weak effects
   expect_lt(max(working_errors(function(z) rowSums(z) / 12, p = 50)), 0.1)
 })
 
+test_that("among more columns than rows, a dense part is seldom imagined, and is found where it exists", {
+  withr::local_seed(1)
+  dense <- function(shared) {
+    common <- rnorm(150)
+    z <- matrix(rnorm(150 * 200), 150) + shared * common
+    signal <- z[, 1] + 2 * shared * common
+    y <- signal + rnorm(150, sd = 0.7)
+    end <- rnorm(150, 1, 1.5)
+    intercept <- matrix(1, 150)
+    responses <- list(
+      new_response(signal + rnorm(150), intercept), new_response(pmin(y, end), intercept, as.double(y <= end))
+    )
+    search_terms(responses, list(x = z, weights = rep(1, 150), cluster = 1:150))$dense
+  }
+  expect_lte(sum(replicate(20, dense(0))), 3)
+  expect_true(all(replicate(3, dense(0.3))))
+})
+
+test_that("a term is shrunk by the chance that it is noise", {
+  withr::local_seed(1)
+  columns <- qr.Q(qr(cbind(1, matrix(rnorm(1200), 400))))[, -1] * 20
+  y <- drop(columns %*% c(1, 0.2, 0.2)) + qr.resid(qr(cbind(1, columns)), rnorm(400))
+  selection <- list(pool = list(values = columns), forced = matrix(1, 400), family = working_family(y, rep(1, 400)))
+  selection <- refit(selection, 1:3)
+  # The second term has even odds, and the third is a confounder.
+  selection$cost <- c(10, wald_statistics(selection)[2] - 3, -Inf)
+  shrunk <- fit_basis(cbind(1, columns), selection$family, c(0, doubt_penalty(selection)), tolerance = 1e-10)
+  expect_near(shrunk$coefficients[-1], c(1, 0.1, 0.2), 0.005)
+})
+
 test_that("boosting adds what its start misses, and only that", {
   withr::local_seed(1)
   z <- matrix(rnorm(9000), 3000)
