@@ -86,7 +86,7 @@ comparison_rows <- function(estimator, fit, cohort, level) {
   if (!anyNA(found$estimate)) notes <- c(notes, fit$doubts)
   notes <- paste(notes, collapse = " ")
   if (nzchar(notes)) warn("comparison", paste0(estimator_labels[[estimator]], ": ", notes))
-  margin <- stats::qt((1 + level) / 2, found$df) * found$std.error
+  margin <- half_width(found$std.error, found$df, level)
   data.frame(
     method = estimator_labels[[estimator]], term = colnames(cohort$exposure), found[c("estimate", "std.error")],
     p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df),

@@ -51,7 +51,7 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
   event <- train_learner(learners, "event", c(task, list(status = cohort$status[train])))
   censoring <- train_learner(learners, "censoring", c(task, list(status = 1 - cohort$status[train])))
 
-  landmark <- curve_landmark(cohort)
+  landmark <- if (block$triangle) curve_landmark(cohort)
   subjects <- held_out(block)
   chunks <- lapply(split(subjects, (seq_along(subjects) - 1L) %/% curve_chunk_size), function(rows) {
     new <- features(rows)
@@ -60,7 +60,7 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
     corrected <- function(correction) core_phi(scored, curves$event, curves$censoring, correction, control)
     c(
       lapply(stats::setNames(nm = corrections), corrected),
-      list(curves = lapply(curves, survival_at, time = landmark, size = length(rows)))
+      list(curves = if (block$triangle) lapply(curves, survival_at, time = landmark, size = length(rows)))
     )
   })
   joined <- function(name) do.call(Map, c(list(c), unname(lapply(chunks, `[[`, name))))

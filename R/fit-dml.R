@@ -70,9 +70,7 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
     na_action = if (!missing(na.action)) na.action, afford = memory_guard(control, folds, repeats)
   )
   fit <- raise(fit_orthogonal(cohort, learners, correction, folds, repeats, settle_seed(seed), control)[[1L]])
-  fit[c("call", "formula")] <- list(call, formula)
-  for (doubt in names(fit$doubts)) warn(doubt, fit$doubts[[doubt]])
-  fit
+  hand_over(fit, call, formula)
 }
 
 #' @param repeats,folds Any objects, the arguments.

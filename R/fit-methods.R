@@ -42,7 +42,7 @@ nobs.plaft <- function(object, ...) length(read_fit(object)$subjects$y)
 confint.plaft <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   tails <- (1 + c(-1, 1) * check_fraction(level)) / 2
-  limits <- coef(object) + outer(standard_errors(object), stats::qt(tails, object$df))
+  limits <- coef(object) + outer(half_width(standard_errors(object), object$df, level), c(-1, 1))
   colnames(limits) <- paste(format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3), "%")
   if (missing(parm)) {
     return(limits)
@@ -133,3 +133,9 @@ wald_test <- function(fit) {
     p.value = stats::pf(statistic / length(z), length(z), fit$df, lower.tail = FALSE)
   )
 }
+
+#' Half the length of an interval.
+#' @param error,df Numeric vectors: standard errors and their degrees of freedom.
+#' @param level Number.
+#' @noRd
+half_width <- function(error, df, level) stats::qt((1 + level) / 2, df) * error

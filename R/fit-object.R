@@ -29,6 +29,17 @@ new_fit <- function(cohort, splits, control, settings = list()) {
   structure(fit, class = "plaft")
 }
 
+#' The fit as the user gets it: with the call, and a warning for each doubt.
+#' @param fit A `plaft` fit.
+#' @param call Call.
+#' @param formula Formula.
+#' @noRd
+hand_over <- function(fit, call, formula) {
+  fit[c("call", "formula")] <- list(call, formula)
+  for (doubt in names(fit$doubts)) warn(doubt, fit$doubts[[doubt]])
+  fit
+}
+
 #' A stored fit in today's format.
 #' @param fit Any object.
 #' @noRd

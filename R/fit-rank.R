@@ -33,9 +33,7 @@ plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(),
     given_predictions(evaluate_column(call[[name]] %||% 0, data, caller), name, columns, cohort)
   }
   fit <- fit_rank(cohort, given("ell", 1L)[, 1L], given("m", ncol(cohort$exposure)), control)
-  fit[c("call", "formula")] <- list(call, formula)
-  for (doubt in names(fit$doubts)) warn(doubt, fit$doubts[[doubt]])
-  fit
+  hand_over(fit, call, formula)
 }
 
 #' The user's predictions as a matrix, for the rows kept.

@@ -55,7 +55,7 @@ plot_influence <- function(fit) {
 #' @noRd
 plot_splits <- function(fit, level) {
   table <- do.call(rbind, Map(function(split, number) {
-    margin <- stats::qt((1 + level) / 2, fit$df) * sqrt(diag(split$covariance))
+    margin <- half_width(sqrt(diag(split$covariance)), fit$df, level)
     data.frame(
       label = paste("Split", number), term = names(fit$coefficients), estimate = split$estimate,
       conf.low = split$estimate - margin, conf.high = split$estimate + margin, pilot = split$pilot %||% NA_real_

@@ -33,7 +33,7 @@ summarise_cell <- function(cell, level) {
   done <- cell[!is.na(cell$estimate), ]
   error <- done$estimate - done$truth
   mcse <- function(values) stats::sd(values) / sqrt(length(values))
-  covered <- mean(abs(error) <= stats::qt((1 + level) / 2, done$df) * done$std.error)
+  covered <- mean(abs(error) <= half_width(done$std.error, done$df, level))
   rmse <- sqrt(mean(error^2))
   own <- error[!is.na(done$reference)]^2
   other <- stats::na.omit(done$reference - done$truth)^2

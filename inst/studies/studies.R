@@ -10,16 +10,13 @@ paper_cells <- function(n, censoring, rate) {
   Map(plaft_design_paper, cells$n, cells$censoring, cells$rate)
 }
 
-all_cells <- function() paper_cells(c(500, 1000), c("gumbel", "exponential", "uniform"), c(0.2, 0.4, 0.6))
+#' @param laws Character vector.
+all_cells <- function(laws = c("gumbel", "exponential", "uniform")) paper_cells(c(500, 1000), laws, c(0.2, 0.4, 0.6))
 
-#' The paper's learners with a smaller forest on a coarser grid.
-#' @param trees Whole number.
-#' @param ... Further settings of both boosters.
-lighter_learners <- function(trees, ...) {
-  plaft_learners_paper(
-    exposure = plaft_xgboost(colsample_bytree = 0.4, ...), outcome = plaft_xgboost(colsample_bytree = 0.3, ...),
-    event = plaft_forest(trees = trees, ntime = 50)
-  )
+# The paper's learners with histogram boosting, and a smaller forest on a coarser grid.
+lighter_learners <- function() {
+  booster <- function(share) plaft_xgboost(colsample_bytree = share, tree_method = "hist", max_bin = 32)
+  plaft_learners_paper(exposure = booster(0.4), outcome = booster(0.3), event = plaft_forest(trees = 100, ntime = 50))
 }
 
 #' A cohort with five covariates, and what the designs of `feature_designs()` share.
@@ -66,7 +63,25 @@ feature_designs <- function() {
   )
 }
 
-table_methods <- c("plug_in", "true_y", "leurgans", "ipcw", "ksvr")
+corrections <- c("true_y", "leurgans", "ipcw", "ksvr")
+table_methods <- c("plug_in", corrections)
+
+#' The two studies, `tables-<rows>-gumbel` and `tables-<rows>-others`, that give some rows of the paper's tables.
+#' @param rows String.
+#' @param methods Character vector.
+table_studies <- function(rows, methods) {
+  part <- function(laws, replications) {
+    function() {
+      learners <- if (any(methods %in% table_methods)) list(paper_learners = lighter_learners())
+      c(list(designs = all_cells(laws), methods = methods, replications = replications), learners)
+    }
+  }
+  parts <- list(part("gumbel", 200), part(c("exponential", "uniform"), 100))
+  setNames(parts, paste0("tables-", rows, c("-gumbel", "-others")))
+}
+
+# The cell on which the lighter learners are compared with the published ones.
+check_cell <- function() list(designs = paper_cells(500, "gumbel", 0.4), methods = table_methods, replications = 12)
 
 studies <- list(
   `default-paper` = function() {
@@ -75,18 +90,16 @@ studies <- list(
   },
   `default-others` = function() list(designs = plaft_designs(), methods = c("default", "oracle"), replications = 200),
   `paper-others` = function() {
-    list(designs = plaft_designs(), methods = "leurgans", paper_learners = lighter_learners(50), replications = 200)
+    list(designs = plaft_designs(), methods = "leurgans", paper_learners = lighter_learners(), replications = 200)
   },
   features = function() list(designs = feature_designs(), methods = "default", replications = 100),
-  `tables-benchmarks` = function() {
-    list(designs = all_cells(), methods = c("oracle", "aft_lognormal"), replications = 200)
-  },
-  `tables-default` = function() list(designs = all_cells(), methods = "default", replications = 200),
-  `tables-lighter` = function() {
-    learners <- lighter_learners(100, tree_method = "hist", max_bin = 64)
-    list(designs = all_cells(), methods = table_methods, paper_learners = learners, replications = 200)
-  },
+  `check-lighter` = function() c(check_cell(), list(paper_learners = lighter_learners())),
+  `check-published` = check_cell,
   `tables-published` = function() {
     list(designs = all_cells(), methods = c("oracle", "aft_lognormal", table_methods), replications = 500)
   }
+)
+studies <- c(
+  studies, table_studies("benchmarks", c("oracle", "aft_lognormal")), table_studies("plugin", "plug_in"),
+  table_studies("orthogonal", corrections), table_studies("default", "default")
 )

@@ -108,6 +108,23 @@ fn a_large_root_is_exact_on_any_threads_and_instructions() {
 }
 
 #[test]
+fn influences_match_the_plain_sums_across_many_buckets_and_tasks() {
+    for (dim, kind) in [(1, Kind::Continuous), (1, Kind::Outlying), (2, Kind::Outlying)] {
+        let (sample, gamma) = (Sample::new(3000, dim, kind), gamma(dim) / 10.0);
+        let (smoothing, runner) = (Smoothing::new(gamma.view()).unwrap(), runner(2, true));
+        let equation = Equation::new(&[sample.block(None)], &smoothing, &runner).unwrap();
+        let solution = equation.fit(None, &sample.subjects, &runner).unwrap();
+        let jacobian = equation.value(solution.estimate.view(), &runner).unwrap().jacobian;
+        let pairs = sample.weight.sum().powi(2) - sample.weight.dot(&sample.weight);
+        for i in (0..3000).step_by(125) {
+            let (mean, partners) = sample.row_mean(i, &solution.estimate, &gamma);
+            let pull = mean * (-2.0 * sample.weight[i] * partners / pairs);
+            assert_close(&jacobian.dot(&solution.influence.row(i)), &pull, 1e-11);
+        }
+    }
+}
+
+#[test]
 fn bad_input_is_an_error() {
     let (smoothing, runner) = (Smoothing::new(gamma(1).view()).unwrap(), runner(1, true));
     let solve = |sample: &Sample| Equation::new(&[sample.block(None)], &smoothing, &runner)?.solve(None, &runner);

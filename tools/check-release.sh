@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Runs CRAN's checks on the tarball $1 from tools/release.sh, and fails on an error or a warning. Read its notes.
+set -euo pipefail
+tarball=$(realpath "$1")
+cd "$(dirname "$0")/.."
+tools/dependencies.sh --tests
+if command -v apt-get >/dev/null; then
+  tools/apt.sh texlive-latex-recommended texlive-fonts-recommended tidy devscripts
+fi
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+# The checks that ask CRAN itself stop everything where it cannot be reached.
+Rscript -e 'quit(status = nrow(suppressWarnings(available.packages())) == 0L)' 2>/dev/null ||
+  export _R_CHECK_CRAN_INCOMING_REMOTE_=false
+# The manual's usual typewriter font comes in a very large package.
+env -u CARGO_TARGET_DIR -u NOT_CRAN R_RD4PDF=times,hyper R CMD check --as-cran "$tarball" || {
+  tail -n 40 plaftdml.Rcheck/00install.out plaftdml.Rcheck/tests/*.fail
+  exit 1
+}
+! grep -E '^Status:.*WARNING' plaftdml.Rcheck/00check.log
