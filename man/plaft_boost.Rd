@@ -25,9 +25,10 @@ The default learner of the exposure and the outcome. It works in two steps, with
 \enumerate{
 \item \strong{The working model} is a regression on terms found by stepwise score tests: linear terms, curves, steps and
 products. Terms found for the exposure enter the outcome's model untested, and the outcome's are
-offered to the exposure's. They are fitted without shrinkage, because two learners that shrink the same confounder
-leave a bias that no correction removes. Many weak linear effects enter together, under a ridge penalty. The
-outcome has a log-logistic likelihood with a fitted scale, which resists heavy tails.
+offered to the exposure's. The outcome's model fits the terms that they share without shrinkage, because two
+learners that shrink the same confounder leave a bias that no correction removes. Any other term is shrunk by the
+chance that it is noise. Many weak linear effects enter together, under a ridge penalty. The outcome has a
+log-logistic likelihood with a fitted scale, which resists heavy tails.
 \item \strong{Boosted trees} add what that model misses. A fifth of the rows (about 20,000 at most) is held back, in whole
 clusters. Trees are added in stages while they lower the loss on those rows, and often none do. If two stages or
 more helped, the next depth is tried. Below 2,000 training rows the trees use only the columns that the working
