@@ -66,7 +66,8 @@ accept_offers <- function(selection, offered) {
 #' @param selection List, a selection.
 #' @noRd
 doubt_penalty <- function(selection) {
-  exp((selection$cost[selection$chosen] + 3 - wald_statistics(selection)) / 2) / chosen_variances(selection)
+  variances <- chosen_variances(selection)
+  exp((selection$cost[selection$chosen] + 3 - wald_statistics(selection, variances)) / 2) / variances
 }
 
 #' The sampling variance of each chosen term's coefficient.
@@ -77,9 +78,10 @@ chosen_variances <- function(selection) {
 }
 
 #' @param selection List, a selection.
+#' @param variances Numeric vector.
 #' @noRd
-wald_statistics <- function(selection) {
-  selection$fit$coefficients[-seq_len(ncol(selection$forced))]^2 / chosen_variances(selection)
+wald_statistics <- function(selection, variances = chosen_variances(selection)) {
+  selection$fit$coefficients[-seq_len(ncol(selection$forced))]^2 / variances
 }
 
 #' @param selection List, a selection.
