@@ -13,11 +13,35 @@ paper_cells <- function(n, censoring, rate) {
 #' @param laws Character vector.
 all_cells <- function(laws = c("gumbel", "exponential", "uniform")) paper_cells(c(500, 1000), laws, c(0.2, 0.4, 0.6))
 
-# The paper's learners with histogram boosting, and a smaller forest on a coarser grid.
-lighter_learners <- function() {
-  booster <- function(share) plaft_xgboost(colsample_bytree = share, tree_method = "hist", max_bin = 32)
-  plaft_learners_paper(exposure = booster(0.4), outcome = booster(0.3), event = plaft_forest(trees = 100, ntime = 50))
+default_cells <- function() c(paper_cells(1000, c("gumbel", "exponential"), 0.4), paper_cells(1000, "uniform", 0.6))
+
+#' @param designs List of designs.
+design_names <- function(designs) vapply(designs, `[[`, "", "name")
+
+#' The paper's learners with histogram boosting and a smaller forest.
+#' @param bins Whole number.
+#' @param forest A learner of the event curve.
+lighter_learners <- function(bins = 32, forest = plaft_forest(trees = 100, ntime = 50)) {
+  booster <- function(share) plaft_xgboost(colsample_bytree = share, tree_method = "hist", max_bin = bins)
+  plaft_learners_paper(exposure = booster(0.4), outcome = booster(0.3), event = forest)
 }
+
+#' A forest that sees the event times in equal groups, each at its median. `ntime` would only thin the curves, while
+#' this also shortens the search for splits. The last event keeps its time, so the curves end where they would have.
+#' @param trees,groups Whole numbers.
+grouped_forest <- function(trees, groups) {
+  forest <- plaft_forest(trees = trees)
+  fit <- function(train) {
+    moved <- train$status == 1 & train$y < max(train$y[train$status == 1])
+    group <- ceiling(groups * rank(train$y[moved]) / sum(moved))
+    train$y[moved] <- ave(train$y[moved], group, FUN = median)
+    forest$fit(train)
+  }
+  settings <- c(forest$settings[c("trees", "nodesize", "nodedepth")], groups = groups)
+  plaft_learner("grouped forest", "event", fit, settings)
+}
+
+table_learners <- function() lighter_learners(16, grouped_forest(100, 30))
 
 #' A cohort with five covariates, and what the designs of `feature_designs()` share.
 #' @param n Whole number.
@@ -69,31 +93,43 @@ table_methods <- c("plug_in", corrections)
 #' The two studies, `tables-<rows>-gumbel` and `tables-<rows>-others`, that give some rows of the paper's tables.
 #' @param rows String.
 #' @param methods Character vector.
-table_studies <- function(rows, methods) {
+#' @param skip List of the cells that another study holds.
+table_studies <- function(rows, methods, skip = list()) {
   part <- function(laws, replications) {
     function() {
-      learners <- if (any(methods %in% table_methods)) list(paper_learners = lighter_learners())
-      c(list(designs = all_cells(laws), methods = methods, replications = replications), learners)
+      cells <- all_cells(laws)
+      cells <- cells[!design_names(cells) %in% design_names(skip)]
+      # The plug-in keeps the published learners: they are quick without cross-fitting, and its bias depends on them.
+      learners <- if (any(methods %in% corrections)) list(paper_learners = table_learners())
+      c(list(designs = cells, methods = methods, replications = replications), learners)
     }
   }
   parts <- list(part("gumbel", 200), part(c("exponential", "uniform"), 100))
   setNames(parts, paste0("tables-", rows, c("-gumbel", "-others")))
 }
 
-# The cell on which the lighter learners are compared with the published ones.
-check_cell <- function() list(designs = paper_cells(500, "gumbel", 0.4), methods = table_methods, replications = 12)
+# The cell on which the tables' learners are compared with the published ones.
+check_cell <- function() list(designs = paper_cells(500, "gumbel", 0.4), methods = table_methods, replications = 20)
+
+#' The paper's learners on some of `plaft_designs()`.
+#' @param names Character vector.
+paper_study <- function(names) {
+  list(designs = plaft_designs()[names], methods = "leurgans", paper_learners = lighter_learners(), replications = 200)
+}
+
+# Where the paper's learners come closest to the default, so that these can be run first.
+close_designs <- c("administrative", "flchain")
 
 studies <- list(
-  `default-paper` = function() {
-    cells <- c(paper_cells(1000, c("gumbel", "exponential"), 0.4), paper_cells(1000, "uniform", 0.6))
-    list(designs = cells, methods = c("default", "oracle"), replications = 200)
-  },
+  `default-paper` = function() list(designs = default_cells(), methods = c("default", "oracle"), replications = 200),
   `default-others` = function() list(designs = plaft_designs(), methods = c("default", "oracle"), replications = 200),
-  `paper-others` = function() {
-    list(designs = plaft_designs(), methods = "leurgans", paper_learners = lighter_learners(), replications = 200)
+  `default-heavy` = function() {
+    list(designs = plaft_designs()["heavy_tails"], methods = c("default", "oracle"), replications = 1000)
   },
+  `paper-close` = function() paper_study(close_designs),
+  `paper-others` = function() paper_study(setdiff(names(plaft_designs()), close_designs)),
   features = function() list(designs = feature_designs(), methods = "default", replications = 100),
-  `check-lighter` = function() c(check_cell(), list(paper_learners = lighter_learners())),
+  `check-lighter` = function() c(check_cell(), list(paper_learners = table_learners())),
   `check-published` = check_cell,
   `tables-published` = function() {
     list(designs = all_cells(), methods = c("oracle", "aft_lognormal", table_methods), replications = 500)
@@ -101,5 +137,5 @@ studies <- list(
 )
 studies <- c(
   studies, table_studies("benchmarks", c("oracle", "aft_lognormal")), table_studies("plugin", "plug_in"),
-  table_studies("orthogonal", corrections), table_studies("default", "default")
+  table_studies("orthogonal", corrections), table_studies("default", "default", skip = default_cells())
 )
