@@ -6,6 +6,7 @@
 # Finished replications are kept in the cache, so the same command resumes. Delete them when the estimator changes.
 library(plaftdml)
 source("inst/studies/studies.R")
+source("studies/cache.R")
 
 given <- commandArgs(trailingOnly = TRUE)
 if (!given[1L] %in% names(studies)) stop("Name one of ", toString(names(studies)), call. = FALSE)
@@ -19,8 +20,7 @@ if (isTRUE(workers > 1L)) {
   future::plan(future.batchtools::batchtools_slurm, template = given[3L])
 }
 
-cache <- Sys.getenv("PLAFTDML_CACHE", file.path(Sys.getenv("XDG_CACHE_HOME", "~/.cache"), "plaftdml"))
-settings <- list(seed = 2026, checkpoint = file.path(cache, "studies", given[1L]), control = plaft_control(threads = 1))
+settings <- list(seed = 2026, checkpoint = checkpoint_of(given[1L]), control = plaft_control(threads = 1))
 study <- do.call(plaft_study, c(arguments, settings))
 saveRDS(study, file.path("inst", "studies", paste0(given[1L], ".rds")), compress = "xz")
 print(study, digits = 3)
