@@ -38,7 +38,8 @@ learner_roles <- c("exposure", "outcome", "event", "censoring", "riesz")
 #' @examples
 #' lognormal <- plaft_learner("log-normal", "outcome", function(train) {
 #'   x <- train$x
-#'   model <- survival::survreg(Surv(train$y, train$status) ~ x, weights = train$weights, dist = "gaussian")
+#'   y <- Surv(train$y, train$status)
+#'   model <- survival::survreg(y ~ x, weights = train$weights, dist = "gaussian")
 #'   function(new) drop(cbind(1, new$x) %*% coef(model))
 #' })
 #' plaft_dml(Surv(time, status == 2) ~ albumin | age + log(bili) + edema, survival::pbc,

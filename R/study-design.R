@@ -26,12 +26,13 @@
 #' @param names Character vector: which of the designs in the table. By default, all.
 #' @return A list of class `plaft_design`, or for `plaft_designs()` a named list of them.
 #' @examples
-#' mine <- plaft_design("mine", beta = 0.3, formula = Surv(time, status) ~ x | age, generate = function() {
+#' draw <- function() {
 #'   age <- rnorm(300)
 #'   x <- rbinom(300, 1, plogis(age))
 #'   time <- exp(0.3 * x - age^2 / 2 + rnorm(300))
 #'   data.frame(time = pmin(time, 3), status = time <= 3, x, age)
-#' })
+#' }
+#' mine <- plaft_design("mine", draw, beta = 0.3, formula = Surv(time, status) ~ x | age)
 #' plaft_study(mine, methods = "aft_lognormal", replications = 20)
 #' @export
 plaft_design <- function(name, generate, beta, formula = Surv(time, status) ~ x | ., arguments = list()) {

@@ -35,8 +35,8 @@
 #'   replication, method and coefficient, with the `seed`, `estimate`, `std.error`, `df`, `truth` and, if the method
 #'   failed, the text of its `error`.
 #' @examples
-#' study <- plaft_study(plaft_design_paper(n = 300), methods = c("oracle", "aft_lognormal"), replications = 10)
-#' study
+#' design <- plaft_design_paper(n = 300)
+#' plaft_study(design, methods = c("oracle", "aft_lognormal"), replications = 10)
 #' @export
 plaft_study <- function(designs, methods = c("default", "oracle"), replications = 200, seed = 1, checkpoint = NULL,
                         learners = plaft_learners(), paper_learners = plaft_learners_paper(), folds = 3,

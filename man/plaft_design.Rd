@@ -61,11 +61,12 @@ A list of class \code{plaft_design}, or for \code{plaft_designs()} a named list 
 }
 }
 \examples{
-mine <- plaft_design("mine", beta = 0.3, formula = Surv(time, status) ~ x | age, generate = function() {
+draw <- function() {
   age <- rnorm(300)
   x <- rbinom(300, 1, plogis(age))
   time <- exp(0.3 * x - age^2 / 2 + rnorm(300))
   data.frame(time = pmin(time, 3), status = time <= 3, x, age)
-})
+}
+mine <- plaft_design("mine", draw, beta = 0.3, formula = Surv(time, status) ~ x | age)
 plaft_study(mine, methods = "aft_lognormal", replications = 20)
 }

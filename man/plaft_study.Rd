@@ -72,6 +72,6 @@ refused and left as it is.
 }
 
 \examples{
-study <- plaft_study(plaft_design_paper(n = 300), methods = c("oracle", "aft_lognormal"), replications = 10)
-study
+design <- plaft_design_paper(n = 300)
+plaft_study(design, methods = c("oracle", "aft_lognormal"), replications = 10)
 }

@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# Runs CRAN's checks on the tarball $1 from tools/release.sh, and fails on an error or a warning. Read its notes.
+# Runs CRAN's checks on the tarball $1 from tools/release.sh, and fails on an error, a warning or a note.
+# Two notes are let through: a first submission's, and the one about the clock on a machine with no network.
 set -euo pipefail
 tarball=$(realpath "$1")
 cd "$(dirname "$0")/.."
 tools/dependencies.sh --tests
 if command -v apt-get >/dev/null; then
-  tools/apt.sh texlive-latex-recommended texlive-fonts-recommended tidy devscripts
+  tools/apt.sh texlive-latex-recommended texlive-fonts-recommended tidy devscripts r-cran-v8
 fi
 
 scratch=$(mktemp -d)
@@ -19,4 +20,5 @@ env -u CARGO_TARGET_DIR -u NOT_CRAN R_RD4PDF=times,hyper R CMD check --as-cran "
   tail -n 40 plaftdml.Rcheck/00install.out plaftdml.Rcheck/tests/*.fail
   exit 1
 }
-! grep -E '^Status:.*WARNING' plaftdml.Rcheck/00check.log
+! grep -E '^(\* .*)? (WARNING|NOTE)$' plaftdml.Rcheck/00check.log |
+  grep -vE 'CRAN incoming feasibility.*NOTE$|future file timestamps.*NOTE$'
