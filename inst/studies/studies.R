@@ -111,6 +111,15 @@ table_studies <- function(rows, methods, skip = list()) {
 # The cell on which the tables' learners are compared with the published ones.
 check_cell <- function() list(designs = paper_cells(500, "gumbel", 0.4), methods = table_methods, replications = 20)
 
+# The plug-in with a fifth of the published rounds, to show how much of its bias comes from overfitting.
+check_rounds <- function() {
+  booster <- function(share) plaft_xgboost(rounds = 100, colsample_bytree = share)
+  list(
+    designs = paper_cells(1000, "gumbel", c(0.2, 0.4, 0.6)), methods = "plug_in", replications = 50,
+    paper_learners = plaft_learners_paper(exposure = booster(0.4), outcome = booster(0.3))
+  )
+}
+
 #' The paper's learners on some of `plaft_designs()`.
 #' @param names Character vector.
 paper_study <- function(names) {
@@ -131,6 +140,7 @@ studies <- list(
   features = function() list(designs = feature_designs(), methods = "default", replications = 100),
   `check-lighter` = function() c(check_cell(), list(paper_learners = table_learners())),
   `check-published` = check_cell,
+  `check-rounds` = check_rounds,
   `tables-published` = function() {
     list(designs = all_cells(), methods = c("oracle", "aft_lognormal", table_methods), replications = 500)
   }
