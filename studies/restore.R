@@ -14,7 +14,8 @@ for (name in commandArgs(trailingOnly = TRUE)) {
   versions <- rep_len(study$versions, length(replications))
   for (k in seq_along(replications)) {
     results <- replications[[k]]
-    task <- list(design = match(results$design[1L], names(study$settings$designs)), replication = results$replication[1L])
+    design <- match(results$design[1L], names(study$settings$designs))
+    task <- list(design = design, replication = results$replication[1L])
     store$write(task, list(format_version = study$format_version, results = results, versions = versions[[k]]))
   }
 }

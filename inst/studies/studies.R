@@ -94,7 +94,8 @@ table_methods <- c("plug_in", corrections)
 #' @param rows String.
 #' @param methods Character vector.
 #' @param skip List of the cells that another study holds.
-table_studies <- function(rows, methods, skip = list()) {
+#' @param others Whole number of replications under the laws other than Gumbel's.
+table_studies <- function(rows, methods, skip = list(), others = 100) {
   part <- function(laws, replications) {
     function() {
       cells <- all_cells(laws)
@@ -104,7 +105,7 @@ table_studies <- function(rows, methods, skip = list()) {
       c(list(designs = cells, methods = methods, replications = replications), learners)
     }
   }
-  parts <- list(part("gumbel", 200), part(c("exponential", "uniform"), 100))
+  parts <- list(part("gumbel", 200), part(c("exponential", "uniform"), others))
   setNames(parts, paste0("tables-", rows, c("-gumbel", "-others")))
 }
 
@@ -146,6 +147,7 @@ studies <- list(
   }
 )
 studies <- c(
-  studies, table_studies("benchmarks", c("oracle", "aft_lognormal")), table_studies("plugin", "plug_in"),
-  table_studies("orthogonal", corrections), table_studies("default", "default", skip = default_cells())
+  studies, table_studies("plugin", "plug_in"), table_studies("orthogonal", corrections),
+  table_studies("benchmarks", c("oracle", "aft_lognormal"), others = 200),
+  table_studies("default", "default", skip = default_cells(), others = 200)
 )
