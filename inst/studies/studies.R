@@ -127,7 +127,7 @@ paper_study <- function(names) {
   list(designs = plaft_designs()[names], methods = "leurgans", paper_learners = lighter_learners(), replications = 200)
 }
 
-# Where the paper's learners come closest to the default, so that these can be run first.
+# Designs that take many runs to tell the paper's learners from the default, so they are a study of their own.
 close_designs <- c("administrative", "flchain")
 
 studies <- list(
