@@ -9,7 +9,7 @@ rerun_shipped <- function(name, design) {
 
   learners <- intersect(c("xgboost", "glmnet", "randomForestSRC"), names(shipped$versions[[1]]))
   both <- merge(rerun$results, shipped$results, c("design", "replication", "seed", "method"))
-  expect_setequal(both$method, arguments$methods)
+  expect_identical(sort(both$method), sort(arguments$methods))
   list(both = both, same_learners = identical(rerun$versions[[1]][learners], shipped$versions[[1]][learners]))
 }
 
