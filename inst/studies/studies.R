@@ -110,7 +110,7 @@ table_studies <- function(rows, methods, skip = list(), others = 100) {
 }
 
 # The cell on which the tables' learners are compared with the published ones.
-check_cell <- function() list(designs = paper_cells(500, "gumbel", 0.4), methods = table_methods, replications = 20)
+check_cell <- function() list(designs = paper_cells(500, "gumbel", 0.4), methods = table_methods, replications = 100)
 
 # The plug-in with a fifth of the published rounds, to show how much of its bias comes from overfitting.
 check_rounds <- function() {
