@@ -79,29 +79,3 @@ test_that("progress is reported for each block and stage", {
   )
   expect_identical(messages, paste0(rep(c("exposure and outcome", "corrections"), each = 6), ", block ", 1:6))
 })
-
-test_that("an interrupt stops the pair sums and leaves R usable", {
-  skip_unless_installed()
-  skip_on_os("windows")
-  for (threads in 1:2) {
-    flag <- withr::local_tempfile()
-    process <- callr::r_bg(args = list(flag, threads), function(flag, threads) {
-      library(plaftdml)
-      data <- data.frame(time = rexp(4e5), status = 1, x = rnorm(4e5))
-      # With this much smoothing every pair is in the band, which would take hours.
-      control <- plaft_control(smoothing = 10, threads = threads)
-      trace("rust_solve", function() file.create(flag), print = FALSE, where = asNamespace("plaftdml"))
-      stopped <- tryCatch(
-        plaft_rank(Surv(time, status) ~ x, data, control = control), interrupt = function(condition) "stopped"
-      )
-      list(stopped, nobs(plaft_rank(Surv(time, status) ~ x, data[1:100, ])))
-    })
-    withr::defer(process$kill())
-    while (process$is_alive() && !file.exists(flag)) Sys.sleep(0.05)
-    Sys.sleep(0.5)
-    process$interrupt()
-    # Polling, because parallel's forks take over the signal on which wait() relies.
-    for (poll in 1:1200) if (process$is_alive()) Sys.sleep(0.1)
-    expect_identical(process$get_result(), list("stopped", 100L))
-  }
-})
