@@ -37,12 +37,10 @@ test_that("an interrupt stops the pair sums and leaves R usable", {
   }
 })
 
-test_that("an interrupt at any allocation of the first call leaves the core usable", {
+test_that("an interrupt at an early allocation of the first call leaves the core usable", {
   skip_unless_interruptible()
-  rows <- list(
-    subjects = 1:3, outcome_residual = c(0, 1, 2), exposure_residual = cbind(c(1, 0, 2)), status = rep(1, 3),
-    weights = rep(1, 3)
-  )
+  cohort <- list(y = c(0, 1, 2), exposure = cbind(c(1, 0, 2)), status = rep(1, 3), weights = rep(1, 3))
+  rows <- core_rows(cohort, 1:3, ell = 0, m = 0)
   arguments <- list(blocks = list(rows), gamma = matrix(1), engine = list(threads = 1, simd = TRUE))
   moments <- callr::r(args = arguments, function(blocks, gamma, engine) {
     core <- loadNamespace("plaftdml")
