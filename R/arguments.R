@@ -131,3 +131,16 @@ check_format <- function(stored, known, what) {
   }
   stored
 }
+
+#' For methods whose callers pass arguments meant for other models. Says so where a user seems to expect an effect.
+#' @param ... Arguments that nothing uses.
+#' @noRd
+mention_ignored <- function(...) {
+  known <- setdiff(names(formals(sys.function(sys.parent()))), c("x", "object", "..."))
+  for (name in setdiff(...names(), c("", NA))) {
+    hint <- if (nchar(name) > 4L) suggest(name, known) else ""
+    if (nzchar(hint) || name %in% c("level", "conf.level", "exponentiate", "type", "cluster")) {
+      inform("unused", "The argument ", backtick(name), " has no effect here. ", hint)
+    }
+  }
+}

@@ -5,9 +5,12 @@
 #' @param scope Environment for what the data lacks.
 #' @noRd
 evaluate_column <- function(expression, data, scope) {
-  tryCatch(eval(expression, data, scope), error = function(error) {
+  if (is.name(expression) && as.character(expression) %in% names(data)) {
+    return(data[[as.character(expression)]])
+  }
+  catching(eval(expression, data, scope), function(error) {
     found <- function(name) name %in% names(data) || exists(name, scope)
-    absent <- Filter(Negate(found), all.vars(expression))
+    absent <- Filter(Negate(found), all.vars(as.expression(column_inputs(expression))))
     if (length(absent) > 0L) refuse_absent(absent[1L], data)
     evaluate_where_complete(expression, data, scope) %||%
       abort("column", backtick(label_of(expression)), " cannot be computed: ", conditionMessage(error), ".",
@@ -45,7 +48,7 @@ inputs_of <- function(expression, data, scope) {
 evaluate_where_complete <- function(expression, data, scope) {
   inputs <- inputs_of(expression, data, scope)
   gaps <- Reduce(`|`, lapply(inputs, is_missing), FALSE)
-  value <- tryCatch(eval(expression, lapply(inputs, take_rows, rows = !gaps), scope), error = function(error) NULL)
+  value <- catching(eval(expression, lapply(inputs, take_rows, rows = !gaps), scope), function(error) NULL)
   if (any(gaps) && NROW(value) == sum(!gaps)) take_rows(value, match(seq_along(gaps), which(!gaps)))
 }
 
@@ -62,20 +65,13 @@ read_column <- function(expression, data, scope, size) {
   if (inherits(value, "POSIXlt")) value <- as.POSIXct(value)
   if (is.data.frame(value)) value <- as.matrix(value)
   usable <- typeof(value) %in% c("double", "integer", "logical") || (is.character(value) && NCOL(value) == 1L)
-  if (!usable || NROW(value) != (size %||% NROW(value))) {
+  if (!usable || length(dim(value)) > 2L || NCOL(value) == 0L || NROW(value) != (size %||% NROW(value))) {
     abort("column", backtick(label), " is ", describe(value), ", not a column of ",
       counted(size %||% NROW(value), "value"), ".",
       remedy = "Give a number, a factor, text or a logical value for each row, or leave it out."
     )
   }
-  if (is.factor(value)) {
-    return(value)
-  }
-  # is.na() knows the codes that a labelled column declares missing, and only bit64 can read its integers.
-  gaps <- if (is.object(value) && !is.matrix(value)) is.na(value)
-  plain <- if (inherits(value, "integer64")) as.double(value) else as.vector(unclass(value))
-  plain[gaps] <- NA
-  if (NCOL(value) > 1L) plain <- matrix(as.double(plain), nrow(value), dimnames = list(NULL, colnames(value)))
+  plain <- plain_column(value, label)
   if (is.call(expression) && is.double(plain) && anyNA(plain)) {
     # The logarithm of a negative number is a fault to report, not a value to impute.
     plain[is.nan(plain) & !Reduce(`|`, lapply(inputs_of(expression, data, scope), is_missing), FALSE)] <- Inf
@@ -87,8 +83,9 @@ read_column <- function(expression, data, scope, size) {
 #' @param column Vector, factor or matrix, for the rows kept.
 #' @param label String.
 #' @param rows Integer vector of their positions in the data.
+#' @param swept Logical: whether only `.` brought it in.
 #' @noRd
-check_column <- function(column, label, rows) {
+check_column <- function(column, label, rows, swept = FALSE) {
   if (is.numeric(column)) {
     if (any(is.infinite(column))) {
       abort("infinite", backtick(label), " is infinite or undefined in ",
@@ -98,55 +95,7 @@ check_column <- function(column, label, rows) {
     }
     return(column)
   }
-  categories <- factor(column, ordered = FALSE)
-  check_text(categories, declared = is.factor(column), label, rows)
-  categories
-}
-
-#' @param categories Factor with no unused levels.
-#' @param declared Logical: whether the user made it a factor.
-#' @param label String.
-#' @param rows Integer vector of positions in the data.
-#' @noRd
-check_text <- function(categories, declared, label, rows) {
-  values <- levels(categories)
-  matches <- function(pattern) grepl(pattern, values, useBytes = TRUE)
-  mostly <- function(found) isTRUE(mean(found[categories], na.rm = TRUE) >= 0.8) || isTRUE(mean(found) >= 0.8)
-  refuse <- function(what, found, remedy) {
-    abort("text", backtick(label), " ", what, ", such as ", toString(quoted(utils::head(values[found], 3L))), ", in ",
-      in_rows(rows[which(found[categories])]), ".",
-      remedy = remedy
-    )
-  }
-  many <- length(values) > 20L
-  if_categories <- "If they are categories, wrap the column in factor()."
-  year_first <- "[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}"
-  year_last <- "[0-9]{1,2}([-/.][0-9]{1,2}[-/.]|[-/ ]?[A-Za-z]{3}[-/ ]?)[0-9]{2,4}"
-  dates <- matches(paste0("^ *(", year_first, "|", year_last, ")([ T].*)?$"))
-  numbers <- matches("^ *[<>]?=? *[-+]?[0-9]*[.,]?[0-9]+([,.][0-9]+)*([eE][-+]?[0-9]+)? *%? *$")
-  dates <- dates & (!numbers | matches("[.].*[.]"))
-  if (mostly(dates) && (many || !declared)) {
-    refuse("holds dates as text", dates, paste("Convert them with as.Date().", if (!many) if_categories))
-  }
-  decimals <- any(numbers & matches("^[^<>]*[.,]"))
-  if (mostly(numbers) && (if (declared) many && decimals else many || decimals)) {
-    unreadable <- is.na(suppressWarnings(as.numeric(values)))
-    refuse("holds numbers as text", if (any(unreadable)) unreadable else numbers, paste(
-      "Convert them to numbers, deciding what decimal commas and values such as \"<0.1\" mean.",
-      if (!declared) if_categories
-    ))
-  }
-  if (many && length(values) > min(1000, sum(!is.na(categories)) / 2)) {
-    refuse(paste("looks like an identifier: it has", length(values), "distinct values"), rep(TRUE, length(values)),
-      leave_out_identifier(label)
-    )
-  }
-}
-
-#' @param label String, a column's name.
-#' @noRd
-leave_out_identifier <- function(label) {
-  paste0("Leave it out, as in `| . - ", deparse1(as.name(label), backtick = TRUE), "`, or pass it as `cluster =`.")
+  as_categories(column, label, rows, swept)
 }
 
 #' A column as a numeric matrix with named columns.

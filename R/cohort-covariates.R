@@ -1,22 +1,33 @@
 # The right side of the bar: one numeric matrix with no missing values.
 
-#' The matrix `values`, the number of values `imputed` in each variable, and the variables `left_out`.
-#' @param model List from `read_terms()`, with `swept`, the columns that only `.` brought in.
+#' The variables as numbers or factors, once they have passed for covariates.
 #' @param columns Named list of the variables, for the rows kept.
-#' @param rows Integer vector of their positions in the data.
+#' @param swept Character vector of those that only `.` brought in.
+#' @param cohort List with `y`, `status` and `rows`.
+#' @noRd
+check_covariates <- function(columns, swept, cohort) {
+  columns <- Map(check_column, columns, names(columns), list(cohort$rows), names(columns) %in% swept)
+  check_no_copies(columns, cohort)
+  for (name in intersect(swept, names(columns))) check_not_identifier(columns[[name]], name, cohort$rows)
+  Map(mention_spellings, columns, names(columns))
+  columns
+}
+
+#' The matrix `values`, the number of values `imputed` in each variable, and the variables `left_out`.
+#' @param model List from `read_terms()`.
+#' @param columns List from `check_covariates()`.
+#' @param size Number of rows.
 #' @param afford Function of the numbers of rows and columns, which may refuse the job.
 #' @noRd
-encode_covariates <- function(model, columns, rows, afford) {
+encode_covariates <- function(model, columns, size, afford) {
   if (length(columns) == 0L) {
-    afford(length(rows), 0L)
-    return(list(values = matrix(0, length(rows), 0L), imputed = integer(), left_out = character()))
+    afford(size, 0L)
+    return(list(values = matrix(0, size, 0L), imputed = integer(), left_out = character()))
   }
-  columns <- Map(check_column, columns, names(columns), list(rows))
-  for (name in intersect(model$swept, names(columns))) check_not_identifier(columns[[name]], name, rows)
   gaps <- vapply(columns, function(column) sum(is_missing(column)), 1L)
   filled <- lapply(columns, fill_missing)
   widths <- vapply(filled, function(column) if (is.factor(column)) nlevels(column) else NCOL(column), 1L)
-  afford(length(rows), sum(vapply(model$terms, function(term) prod(widths[names(term)]), 1)) + sum(gaps > 0L))
+  afford(size, sum(vapply(model$terms, function(term) prod(widths[names(term)]), 1)) + sum(gaps > 0L))
 
   encoded <- Map(function(column, name) column_matrix(column, name, nlevels(column) != 2L), filled, names(filled))
   pieces <- lapply(model$terms, function(term) Reduce(interact, encoded[names(term)]))
@@ -31,7 +42,7 @@ encode_covariates <- function(model, columns, rows, afford) {
   left_out <- setdiff(sources, sources[useful])
   if (length(left_out) > 0L) {
     reason <- ifelse(left_out %in% sources[!constant], "a duplicate", "constant")
-    reason[left_out %in% names(which(gaps == length(rows)))] <- "all missing"
+    reason[left_out %in% names(which(gaps == size))] <- "all missing"
     inform(
       "left_out", "Left out of the covariates: ", enumerate(paste0(backtick(left_out), " (", reason, ")"), 10L), "."
     )

@@ -1,16 +1,18 @@
 # The left side of the bar: a column for each coefficient.
 
 #' The exposure matrix `values`, the `contrasts` that name its columns for a reader, which columns are `modified`,
-#' and its `factors`.
+#' its `factors`, and the `groups` that it compares.
 #'
 #' Column k is `base[, base_of[k]] * multiplier[, k]`, where the multiplier is made of effect modifiers. They are
 #' covariates, so only the bases need a learner: the mean of a column is the mean of its base times its multiplier.
 #' @param model List from `read_terms()`, with `is_modifier`.
 #' @param columns Named list of the variables, for the rows kept.
 #' @param rows Integer vector of their positions in the data.
+#' @param status Numeric vector.
 #' @noRd
-encode_exposures <- function(model, columns, rows) {
+encode_exposures <- function(model, columns, rows, status) {
   columns <- Map(check_exposure, columns, names(columns), list(rows))
+  check_events_by_level(columns[!model$is_modifier], status)
   product <- function(term, blank) {
     Reduce(interact, lapply(names(term), function(name) {
       # An exposure always takes contrasts: all its levels together would be the modifier's own effect.
@@ -37,7 +39,10 @@ encode_exposures <- function(model, columns, rows) {
     contrasts[paste0(name, levels)[known]] <- paste0(name, ": ", levels[known], " vs ", levels[1L])
   }
   modified <- if (is.null(factors$multiplier)) logical(ncol(values)) else colSums(factors$multiplier != 1) > 0
-  list(values = values, factors = factors, contrasts = contrasts, modified = unname(modified))
+  list(
+    values = values, factors = factors, contrasts = contrasts, modified = unname(modified),
+    groups = comparison_groups(model$terms, columns)
+  )
 }
 
 #' Exposure columns, or their predictions, with each base centred before its modifier multiplies it.
@@ -61,6 +66,12 @@ centre_modified <- function(values, cohort) {
 #' @noRd
 check_exposure <- function(column, label, rows) {
   column <- check_column(column, label, rows)
+  rivals <- if (is.factor(column)) rival_spellings(levels(column))
+  if (!is.null(rivals)) {
+    abort("spelling", "Labels of ", backtick(label), " ", rivals, ".",
+      remedy = "Recode them, as with trimws() and tolower(). If they are different groups, give them different names."
+    )
+  }
   if (is_constant(as.numeric(column))) {
     abort("exposure", "The exposure ", backtick(label), " is constant: it is ", format(column[1L]), " in all ",
       in_rows(rows), ".",
@@ -84,10 +95,7 @@ check_identified <- function(cohort) {
   }
   for (name in colnames(exposure)) {
     if (is_constant(exposure[cohort$status == 1, name]) && is_binary(exposure[, name])) {
-      abort("no_root", "One group of ", backtick(name), " has none of the ", counted(sum(cohort$status), "event"),
-        ", so the equation has no root: the time ratio is zero or infinite.",
-        remedy = "Merge that group with another, or use longer follow-up."
-      )
+      refuse_eventless(paste("One group of", backtick(name)), cohort$status)
     }
     culprits <- determining_covariates(exposure[, name], cohort$covariates)
     if (length(culprits) > 0L) refuse_determined(name, paste("it is a function of", enumerate(backtick(culprits))))
@@ -113,7 +121,7 @@ determining_covariates <- function(exposure, covariates) {
     return(character())
   }
   # A relation that fails on a spread of rows fails on all, which rules out nearly everything cheaply.
-  rows <- unique(round(seq(1, length(exposure), length.out = 2000L)))
+  rows <- spread_over(seq_along(exposure), 2000L)
   rises <- function(column, values) {
     order <- order(column)
     steps <- diff(values[order])

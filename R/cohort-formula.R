@@ -16,6 +16,7 @@ read_formula <- function(formula, data, reserved, adjust) {
       remedy = paste0("Name it: ", label_of(formula[[2L]]), " ~ exposure | .")
     )
   }
+  scope <- environment(formula)
   exposures <- read_terms(sides$exposures)
   if (length(exposures$terms) == 0L) {
     abort(
@@ -24,7 +25,9 @@ read_formula <- function(formula, data, reserved, adjust) {
   }
   if (adjust && is.null(sides$covariates) && length(exposures$terms) > 1L) refuse_barless(formula, exposures)
 
-  named <- column_names(sides$covariates)
+  check_operators(sides$exposures, exposures, is_exposure = TRUE, data, scope)
+
+  named <- unique(unlist(lapply(operands_of(sides$covariates), column_names)))
   exposures$is_modifier <- find_modifiers(exposures, named)
   taken <- list(
     outcome = column_names(formula[[2L]]),
@@ -34,8 +37,10 @@ read_formula <- function(formula, data, reserved, adjust) {
     abort("formula", "`.` needs `data`.", remedy = "Pass a data frame, or name the covariates.")
   }
   others <- setdiff(names(data), c(unlist(taken), reserved))
-  covariates <- read_terms(sides$covariates %||% 1, others)
-  check_overlap(taken, covariates$variables, data, environment(formula))
+  if ("." %in% named) check_named(data)
+  covariates <- read_terms(sides$covariates %||% 1, others[!is.na(others) & nzchar(others)])
+  check_operators(sides$covariates, covariates, is_exposure = FALSE, data, scope)
+  check_overlap(taken, covariates$variables, data, scope)
   covariates$swept <- if ("." %in% named) setdiff(others, named)
   # A modifier's own effect belongs to f, so it is a covariate whether or not it was named as one.
   for (modifier in setdiff(names(which(exposures$is_modifier)), names(covariates$variables))) {
@@ -43,6 +48,33 @@ read_formula <- function(formula, data, reserved, adjust) {
     covariates$terms <- c(covariates$terms, list(stats::setNames(1L, modifier)))
   }
   list(outcome = formula[[2L]], exposures = exposures, covariates = covariates)
+}
+
+#' Refuses columns that `.` cannot reach.
+#' @param data Data frame.
+#' @noRd
+check_named <- function(data) {
+  nameless <- which(is.na(names(data)) | names(data) %in% c("", "."))
+  if (length(nameless) > 0L) {
+    abort("column", "`.` would take in ", counted(length(nameless), "column"), " without a name, at position ",
+      enumerate(nameless), ".",
+      remedy = "Name them or drop them."
+    )
+  }
+}
+
+#' Refuses a name that stands for columns with different values, as only the first would be read.
+#' @param used Character vector of the names that the call reads.
+#' @param data Data frame or `NULL`.
+#' @noRd
+check_unambiguous <- function(used, data) {
+  for (name in intersect(used, names(data)[duplicated(names(data))])) {
+    if (length(unique(unclass(data)[names(data) %in% name])) > 1L) {
+      abort("column", "`data` has different columns that are all named ", backtick(name), ".",
+        remedy = "Rename them, for example with make.unique()."
+      )
+    }
+  }
 }
 
 #' @param expression Language object.
@@ -64,18 +96,28 @@ split_bar <- function(right) {
   if (is_call_to(right, "|")) list(exposures = right[[2L]], covariates = right[[3L]]) else list(exposures = right)
 }
 
-#' The variables that an expression reads. In `cohort$age` that is `age`.
+#' The variables that an expression reads, each as an expression under its name. In `cohort$age`, `cohort[["age"]]`
+#' and `cohort[, "age"]` the name is `age`.
 #' @param expression Language object.
 #' @noRd
-column_names <- function(expression) {
-  if (!any(c("$", "[[") %in% all.names(expression))) {
-    return(all.vars(expression))
+column_inputs <- function(expression) {
+  if (!any(c("$", "[[", "[") %in% all.names(expression))) {
+    return(lapply(stats::setNames(nm = all.vars(expression)), as.name))
   }
-  if (is_call_to(expression, c("$", "[["))) {
-    return(as.character(expression[[3L]]))
+  if (is_call_to(expression, c("$", "[[")) || (is_call_to(expression, "[") && length(expression) > 3L)) {
+    index <- as.list(expression)[if (is_call_to(expression, "[")) 4L else 3L]
+    named <- is_call_to(expression, "$") || (is.character(index[[1L]]) && length(index[[1L]]) == 1L)
+    return(stats::setNames(list(expression), if (named) as.character(index[[1L]]) else label_of(expression)))
   }
-  unique(unlist(lapply(as.list(expression)[-1L], column_names)))
+  # In `age[kept]` the index only chooses rows.
+  parts <- as.list(expression)[if (is_call_to(expression, "[")) 2L else -1L]
+  inputs <- do.call(c, c(list(list()), unname(lapply(parts, column_inputs))))
+  inputs[!duplicated(names(inputs))]
 }
+
+#' @param expression Language object.
+#' @noRd
+column_names <- function(expression) as.character(names(column_inputs(expression)))
 
 #' The `variables`, a named list of expressions, and the `terms`. A term is an integer vector named by its
 #' variables: 1 where a factor takes contrasts, 2 where it takes a column for every level.
@@ -99,7 +141,10 @@ read_terms <- function(side, others = character()) {
   terms <- lapply(seq_along(attr(parsed, "term.labels")), function(term) {
     stats::setNames(coding[, term], names(variables))[coding[, term] > 0L]
   })
-  list(variables = variables[names(variables) %in% names(unlist(terms))], terms = terms)
+  list(
+    variables = variables[names(variables) %in% names(unlist(terms))], terms = terms,
+    intercept = attr(parsed, "intercept") == 1L
+  )
 }
 
 #' `a + b + c`, as a balanced tree so that thousands of terms do not exhaust the stack.
@@ -154,7 +199,14 @@ find_modifiers <- function(exposures, named) {
   is_covariate <- vapply(exposures$variables, function(variable) any(column_names(variable) %in% named), NA)
   leading <- character()
   for (term in lapply(exposures$terms, names)) {
-    if (!any(term %in% leading)) leading <- c(leading, term[which.min(is_covariate[term])])
+    if (any(term %in% leading)) next
+    exposure <- term[which.min(is_covariate[term])]
+    leading <- c(leading, exposure)
+    if (sum(!is_covariate[term]) > 1L) {
+      inform("formula", "In ", backtick(paste(term, collapse = ":")), ", ", backtick(exposure), " is taken for the ",
+        "exposure and the rest for covariates that modify its effect. To choose, name the modifier right of `|`."
+      )
+    }
   }
   stats::setNames(!names(exposures$variables) %in% leading, names(exposures$variables))
 }
@@ -165,8 +217,11 @@ find_modifiers <- function(exposures, named) {
 #' @param scope Environment of the formula.
 #' @noRd
 check_overlap <- function(taken, covariates, data, scope) {
-  # A constant such as a cut-off may appear anywhere.
-  is_column <- function(name) name %in% names(data) || length(get0(name, scope)) != 1L
+  # A constant such as a cut-off, or the data frame itself, may appear anywhere.
+  is_column <- function(name) {
+    value <- get0(name, scope)
+    name %in% names(data) || is.null(value) || (is.atomic(value) && NROW(value) >= (nrow(data) %||% few_categories))
+  }
   used <- unlist(lapply(covariates, column_names))
   clashes <- list(
     "the outcome and the exposure" = intersect(taken$outcome, taken$exposure),

@@ -1,19 +1,26 @@
 # Which rows enter a fit, with a count of those that do not.
 
-#' @param expression Language object or `NULL`, the argument `subset`.
+#' @param argument `NULL`, or a list with the `expression` of `subset` and its `scope`.
 #' @param data Data frame or `NULL`.
-#' @param caller Environment.
 #' @param size Number of rows in the data.
 #' @noRd
-subset_rows <- function(expression, data, caller, size) {
-  subset <- evaluate_column(expression, data, caller)
+subset_rows <- function(argument, data, size) {
+  subset <- if (!is.null(argument)) evaluate_column(argument$expression, data, argument$scope)
   if (is.null(subset)) {
     return(seq_len(size))
   }
   if (is.logical(subset) && length(subset) %in% c(1L, size)) {
     return(seq_len(size)[subset])
   }
-  valid <- is.numeric(subset) && !anyNA(subset) && all(abs(subset) <= size) && (all(subset >= 0) || all(subset <= 0))
+  # A 0/1 column would be read as row 1, many times over.
+  if (is.numeric(subset) && length(subset) == size && size > few_categories && is_coded(subset)) {
+    abort("argument", "`subset` has a number for each row, with only ", counted(length(unique(subset)), "value"),
+      ". Numbers are read as row numbers.",
+      remedy = "Give a condition, as in `subset = eligible == 1`."
+    )
+  }
+  valid <- is.numeric(subset) && !anyNA(subset) && all(abs(subset) <= size & subset == round(subset)) &&
+    (all(subset >= 0) || all(subset <= 0))
   sort(seq_len(size)[check_that(subset, valid, paste("a logical vector of length", size, "or row numbers"))])
 }
 

@@ -66,9 +66,18 @@ fit_semiparametric <- function(cohort, estimator, resamples) {
   arguments[[1L]] <- stats::formula(stats::terms(arguments[[1L]], data = data))
   if (estimator == "gehan") {
     model <- do.call(aftgee::aftsrr, c(arguments, list(rankWeights = "gehan", eqType = "is", se = "ISMB")))
+    if (model$convergence != 0) warn_unconverged()
     linear_fit(model$beta, model$covmat$ISMB, design, cohort)
   } else {
     model <- do.call(aftgee::aftgee, arguments)
+    # Its flag `conv` means the opposite of what its manual says, unless the model has margins.
+    if (model$conv.step >= aftgee::aftgee.control()$maxiter) warn_unconverged()
     linear_fit(model$coef.res[-1L], model$var.res[-1L, -1L], design, cohort)
   }
+}
+
+#' aftgee hides the warnings of its solvers.
+#' @noRd
+warn_unconverged <- function() {
+  warn("convergence", "aftgee's solver did not converge, so this estimate may be off. Use fewer covariates.")
 }

@@ -37,12 +37,15 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
     vapply(estimators %||% names(estimator_labels), check_choice, "", names(estimator_labels), "estimators")
   )
   check_that(estimators, length(estimators) > 0L, "one estimator or more")
-  cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, match.call(), parent.frame(),
+  given <- read_call(match.call(), environment())$given
+  cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, given,
     na_action = if (!missing(na.action)) na.action, afford = memory_guard(control, folds, repeats)
   )
   if (length(cohort$notes$dropped) > 0L) {
     inform("dropped", "Dropped for every estimator: ", describe_dropped(cohort$notes$dropped), ".")
   }
+  # What is wrong with the cohort is wrong for every estimator.
+  raise_doubts(cohort$doubts)
   seed <- settle_seed(seed)
   corrections <- intersect(c("ipcw", "leurgans"), estimators)
   if (length(corrections) > 0L) {
@@ -82,10 +85,10 @@ comparison_rows <- function(estimator, fit, cohort, level) {
     if (inherits(condition, "warning")) invokeRestart("muffleWarning")
     list(estimate = NA_real_, std.error = NA_real_, df = Inf)
   }
-  found <- tryCatch(withCallingHandlers(estimates_of(fit, ncol(cohort$exposure)), warning = note), error = note)
-  if (!anyNA(found$estimate)) notes <- c(notes, fit$doubts)
-  notes <- paste(notes, collapse = " ")
-  if (nzchar(notes)) warn("comparison", paste0(estimator_labels[[estimator]], ": ", notes))
+  found <- catching(withCallingHandlers(estimates_of(fit, ncol(cohort$exposure)), warning = note), note)
+  if (!anyNA(found$estimate)) notes <- c(notes, setdiff(fit$doubts, cohort$doubts))
+  if (length(notes) > 0L) warn("comparison", paste0(estimator_labels[[estimator]], ": ", paste(notes, collapse = " ")))
+  notes <- paste(c(notes, cohort$doubts), collapse = " ")
   margin <- half_width(found$std.error, found$df, level)
   data.frame(
     method = estimator_labels[[estimator]], term = colnames(cohort$exposure), found[c("estimate", "std.error")],

@@ -47,7 +47,7 @@ quoted <- function(values) encodeString(as.character(values), quote = "\"")
 #' @param noun String, singular.
 #' @noRd
 counted <- function(count, noun) {
-  paste0(formatC(count, format = "d", big.mark = ","), " ", noun, ifelse(count == 1, "", "s"))
+  paste0(formatC(count, format = "d", big.mark = ",", decimal.mark = "."), " ", noun, ifelse(count == 1, "", "s"))
 }
 
 #' "2 rows (rows 4, 9)".
@@ -76,6 +76,7 @@ describe <- function(value) {
 #' @param known Character vector of what could have been meant.
 #' @noRd
 suggest <- function(name, known) {
+  known <- as.character(known[!is.na(known) & validEnc(as.character(known))])
   distance <- utils::adist(name, known, ignore.case = TRUE)
   if (length(known) == 0L || is.na(name) || min(distance) > max(2, nchar(name) / 3)) {
     return("")
@@ -92,3 +93,15 @@ label_of <- function(expression) if (is.name(expression)) as.character(expressio
 #' @param result Any object.
 #' @noRd
 raise <- function(result) if (inherits(result, "error")) stop(result) else result
+
+#' Hands an error to a function, unless it is that of `setTimeLimit()`, which is no fault of the code that it stopped.
+#' @param code Expression.
+#' @param handler Function of the error.
+#' @noRd
+catching <- function(code, handler) {
+  tryCatch(code, error = function(error) {
+    limits <- paste0("reached ", c("", "session "), rep(c("elapsed", "CPU"), each = 2L), " time limit")
+    if (conditionMessage(error)[1L] %in% gettext(limits, domain = "R")) stop(error)
+    handler(error)
+  })
+}

@@ -92,3 +92,13 @@ smoothing_matrix <- function(smoothing, cohort) {
   check_that(smoothing, fits, paste("of the size of the", counted(dimension, "exposure column")))
   if (is.matrix(smoothing)) unname(smoothing) + 0 else diag(as.double(smoothing), dimension)
 }
+
+#' Says which of the user's settings have no effect.
+#' @param control A `plaft_control`.
+#' @param settings Character vector of those that are not used.
+#' @param where String.
+#' @noRd
+mention_unused <- function(control, settings, where) {
+  changed <- Filter(function(name) !identical(control[[name]], plaft_control()[[name]]), settings)
+  if (length(changed) > 0L) inform("unused", "Setting ", enumerate(backtick(changed)), " has no effect ", where, ".")
+}

@@ -12,6 +12,7 @@ unwrap <- function(result) {
   switch(result$failure %||% "none",
     none = result,
     interrupted = resume_interrupt(),
+    stopped = stop(simpleError(result$message)),
     no_root = abort("no_root", "The estimating equation has no root, or is flat at it, so there is no estimate.",
       remedy = paste(
         "Check that there are events at both low and high exposure. With \"ipcw\" or \"ksvr\", use",

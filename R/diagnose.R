@@ -75,7 +75,8 @@ diagnostic_groups <- function(fit) {
   exposure <- fit$subjects$exposure
   names <- colnames(exposure)
   if (length(names) > 1L && all(exposure %in% 0:1) && max(rowSums(exposure)) == 1) {
-    return(droplevels(factor(exposure %*% seq_along(names), 0:length(names), c("reference", names))))
+    level <- as.integer(exposure %*% seq_along(names))
+    return(droplevels(factor(level, 0:length(names), c("reference", names))))
   }
   x <- exposure[, 1L]
   if (length(unique(x)) <= 4L) {

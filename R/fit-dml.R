@@ -14,7 +14,11 @@
 #' Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
 #' Gehan estimate.
 #'
+#' Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
+#' its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
+#'
 #' @section Missing values:
+#' An empty cell is missing. A level made by [addNA()] is not.
 #' A row without a time, status or exposure is dropped, and `print()` counts it. A row with missing covariates is kept:
 #' a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
 #' was observed, not for the missing values themselves. For complete cases use `na.action = na.omit`. Fits to multiply
@@ -38,8 +42,9 @@
 #' @param seed `NULL` or a whole number. A seed leaves R's generator as it was. `NULL` draws one from it.
 #' @param control Settings from [plaft_control()].
 #' @param weights Numeric vector of sampling weights, evaluated in `data`. They reach the pair sums, every learner and
-#'   the variance, which takes subjects to be sampled independently. Their scale does not matter.
-#' @param cluster Vector evaluated in `data`, which marks dependent rows such as sites or families. A cluster stays
+#'   the variance, which takes subjects to be sampled independently. Their scale does not matter. `print()` shows the
+#'   effective sample size.
+#' @param cluster One vector, evaluated in `data`, which marks dependent rows such as sites or families. A cluster stays
 #'   within one half-fold, the variance is clustered, and intervals use the t distribution with one degree of freedom
 #'   fewer than there are clusters.
 #' @param repeats Whole number of random splits. The estimate is their median, with variance
@@ -47,7 +52,8 @@
 #' @param ... Not used. A misspelt name is an error.
 #' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
 #'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; and `seed`. It holds plain R
-#'   data and a `format_version`, and can be saved with [saveRDS()].
+#'   data and a `format_version`, and can be saved with [saveRDS()]. Of a function that made it, a saved fit keeps
+#'   only the variables and columns that the call reads.
 #' @references Okuno, Zheng, Chau, Li, Zhou and Zhou, "Debiased machine learning for partially linear accelerated
 #'   failure time models".
 #' @seealso [plaft_diagnose()] to check a fit, and [plaft_compare()] to set it beside other estimators.
@@ -62,15 +68,17 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
                       correction = c("leurgans", "ipcw", "ksvr", "none"), folds = 3, seed = NULL,
                       control = plaft_control(), weights, cluster, repeats = 1, ...) {
   check_no_dots(...)
-  call <- match.call()
+  asked <- read_call(match.call(), environment())
   check_class(learners, "plaft_learners", "plaft_learners")
   correction <- check_choice(correction, c("leurgans", "ipcw", "ksvr", "none"))
   repeats <- check_repeats(repeats, folds)
-  cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, call, parent.frame(),
+  data <- if (!missing(data)) data
+  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given,
     na_action = if (!missing(na.action)) na.action, afford = memory_guard(control, folds, repeats)
   )
+  if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
   fit <- raise(fit_orthogonal(cohort, learners, correction, folds, repeats, settle_seed(seed), control)[[1L]])
-  hand_over(fit, call, formula)
+  hand_over(fit, asked$call, formula, data)
 }
 
 #' @param repeats,folds Any objects, the arguments.
@@ -90,6 +98,7 @@ check_repeats <- function(repeats, folds) {
 fit_orthogonal <- function(cohort, learners, corrections, folds, repeats, seed, control) {
   control <- settle_control(control, cohort, learners)
   folds <- read_folds(folds, cohort)
+  cohort$doubts <- c(cohort$doubts, learner_weights = doubt_learner_weights(learners, cohort))
   splits <- cross_fit(cohort, learners, corrections, folds, repeats, seed, control)
   lapply(stats::setNames(nm = corrections), function(correction) {
     settings <- list(

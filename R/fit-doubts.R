@@ -1,4 +1,5 @@
-# The reasons for which a fit warns. Each says what was seen and what to change.
+# The reasons for which a result draws a warning, beside those that its cohort gave. Each says what was seen and
+# what to change.
 
 #' A named character vector, empty when nothing is in doubt.
 #' @param fit List, a fit.
@@ -6,42 +7,14 @@
 find_doubts <- function(fit) {
   c(
     character(),
-    few_events = doubt_events(fit), few_clusters = doubt_clusters(fit), overlap = doubt_overlap(fit),
-    influence = doubt_influence(fit), pilot = doubt_pilot(fit), floor = doubt_floor(fit), splits = doubt_splits(fit),
-    ties = doubt_ties(fit)
+    overlap = doubt_overlap(fit), influence = doubt_influence(fit), pilot = doubt_pilot(fit), floor = doubt_floor(fit),
+    splits = doubt_splits(fit), ties = doubt_ties(fit)
   )
 }
 
 #' @param fit List, a fit.
 #' @noRd
 standard_errors <- function(fit) sqrt(diag(fit$vcov))
-
-#' @param fit List, a fit.
-#' @noRd
-doubt_events <- function(fit) {
-  status <- fit$subjects$status
-  exposure <- fit$subjects$exposure
-  in_group <- apply(exposure, 2L, function(x) if (is_binary(x)) min(tapply(status, x == x[1L], sum)) else Inf)
-  cause <- if (sum(status) < 20 + 5 * ncol(exposure)) {
-    paste("There are only", counted(sum(status), "event"))
-  } else if (min(in_group) < 10) {
-    paste("One group of", backtick(names(which.min(in_group))), "has only", counted(min(in_group), "event"))
-  }
-  if (!is.null(cause)) {
-    paste0(cause, ", so the interval may be too narrow. Merge groups, or use fewer exposures or more data.")
-  }
-}
-
-#' @param fit List, a fit.
-#' @noRd
-doubt_clusters <- function(fit) {
-  if (isTRUE(fit$clusters < 20)) {
-    paste0(
-      "There are only ", fit$clusters,
-      " clusters, so the standard error is rough. Consider the cluster as a covariate."
-    )
-  }
-}
 
 #' The share of each exposure's variance that its out-of-fold predictions explain.
 #' @param fit List, a fit.

@@ -16,7 +16,8 @@
 #' @param ... For `update()`, the arguments to change. Otherwise not used.
 #' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, and `wald`, the joint test
 #'   that every coefficient is zero. `residuals()` gives a value for each row used, in the data's order and named by its
-#'   position there; under `na.exclude` dropped rows are `NA`.
+#'   position there; under `na.exclude` dropped rows are `NA`. `df.residual()` is one fewer than the clusters, or else the
+#'   rows less the coefficients.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' summary(fit)
@@ -27,15 +28,49 @@ NULL
 
 #' @rdname plaft-methods
 #' @export
-coef.plaft <- function(object, ...) read_fit(object)$coefficients
+coef.plaft <- function(object, ...) {
+  mention_ignored(...)
+  read_fit(object)$coefficients
+}
 
 #' @rdname plaft-methods
 #' @export
-vcov.plaft <- function(object, ...) read_fit(object)$vcov
+vcov.plaft <- function(object, ...) {
+  mention_ignored(...)
+  read_fit(object)$vcov
+}
 
 #' @rdname plaft-methods
 #' @export
 nobs.plaft <- function(object, ...) length(read_fit(object)$subjects$y)
+
+#' @rdname plaft-methods
+#' @method df.residual plaft
+#' @export
+df.residual.plaft <- function(object, ...) min(read_fit(object)$df, nobs(object) - length(object$coefficients))
+
+#' lmtest's tests and intervals, with the reference distribution of `summary()`.
+#' @param x A `plaft` fit.
+#' @param vcov. `NULL`, or a matrix or function that gives the covariance.
+#' @param df `NULL` or a number.
+#' @param ... Passed on.
+#' @noRd
+#' @exportS3Method lmtest::coeftest
+coeftest.plaft <- function(x, vcov. = NULL, df = NULL, ...) { # nolint: object_name_linter.
+  lmtest::coeftest.default(x, vcov. = vcov., df = df %||% read_fit(x)$df, ...)
+}
+
+#' @param x A `plaft` fit.
+#' @param parm `NULL`, or a character or integer vector.
+#' @param level Number.
+#' @param vcov. `NULL`, or a matrix or function that gives the covariance.
+#' @param df `NULL` or a number.
+#' @param ... Passed on.
+#' @noRd
+#' @exportS3Method lmtest::coefci
+coefci.plaft <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) { # nolint: object_name_linter.
+  lmtest::coefci.default(x, parm = parm, level = level, vcov. = vcov., df = df %||% read_fit(x)$df, ...)
+}
 
 #' @rdname plaft-methods
 #' @export
@@ -79,14 +114,22 @@ subject_residuals <- function(fit, type) {
 #' @method update plaft
 #' @export
 update.plaft <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
-  call <- read_fit(object)$call
+  object <- read_fit(object)
+  call <- object$call
   if (!missing(formula.)) call$formula <- update_formula(object$formula, formula.)
+  if (inherits(call$formula, "formula")) environment(call$formula) <- formula_scope(object)
   changes <- match.call(expand.dots = FALSE)$...
   check_that(changes, length(changes) == sum(nzchar(names(changes))), "named arguments", "...")
   for (name in names(changes)) {
     if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
   }
-  if (evaluate) eval(call, parent.frame()) else call
+  if (!evaluate) {
+    return(call)
+  }
+  data <- if (is.name(call$data) && !"data" %in% names(changes)) get0(as.character(call$data), parent.frame())
+  difference <- if (is.data.frame(data)) data_difference(object, data)
+  if (!is.null(difference)) inform("data", "The new fit's data are not the old one's: ", difference, ".")
+  eval(call, parent.frame())
 }
 
 #' @param old,new Formulas.

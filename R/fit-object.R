@@ -1,6 +1,6 @@
 # The fit: plain R data. A change to what it holds needs a new format version, and a migration in `read_fit()`.
 
-fit_format_version <- 1L
+fit_format_version <- 2L
 
 #' @param cohort List from `build_cohort()`.
 #' @param splits List of solutions, each with its `estimate`, `covariance`, `influence` and `out_of_fold` predictions.
@@ -25,7 +25,7 @@ new_fit <- function(cohort, splits, control, settings = list()) {
     settings,
     cohort$notes
   )
-  fit$doubts <- find_doubts(fit)
+  fit$doubts <- c(cohort$doubts, find_doubts(fit))
   structure(fit, class = "plaft")
 }
 
@@ -33,17 +33,26 @@ new_fit <- function(cohort, splits, control, settings = list()) {
 #' @param fit A `plaft` fit.
 #' @param call Call.
 #' @param formula Formula.
+#' @param data Data frame or `NULL`.
 #' @noRd
-hand_over <- function(fit, call, formula) {
-  fit[c("call", "formula")] <- list(call, formula)
-  for (doubt in names(fit$doubts)) warn(doubt, fit$doubts[[doubt]])
-  fit
+hand_over <- function(fit, call, formula, data) {
+  raise_doubts(fit$doubts)
+  attach_call(fit, call, formula, data)
 }
 
-#' A stored fit in today's format.
+#' @param doubts Named character vector.
+#' @noRd
+raise_doubts <- function(doubts) for (k in seq_along(doubts)) warn(names(doubts)[k], doubts[[k]])
+
+#' A stored fit in today's format. Format 1 has no `checksums` of its data, and does not say which variables left of the
+#' bar are modifiers.
 #' @param fit Any object.
 #' @noRd
-read_fit <- function(fit) check_format(check_class(fit, "plaft", "plaft_dml"), fit_format_version, "fit")
+read_fit <- function(fit) {
+  check_format(check_class(fit, "plaft", "plaft_dml"), fit_format_version, "fit")
+  if (fit$format_version == 1L) fit[c("format_version", "checksums", "is_modifier")] <- list(2L, list(), logical())
+  fit
+}
 
 #' A matrix with a row for each split.
 #' @param splits List of solutions.

@@ -2,6 +2,7 @@
 #' @method print plaft
 #' @export
 print.plaft <- function(x, digits = 3, ...) {
+  mention_ignored(...)
   cat(ratio_lines(summary(x), digits), "", fit_lines(x, digits), sep = "\n")
   invisible(x)
 }
@@ -28,7 +29,7 @@ print.summary.plaft <- function(x, digits = 3, ...) {
 #' @param values Numeric vector.
 #' @param digits Whole number.
 #' @noRd
-figures <- function(values, digits) sub("[.]$", "", trimws(formatC(values, digits = digits, format = "g", flag = "#")))
+figures <- function(values, digits) sub("[.,]$", "", trimws(formatC(values, digits = digits, format = "g", flag = "#")))
 
 #' @param p Numeric vector of p-values.
 #' @noRd
@@ -65,8 +66,15 @@ fit_lines <- function(fit, digits) {
   lines <- c(
     paste0(
       "n = ", length(status), ", events = ", sum(status), " (", percent(1 - mean(status)), " censored)",
-      if (!is.null(fit$clusters)) paste0(", ", counted(fit$clusters, "cluster")), if (fit$weighted) ", weighted"
+      if (!is.null(fit$clusters)) paste0(", ", counted(fit$clusters, "cluster")),
+      if (fit$weighted) paste0(", weighted (effective sample size ", effective_text(fit$subjects$weights), ")")
     ),
+    if (any(fit$is_modifier)) {
+      paste0(
+        "Exposure: ", toString(names(which(!fit$is_modifier))), ". Its effect is modified by ",
+        toString(names(which(fit$is_modifier))), ", adjusted for as a covariate."
+      )
+    },
     paste("Dropped:", if (length(fit$dropped) > 0L) describe_dropped(fit$dropped) else "no rows"),
     if (length(fit$imputed) > 0L) {
       paste(

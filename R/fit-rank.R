@@ -20,20 +20,22 @@
 #' @export
 plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(), subset, weights, cluster, ...) {
   check_no_dots(...)
-  call <- match.call()
-  caller <- parent.frame()
+  asked <- read_call(match.call(), environment(), c("subset", "weights", "cluster", "ell", "m"))
   data <- if (!missing(data)) data
-  cohort <- build_cohort(if (!missing(formula)) formula, data, call, caller, adjust = FALSE)
+  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, adjust = FALSE)
   if (missing(ell) && missing(m) && length(all.vars(split_bar(formula[[3L]])$covariates)) > 0L) {
     abort("formula", "plaft_rank() does not adjust for the covariates right of `|`.",
       remedy = "Use plaft_dml(), or pass their predictions as `ell` and `m`."
     )
   }
   given <- function(name, columns) {
-    given_predictions(evaluate_column(call[[name]] %||% 0, data, caller), name, columns, cohort)
+    argument <- asked$given[[name]]
+    values <- if (!is.null(argument)) evaluate_column(argument$expression, data, argument$scope)
+    given_predictions(if (is.null(argument$expression)) 0 else values, name, columns, cohort)
   }
   fit <- fit_rank(cohort, given("ell", 1L)[, 1L], given("m", ncol(cohort$exposure)), control)
-  hand_over(fit, call, formula)
+  mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "in plaft_rank()")
+  hand_over(fit, asked$call, formula, data)
 }
 
 #' The user's predictions as a matrix, for the rows kept.
@@ -79,6 +81,7 @@ fit_rank <- function(cohort, ell, m, control) {
 #' @noRd
 fit_plug_in <- function(cohort, learners, seed, control) {
   threads <- settle_control(control, cohort)$threads
+  cohort$doubts <- c(cohort$doubts, learner_weights = doubt_learner_weights(learners, cohort, c("exposure", "outcome")))
   means <- with_seed(seed, predict_means(cohort, seq_along(cohort$y), learners, "the plug-in fit", threads))
   fit_rank(cohort, means$ell, means$m, control)
 }

@@ -6,7 +6,8 @@
 #' @param conf.int Logical: add the limits of a confidence interval.
 #' @param conf.level Number, its level.
 #' @param exponentiate Logical: give the estimate and limits as time ratios. The standard error stays on the log scale.
-#' @param data Data frame, the one that was fitted. By default it is looked up from the fit's call.
+#' @param data Data frame, the one that was fitted. By default it is looked up from the fit's call. It is refused if
+#'   a column that the fit read has changed, or the order of the rows.
 #' @param newdata Must be `NULL`. A fit does not keep its learners, so it cannot predict for new rows.
 #' @param ... Not used.
 #' @return A tibble, or a data frame if the tibble package is not installed.
@@ -25,6 +26,7 @@
 #' @export
 tidy.plaft <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
                        exponentiate = FALSE, ...) {
+  mention_ignored(...)
   table <- cbind(summary(x)$coefficients, confint(x, level = check_fraction(conf.level)))
   colnames(table) <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
   if (check_flag(exponentiate)) table[, c(1L, 5L, 6L)] <- exp(table[, c(1L, 5L, 6L)])
@@ -37,7 +39,7 @@ tidy.plaft <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_
 glance.plaft <- function(x, ...) {
   as_tidy(data.frame(
     as.list(wald_test(read_fit(x))),
-    df.residual = min(x$df, nobs(x) - length(x$coefficients)), nobs = nobs(x),
+    df.residual = df.residual(x), nobs = nobs(x),
     nevent = as.integer(sum(x$subjects$status)),
     n.dropped = sum(x$dropped), n.clusters = x$clusters %||% NA_integer_, folds = x$folds %||% NA_real_,
     repeats = length(x$splits), correction = x$correction %||% "none"
@@ -49,12 +51,8 @@ glance.plaft <- function(x, ...) {
 augment.plaft <- function(x, data = NULL, newdata = NULL, ...) {
   subjects <- read_fit(x)$subjects
   check_that(newdata, is.null(newdata), "NULL, as a fit cannot predict for new rows")
-  data <- data %||% tryCatch(eval(x$call$data, environment(x$formula)), error = function(error) NULL)
-  if (is.null(data) && is.null(x$call$data)) data <- data.frame(row.names = seq_len(subjects$size))
-  check_that(
-    data, is.data.frame(data) && nrow(data) == subjects$size,
-    paste("the fitted data frame of", counted(subjects$size, "row"))
-  )
+  mention_ignored(...)
+  data <- fitted_data(read_fit(x), data, parent.frame())
   excluded <- if (inherits(x$na.action, "exclude")) as.integer(names(x$na.action))
   rows <- sort(c(subjects$rows, excluded))
   at <- if (is.null(excluded)) seq_along(rows) else match(rows, subjects$rows)

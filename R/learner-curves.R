@@ -51,7 +51,8 @@ survival_at <- function(curves, time, size) {
 #' At a tie an event leaves the risk set before a censoring, whichever of the two is being counted.
 #' @param y,status,weights Numeric vectors.
 #' @param of_censoring Logical: whether `status` marks censorings.
-#' @param risk Numeric vector of relative hazards, for the baseline of a Cox model.
+#' @param risk Numeric vector of relative hazards, for the baseline of a Cox model, which comes with its cumulative
+#'   `hazard`.
 #' @noRd
 product_limit <- function(y, status, weights, of_censoring = FALSE, risk = NULL) {
   order <- order(y, if (of_censoring) status else -status)
@@ -61,7 +62,10 @@ product_limit <- function(y, status, weights, of_censoring = FALSE, risk = NULL)
   first <- c(TRUE, diff(times) > 0)
   falls <- diff(c(0, cumsum(weights[order][counted])[c(first[-1L], TRUE)]))
   hazard <- falls / at_risk[counted[first]]
-  list(time = times[first], survival = if (is.null(risk)) cumprod(pmax(0, 1 - hazard)) else exp(-cumsum(hazard)))
+  if (is.null(risk)) {
+    return(list(time = times[first], survival = cumprod(pmax(0, 1 - hazard))))
+  }
+  list(time = times[first], survival = exp(-cumsum(hazard)), hazard = cumsum(hazard))
 }
 
 #' Keeps at most `points + 1` of a curve's steps. Its square root then errs by less than 1 / `points`.

@@ -1,8 +1,11 @@
 #' Random forests
 #'
 #' randomForestSRC with the paper's settings: a survival forest for the two curves, a regression forest for an
-#' exposure or a pseudo-outcome, and for the outcome the mean of a survival forest's curve. Sampling weights set each
-#' row's chance of entering a tree. The package needs R 4.3 and is not installed with plaftdml.
+#' exposure or a pseudo-outcome, and for the outcome the mean of a survival forest's curve. The package needs R 4.3
+#' and is not installed with plaftdml.
+#'
+#' Sampling weights reach a forest only in part. They set each row's chance of entering a tree, whose rows are then
+#' drawn with replacement, but its curves still lean towards the sample. A weighted fit warns of that.
 #'
 #' Each forest runs on one thread, because the number of threads changes the last bits of a curve. Use
 #' [future::plan()] to run blocks side by side.
@@ -22,14 +25,15 @@ plaft_forest <- function(trees = 500, nodesize = 15, nodedepth = 10, ntime = 150
   arguments <- list(
     nodesize = check_count(nodesize), nodedepth = check_count(nodedepth), ntime = check_count(ntime, 2L), ...
   )
-  known <- setdiff(names(formals(randomForestSRC::rfsrc)), c("formula", "data", "ntree", "case.wt", "seed", "..."))
+  ours <- c("formula", "data", "ntree", "case.wt", "seed", "perf.type", "forest", "...")
+  known <- setdiff(names(formals(randomForestSRC::rfsrc)), ours)
   for (name in setdiff(names(arguments), known)) {
     abort("argument", "plaft_forest() has no setting ", backtick(name), ".",
       remedy = paste0(suggest(name, c("trees", known)), "See ?plaft_forest.")
     )
   }
   fit <- function(train) fit_forest(train, trees, arguments)
-  plaft_learner("forest", learner_roles, fit, c(list(trees = trees), arguments))
+  plaft_learner("forest", learner_roles, fit, c(list(trees = trees), arguments), weighted = FALSE)
 }
 
 #' @param code Expression that calls randomForestSRC.
@@ -59,7 +63,11 @@ fit_forest <- function(train, trees, arguments) {
     data$y <- ordered_times(train)
     data$status <- train$status
   }
-  arguments <- c(arguments, list(perf.type = "none", case.wt = if (!is_constant(train$weights)) train$weights))
+  arguments$perf.type <- "none"
+  if (!is_constant(train$weights)) {
+    # Drawn without replacement, most rows enter whatever their weight.
+    arguments[c("case.wt", "samptype")] <- list(train$weights, arguments$samptype %||% "swr")
+  }
   formula <- if (regression) y ~ . else Surv(y, status) ~ .
   grow <- function(...) randomForestSRC::rfsrc(formula, data, ...)
   # rfsrc() cannot be interrupted, so the forest is grown in groves of about a second each.

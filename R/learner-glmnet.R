@@ -25,7 +25,7 @@ fit_glmnet <- function(train, settings) {
   binary <- isTRUE(train$binary)
   centre <- stats::weighted.mean(train$y, train$weights)
   varying <- which(is.finite(column_spread(train$x, colMeans(train$x))))
-  if (length(varying) == 0L) {
+  if (!glmnet_can_fit(train$x, train$y, binary)) {
     return(function(new) rep(centre, nrow(new$x)))
   }
   spread <- stats::sd(train$y)
@@ -34,10 +34,16 @@ fit_glmnet <- function(train, settings) {
   features <- function(x) cbind(x[, varying, drop = FALSE], 0)
   x <- features(train$x)
   path <- function(rows, lambda) {
-    glmnet::glmnet(x[rows, , drop = FALSE], y[rows],
-      family = if (binary) "binomial" else "gaussian", weights = train$weights[rows], alpha = settings$alpha,
-      lambda = lambda
-    )
+    fit <- function() {
+      glmnet::glmnet(x[rows, , drop = FALSE], y[rows],
+        family = if (binary) "binomial" else "gaussian", weights = train$weights[rows], alpha = settings$alpha,
+        lambda = lambda
+      )
+    }
+    # glmnet would warn of a small class in every inner fold. The fit has its own warning of a small group.
+    withCallingHandlers(fit(), warning = function(warning) {
+      if (grepl("fewer than 8", conditionMessage(warning), fixed = TRUE)) invokeRestart("muffleWarning")
+    })
   }
   model <- path(seq_along(y), if (is.numeric(settings$penalty)) settings$penalty)
   best <- length(model$lambda)
@@ -64,11 +70,19 @@ cross_validate_path <- function(path, lambda, x, y, train) {
   fold <- deal(5L, train$cluster, if (isTRUE(train$binary)) y else 0 * y)
   loss <- numeric(length(lambda))
   for (held in split(seq_along(y), fold)) {
-    if (length(held) == length(y) || is_constant(y[-held]) || all(apply(x[-held, , drop = FALSE], 2L, is_constant))) {
-      next
-    }
+    if (!glmnet_can_fit(x[-held, , drop = FALSE], y[-held], isTRUE(train$binary))) next
     predicted <- stats::predict(path(-held, lambda), x[held, , drop = FALSE], s = lambda, type = "response")
     loss <- loss + colSums(train$weights[held] * (y[held] - predicted)^2)
   }
   which.min(loss)
+}
+
+#' glmnet stops unless some column and the response vary, and each class of a binary one has two rows.
+#' @param x Numeric matrix.
+#' @param y Numeric vector.
+#' @param binary Logical.
+#' @noRd
+glmnet_can_fit <- function(x, y, binary) {
+  length(y) > 1L && !is_constant(y) && (!binary || min(sum(y), sum(1 - y)) > 1) &&
+    any(is.finite(column_spread(x, colMeans(x))))
 }

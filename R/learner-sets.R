@@ -87,7 +87,7 @@ describe_learners <- function(learners) {
 
 #' @param learners List from `describe_learners()`, or a `plaft_learners`.
 #' @noRd
-learner_names <- function(learners) vapply(learners[learner_roles], `[[`, "", "name")
+learner_names <- function(learners) vapply(learners[intersect(learner_roles, names(learners))], `[[`, "", "name")
 
 #' @param x A `plaft_learners`.
 #' @param ... Not used.
@@ -99,4 +99,18 @@ print.plaft_learners <- function(x, ...) {
   values <- c(learner_names(x), vapply(recipe, format, ""))
   cat("Nuisance learners", paste0("  ", format(names(values)), "  ", values), sep = "\n")
   invisible(x)
+}
+
+#' @param learners A `plaft_learners`.
+#' @param cohort List from `build_cohort()`.
+#' @param roles Character vector of the roles in use.
+#' @noRd
+doubt_learner_weights <- function(learners, cohort, roles = learner_roles) {
+  partial <- Filter(function(learner) isFALSE(learner$weighted), learners[roles])
+  if (length(partial) > 0L && !is_constant(cohort$weights) && ncol(cohort$covariates) > 0L) {
+    paste0(
+      "Sampling weights reach ", enumerate(paste("the", names(partial), "learner", backtick(learner_names(partial)))),
+      " only in part, so it leans towards the sample and away from the population. Use the default learners."
+    )
+  }
 }

@@ -6,7 +6,8 @@
 #'
 #' @param rounds Whole number of trees.
 #' @param eta,max_depth,min_child_weight,subsample,colsample_bytree Numbers, as in [xgboost::xgb.train()].
-#' @param ... Other named xgboost parameters, such as `tree_method` or `aft_loss_distribution`.
+#' @param ... Other named xgboost parameters, such as `tree_method` or `aft_loss_distribution`. `tree_method` is
+#'   `"exact"` unless you set it. A parameter that the others leave without effect draws a message.
 #' @return A [plaft_learner()] for the exposure, outcome and Riesz roles.
 #' @examples
 #' plaft_xgboost(rounds = 200, tree_method = "hist")
@@ -20,6 +21,8 @@ plaft_xgboost <- function(rounds = 500, eta = 0.05, max_depth = 3, min_child_wei
     subsample = check_positive(subsample, most = 1), colsample_bytree = check_positive(colsample_bytree, most = 1)
   )
   params <- c(params, check_xgboost_params(list(...)))
+  # A margin is log odds only under a logistic loss.
+  logistic <- grepl("logi[st]", params$objective %||% "binary:logistic")
   fit <- function(train) {
     centre <- if (isTRUE(train$binary)) 0 else stats::weighted.mean(train$y, train$weights)
     spread <- if (isTRUE(train$binary) || train$role == "outcome") 1 else stats::sd(train$y)
@@ -27,7 +30,7 @@ plaft_xgboost <- function(rounds = 500, eta = 0.05, max_depth = 3, min_child_wei
     booster <- train_booster(data, train, params, rounds)
     function(new) {
       margin <- predict_margin(booster, xgboost_matrix(new$x, train))
-      if (isTRUE(train$binary)) stats::plogis(margin) else centre + spread * margin
+      if (isTRUE(train$binary) && logistic) stats::plogis(margin) else centre + spread * margin
     }
   }
   plaft_learner("xgboost", c("exposure", "outcome", "riesz"), fit, c(list(rounds = rounds), params))
@@ -48,7 +51,33 @@ check_xgboost_params <- function(params) {
       remedy = paste0(suggest(name, c(known, names(formals(plaft_xgboost)))), "See ?plaft_xgboost.")
     )
   }
+  check_xgboost_effect(params)
   params
+}
+
+#' xgboost says nothing of a parameter that its other settings never read.
+#' @param params Named list.
+#' @noRd
+check_xgboost_effect <- function(params) {
+  exact <- identical(params$tree_method %||% "exact", "exact")
+  if (exact && !is.null(params$colsample_bynode) && utils::packageVersion("xgboost") >= "2.0") {
+    abort("argument", "This xgboost cannot use `colsample_bynode` with exact splits.",
+      remedy = "Add `tree_method = \"hist\"`."
+    )
+  }
+  needs <- list(
+    "tree_method = \"hist\"" = if (exact) c("max_leaves", "grow_policy", "max_bin"),
+    "booster = \"dart\"" = if (!identical(params$booster, "dart")) {
+      c("rate_drop", "skip_drop", "one_drop", "sample_type", "normalize_type")
+    },
+    "objective = \"reg:pseudohubererror\"" = if (!identical(params$objective, "reg:pseudohubererror")) "huber_slope"
+  )
+  for (need in names(needs)) {
+    idle <- intersect(names(params), needs[[need]])
+    if (length(idle) > 0L) {
+      inform("unused", "Setting ", enumerate(backtick(idle)), " has no effect without ", backtick(need), ".")
+    }
+  }
 }
 
 #' Small data gains nothing from threads, and a forked child hangs if its parent has used them.
@@ -93,6 +122,9 @@ train_booster <- function(data, train, params, rounds) {
     list(objective = "reg:squarederror", base_score = 0)
   }
   params <- utils::modifyList(c(loss, list(tree_method = "exact", nthread = xgboost_threads(train))), params)
+  # Version 1.7 turns its parameters into text.
+  old <- options(OutDec = ".", scipen = 100)
+  on.exit(options(old))
   xgboost::xgb.train(params = params, data = data, nrounds = rounds, verbose = 0)
 }
 

@@ -34,6 +34,7 @@ learner_roles <- c("exposure", "outcome", "event", "censoring", "riesz")
 #' @param roles Character vector, the roles that it can fill.
 #' @param fit Function of the training list, which returns the predicting function.
 #' @param settings Named list of its settings, recorded in fits and study checkpoints.
+#' @param weighted Logical: whether it honours `weights` in full. If not, a fit with unequal weights warns.
 #' @return A list of class `plaft_learner`, to pass to [plaft_learners()].
 #' @examples
 #' lognormal <- plaft_learner("log-normal", "outcome", function(train) {
@@ -46,14 +47,15 @@ learner_roles <- c("exposure", "outcome", "event", "censoring", "riesz")
 #'   learners = plaft_learners(outcome = lognormal), folds = 2, seed = 1
 #' )
 #' @export
-plaft_learner <- function(name, roles, fit, settings = list()) {
+plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE) {
   check_that(roles, is.character(roles) && length(roles) > 0L, "a character vector")
   structure(
     list(
       name = check_string(name),
       roles = vapply(roles, check_choice, "", choices = learner_roles, name = "roles", USE.NAMES = FALSE),
       fit = check_that(fit, is.function(fit), "a function"),
-      settings = check_that(settings, is.list(settings), "a list")
+      settings = check_that(settings, is.list(settings), "a list"),
+      weighted = check_flag(weighted)
     ),
     class = "plaft_learner"
   )
@@ -101,7 +103,7 @@ train_learner <- function(learners, role, task) {
     )
   }
   guarded <- function(code) {
-    tryCatch(code, error = function(error) blame("failed (", trimws(conditionMessage(error)), ")"))
+    catching(code, function(error) blame("failed (", trimws(conditionMessage(error)), ")"))
   }
   predict <- guarded(learner$fit(c(task, list(role = role))))
   if (!is.function(predict)) blame("returned ", describe(predict), " and not a function")

@@ -50,3 +50,16 @@ in_chunks <- function(x, columns, transform, size = 4096L) {
   chunk <- function(start) transform(x[start:min(start + size - 1L, nrow(x)), columns, drop = FALSE])
   do.call(rbind, lapply(seq(1L, nrow(x), by = size), chunk))
 }
+
+#' A sum that depends on the order of its terms.
+#' @param values Numeric vector.
+#' @noRd
+probe_sum <- function(values) sum(sin(seq_along(values)) * values)
+
+#' At most `size` of some things, evenly spaced.
+#' @param things Vector.
+#' @param size Number.
+#' @noRd
+spread_over <- function(things, size) {
+  if (length(things) <= size) things else things[round(seq(1, length(things), length.out = size))]
+}

@@ -25,12 +25,26 @@ memory_guard <- function(control, folds, repeats) {
   }
 }
 
-#' Gigabytes free on Linux, within any container's limit. Infinite elsewhere.
+#' Gigabytes free on Linux, within the limits of a container or a scheduler's job. Infinite elsewhere.
+#' @param root String, the folder that holds `proc` and `sys`.
 #' @noRd
-available_memory <- function() {
-  read <- function(path, pattern) {
-    lines <- if (file.access(path, 4L) == 0L) grep(pattern, readLines(path, warn = FALSE), value = TRUE)
-    as.numeric(gsub("[^0-9]", "", lines))
+available_memory <- function(root = "") {
+  read <- function(...) {
+    path <- file.path(root, ...)
+    if (file.access(path, 4L) == 0L) readLines(path, warn = FALSE) else character()
   }
-  min(Inf, 1024 * read("/proc/meminfo", "^MemAvailable"), read("/sys/fs/cgroup/memory.max", "^[0-9]+$")) / 1e9
+  number <- function(lines, pattern) as.numeric(gsub("[^0-9]", "", grep(pattern, lines, value = TRUE)))
+  # A limit on any group above this process binds it too. Cached files are not counted, as they give way.
+  left_in <- function(mount, controller, limit, used) {
+    own <- sub(controller, "", grep(controller, read("proc/self/cgroup"), value = TRUE))
+    steps <- Filter(nzchar, unlist(strsplit(own, "/", fixed = TRUE)))
+    unlist(lapply(Reduce(file.path, steps, mount, accumulate = TRUE), function(group) {
+      number(read(group, limit), "^[0-9]+$") - sum(number(read(group, "memory.stat"), used))
+    }))
+  }
+  min(
+    Inf, 1024 * number(read("proc/meminfo"), "^MemAvailable"),
+    left_in("sys/fs/cgroup", "^0::", "memory.max", "^anon "),
+    left_in("sys/fs/cgroup/memory", "^[0-9]+:([^:]*,)?memory(,[^:]*)?:", "memory.limit_in_bytes", "^total_rss ")
+  ) / 1e9
 }

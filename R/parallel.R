@@ -6,9 +6,9 @@
 #' @param shared Any object that all the tasks need.
 #' @param threads Integer, for when tasks run in turn. A parallel worker gets one.
 #' @param done Function of a task and its result, called here as each finishes.
-#' @param functions List of the user's functions within `shared`, whose globals a worker needs too.
+#' @param code List of the user's functions and formulas within `shared`, whose globals a worker needs too.
 #' @noRd
-map_tasks <- function(tasks, run, shared, threads, done, functions = list()) {
+map_tasks <- function(tasks, run, shared, threads, done, code = list()) {
   if (inherits(future::plan("next"), "sequential")) {
     return(lapply(tasks, function(task) {
       result <- run_task(task, run, shared, threads)
@@ -16,14 +16,13 @@ map_tasks <- function(tasks, run, shared, threads, done, functions = list()) {
       result
     }))
   }
-  # The cohort is as large as it is, and the memory check has already allowed for its copies.
-  old <- options(future.globals.maxSize = Inf)
+  restore_limit <- lift_size_limit()
   running <- list()
   on.exit({
-    options(old)
+    restore_limit()
     cancel_futures(running)
   })
-  needs <- function_needs(functions)
+  needs <- worker_needs(code)
   workers <- future::nbrOfWorkers()
   results <- vector("list", length(tasks))
   waiting <- seq_along(tasks)
@@ -49,16 +48,35 @@ map_tasks <- function(tasks, run, shared, threads, done, functions = list()) {
 #' @param run Function.
 #' @param shared Any object.
 #' @param threads Integer.
+#' @param options Named list of the user's options.
 #' @noRd
-run_task <- function(task, run, shared, threads) with_seed(task$seed, run(task, shared, threads))
+run_task <- function(task, run, shared, threads, options = list()) {
+  old <- base::options(options)
+  on.exit(base::options(old))
+  with_seed(task$seed, run(task, shared, threads))
+}
+
+#' The cohort is as large as it is, and the memory check has already allowed for its copies. Returns a function that
+#' puts future's limit back. Older versions read it from an option, and newer ones fix it in the plan's backend.
+#' @noRd
+lift_size_limit <- function() {
+  old <- options(future.globals.maxSize = Inf)
+  backend <- if ("FutureBackend" %in% getNamespaceExports("future")) future::plan("backend")
+  limit <- backend[["maxSizeOfObjects"]]
+  if (!is.null(limit)) backend[["maxSizeOfObjects"]] <- Inf
+  function() {
+    options(old)
+    if (!is.null(limit)) backend[["maxSizeOfObjects"]] <- limit
+  }
+}
 
 #' @param task List with a `label`.
 #' @param run Function.
 #' @param shared Any object.
-#' @param needs List from `function_needs()`.
+#' @param needs List from `worker_needs()`.
 #' @noRd
 launch_task <- function(task, run, shared, needs) {
-  job <- list(.plaft_call = run_task, .plaft_arguments = list(task, run, shared, 1L))
+  job <- list(.plaft_call = run_task, .plaft_arguments = list(task, run, shared, 1L, needs$options))
   future::future(quote(do.call(.plaft_call, .plaft_arguments)),
     substitute = FALSE, envir = globalenv(), globals = c(job, needs$globals), packages = needs$packages, seed = NULL
   )
@@ -81,19 +99,9 @@ on_worker <- function(task, code) {
 #' @noRd
 cancel_futures <- function(futures) {
   if ("cancel" %in% getNamespaceExports("future")) {
-    for (future in futures) try(getExportedValue("future", "cancel")(future), silent = TRUE)
+    quietly <- function(code) try(suppressWarnings(code), silent = TRUE)
+    for (future in futures) quietly(getExportedValue("future", "cancel")(future))
+    # A cancelled future that is not collected warns when the next one wants its worker.
+    for (future in futures) quietly(future::result(future))
   }
-}
-
-#' The `globals` and `packages` that functions written outside any package refer to.
-#' @param functions List of functions.
-#' @noRd
-function_needs <- function(functions) {
-  needs <- list(globals = list(), packages = character())
-  for (own in Filter(function(f) !isNamespace(topenv(environment(f))), functions)) {
-    found <- future::getGlobalsAndPackages(own, envir = environment(own), maxSize = Inf)
-    needs$globals[names(found$globals)] <- unclass(found$globals)
-    needs$packages <- union(needs$packages, found$packages)
-  }
-  needs
 }

@@ -1,6 +1,6 @@
 #' @keywords internal
 #' @useDynLib plaftdml, .registration = TRUE
-#' @importFrom stats coef confint nobs residuals update vcov
+#' @importFrom stats coef confint df.residual nobs residuals update vcov
 "_PACKAGE"
 
 #' @importFrom survival Surv

@@ -36,7 +36,12 @@ fingerprint <- function(f) {
     return(NULL)
   }
   code <- function(f) deparse(f, control = NULL)
-  reads <- lapply(function_needs(list(f))$globals, function(value) {
+  found <- if (!isNamespace(topenv(environment(f)))) {
+    future::getGlobalsAndPackages(f, envir = environment(f), maxSize = Inf)$globals
+  }
+  globals <- list()
+  globals[names(found)] <- unclass(found)
+  reads <- lapply(globals, function(value) {
     if (inherits(value, "plaft_learners")) {
       return(describe_learners(value))
     }

@@ -54,7 +54,8 @@ plaft_design <- function(name, generate, beta, formula = Surv(time, status) ~ x 
 plaft_design_paper <- function(n = 1000, censoring = c("gumbel", "exponential", "uniform"), rate = 0.4) {
   n <- check_count(n, least = 10L)
   censoring <- check_choice(censoring, censoring_laws)
-  name <- paste0(censoring, " ", percent(check_rate(rate)), ", n = ", n)
+  # The name decides the seeds, so it must not follow options(OutDec).
+  name <- paste0(censoring, " ", chartr(",", ".", percent(check_rate(rate))), ", n = ", n)
   plaft_design(name, function() plaft_simulate(n, censoring, rate), beta = 0.5)
 }
 

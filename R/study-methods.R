@@ -31,10 +31,8 @@ apply_methods <- function(study, design, data, seed) {
   # Doubts, messages and the progress of single fits are noise here: the study measures what they warn of.
   attempt <- function(code) {
     quiet <- function(condition) tryInvokeRestart("muffleProgression")
-    tryCatch(
-      withCallingHandlers(suppressMessages(suppressWarnings(with_seed(seed, code))), progression = quiet),
-      error = identity
-    )
+    quietly <- function() suppressMessages(suppressWarnings(with_seed(seed, code)))
+    catching(withCallingHandlers(quietly(), progression = quiet), identity)
   }
   known <- function(name, columns = 1L) {
     given_predictions(truth[[name]], paste0("attr(data, \"truth\")$", name), columns, cohort)
@@ -43,7 +41,8 @@ apply_methods <- function(study, design, data, seed) {
     if ("true_y" %in% corrections) cohort$true_y <- log(known("time")[, 1L])
     fit_orthogonal(cohort, learners, corrections, study$folds, 1L, seed, study$control)
   }
-  cohort <- attempt(build_cohort(design$formula, data, design$arguments, environment(design$formula)))
+  given <- lapply(design$arguments, function(argument) list(expression = argument, scope = environment(design$formula)))
+  cohort <- attempt(build_cohort(design$formula, data, given))
   corrections <- intersect(orthogonal_methods, unlist(Filter(is.character, study$methods)))
   shared <- if (length(corrections) > 0L) attempt(orthogonal(study$paper_learners, corrections))
 

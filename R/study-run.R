@@ -52,6 +52,10 @@ plaft_study <- function(designs, methods = c("default", "oracle"), replications 
     },
     folds = check_count(folds, least = 2L), control = check_class(control, "plaft_control", "plaft_control")
   )
+  unused <- c(learners = !missing(learners), paper_learners = !missing(paper_learners))
+  for (name in names(which(unused & vapply(study[names(unused)], is.null, NA)))) {
+    inform("unused", backtick(name), " has no effect, as none of these `methods` uses it.")
+  }
   tasks <- study_tasks(names(study$designs), check_count(replications), study$seed)
   settings <- study_settings(study)
   store <- open_checkpoint(checkpoint, settings)
@@ -63,7 +67,7 @@ plaft_study <- function(designs, methods = c("default", "oracle"), replications 
     store$write(task, result)
     progress(task$label)
   }
-  finished[pending] <- map_tasks(tasks[pending], run_replication, study, control$threads, keep, study_functions(study))
+  finished[pending] <- map_tasks(tasks[pending], run_replication, study, control$threads, keep, study_code(study))
   results <- do.call(rbind, lapply(finished, `[[`, "results"))
   results <- results[order(match(results$design, names(study$designs))), ]
   rownames(results) <- NULL
@@ -105,15 +109,16 @@ study_tasks <- function(names, replications, seed) {
   }, grid$design, grid$replication)
 }
 
-#' Every function in a study that the user may have written.
+#' Every function and formula in a study that the user may have written.
 #' @param study List of the arguments of `plaft_study()`.
 #' @noRd
-study_functions <- function(study) {
+study_code <- function(study) {
   sets <- Filter(Negate(is.null), study[c("learners", "paper_learners")])
-  c(
-    lapply(study$designs, `[[`, "generate"), Filter(is.function, study$methods),
-    unlist(lapply(sets, learner_functions))
-  )
+  designs <- lapply(study$designs, function(design) {
+    arguments <- lapply(design$arguments, rlang::new_formula, lhs = NULL, env = environment(design$formula))
+    list(design$generate, design$formula, arguments)
+  })
+  list(designs, Filter(is.function, study$methods), lapply(sets, learner_functions))
 }
 
 #' @param design A `plaft_design`.
@@ -125,7 +130,7 @@ draw_data <- function(design) {
       remedy = "Its `generate()` must return a data frame."
     )
   }
-  data <- tryCatch(design$generate(), error = function(error) refuse(paste0("failed (", conditionMessage(error), ")")))
+  data <- catching(design$generate(), function(error) refuse(paste0("failed (", conditionMessage(error), ")")))
   if (!is.data.frame(data)) refuse(paste("gave", describe(data)))
   data
 }

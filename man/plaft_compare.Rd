@@ -41,9 +41,10 @@ row of \code{data}: in sorted order, labels 2k - 1 and 2k make fold k.}
 \item{control}{Settings from \code{\link[=plaft_control]{plaft_control()}}.}
 
 \item{weights}{Numeric vector of sampling weights, evaluated in \code{data}. They reach the pair sums, every learner and
-the variance, which takes subjects to be sampled independently. Their scale does not matter.}
+the variance, which takes subjects to be sampled independently. Their scale does not matter. \code{print()} shows the
+effective sample size.}
 
-\item{cluster}{Vector evaluated in \code{data}, which marks dependent rows such as sites or families. A cluster stays
+\item{cluster}{One vector, evaluated in \code{data}, which marks dependent rows such as sites or families. A cluster stays
 within one half-fold, the variance is clustered, and intervals use the t distribution with one degree of freedom
 fewer than there are clusters.}
 

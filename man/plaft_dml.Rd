@@ -44,9 +44,10 @@ row of \code{data}: in sorted order, labels 2k - 1 and 2k make fold k.}
 \item{control}{Settings from \code{\link[=plaft_control]{plaft_control()}}.}
 
 \item{weights}{Numeric vector of sampling weights, evaluated in \code{data}. They reach the pair sums, every learner and
-the variance, which takes subjects to be sampled independently. Their scale does not matter.}
+the variance, which takes subjects to be sampled independently. Their scale does not matter. \code{print()} shows the
+effective sample size.}
 
-\item{cluster}{Vector evaluated in \code{data}, which marks dependent rows such as sites or families. A cluster stays
+\item{cluster}{One vector, evaluated in \code{data}, which marks dependent rows such as sites or families. A cluster stays
 within one half-fold, the variance is clustered, and intervals use the t distribution with one degree of freedom
 fewer than there are clusters.}
 
@@ -58,7 +59,8 @@ median(SE^2 + (estimate - median)^2).}
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}. Among its elements are \code{smoothing}, the \eqn{\Gamma} used;
 \code{pilot}, the root of the unaugmented equation; \code{splits}, the results of each split; and \code{seed}. It holds plain R
-data and a \code{format_version}, and can be saved with \code{\link[=saveRDS]{saveRDS()}}.
+data and a \code{format_version}, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. Of a function that made it, a saved fit keeps
+only the variables and columns that the call reads.
 }
 \description{
 Fits the partially linear accelerated failure time model \eqn{\log T = X\beta + f(Z) + \epsilon} to
@@ -75,10 +77,14 @@ reference. \code{albumin + albumin:sex} lets sex modify the effect, and makes it
 Right of the bar, \code{.} means every column not used by the outcome, the exposures, \code{weights} or \code{cluster}.
 Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
 Gehan estimate.
+
+Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
+its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
 }
 
 \section{Missing values}{
 
+An empty cell is missing. A level made by \code{\link[=addNA]{addNA()}} is not.
 A row without a time, status or exposure is dropped, and \code{print()} counts it. A row with missing covariates is kept:
 a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
 was observed, not for the missing values themselves. For complete cases use \code{na.action = na.omit}. Fits to multiply

@@ -18,10 +18,13 @@ A \code{\link[=plaft_learner]{plaft_learner()}} for any role.
 }
 \description{
 randomForestSRC with the paper's settings: a survival forest for the two curves, a regression forest for an
-exposure or a pseudo-outcome, and for the outcome the mean of a survival forest's curve. Sampling weights set each
-row's chance of entering a tree. The package needs R 4.3 and is not installed with plaftdml.
+exposure or a pseudo-outcome, and for the outcome the mean of a survival forest's curve. The package needs R 4.3
+and is not installed with plaftdml.
 }
 \details{
+Sampling weights reach a forest only in part. They set each row's chance of entering a tree, whose rows are then
+drawn with replacement, but its curves still lean towards the sample. A weighted fit warns of that.
+
 Each forest runs on one thread, because the number of threads changes the last bits of a curve. Use
 \code{\link[future:plan]{future::plan()}} to run blocks side by side.
 }

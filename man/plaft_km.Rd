@@ -14,7 +14,7 @@ plaft_residual_law(points = 500)
 }
 \arguments{
 \item{points}{Whole number. A curve with more steps is thinned to about this many, and then errs by less than
-\code{2 / points} at every time. For a Cox model that bound is on the baseline.}
+\code{2 / points} at every time. A Cox model keeps the times that the Kaplan-Meier curve would.}
 
 \item{terms}{Whole number: the most columns that the Cox model takes.}
 }
@@ -25,7 +25,8 @@ A \code{\link[=plaft_learner]{plaft_learner()}}.
 \itemize{
 \item \code{plaft_km()}: the Kaplan-Meier curve, the same for everyone.
 \item \code{plaft_cox()}: a Cox model on the exposures and covariates that pass a score test. With none, it is the
-Kaplan-Meier curve. It fills the event and censoring roles.
+Kaplan-Meier curve. It fills the event and censoring roles. Where the covariates determine the time, as a date of
+entry does when a registry closes on one day, its coefficients are held to a finite size.
 \item \code{plaft_residual_law()}: the event curve that the model itself implies. It is the Kaplan-Meier curve of the
 training residuals, shifted to each subject's predicted log time, so it reaches past the end of follow-up.
 }

@@ -4,7 +4,7 @@
 \alias{plaft_learner}
 \title{Write a learner of your own}
 \usage{
-plaft_learner(name, roles, fit, settings = list())
+plaft_learner(name, roles, fit, settings = list(), weighted = TRUE)
 }
 \arguments{
 \item{name}{String, shown by \code{print()} and in errors.}
@@ -14,6 +14,8 @@ plaft_learner(name, roles, fit, settings = list())
 \item{fit}{Function of the training list, which returns the predicting function.}
 
 \item{settings}{Named list of its settings, recorded in fits and study checkpoints.}
+
+\item{weighted}{Logical: whether it honours \code{weights} in full. If not, a fit with unequal weights warns.}
 }
 \value{
 A list of class \code{plaft_learner}, to pass to \code{\link[=plaft_learners]{plaft_learners()}}.

@@ -19,7 +19,8 @@ plaft_xgboost(
 
 \item{eta, max_depth, min_child_weight, subsample, colsample_bytree}{Numbers, as in \code{\link[xgboost:xgb.train]{xgboost::xgb.train()}}.}
 
-\item{...}{Other named xgboost parameters, such as \code{tree_method} or \code{aft_loss_distribution}.}
+\item{...}{Other named xgboost parameters, such as \code{tree_method} or \code{aft_loss_distribution}. \code{tree_method} is
+\code{"exact"} unless you set it. A parameter that the others leave without effect draws a message.}
 }
 \value{
 A \code{\link[=plaft_learner]{plaft_learner()}} for the exposure, outcome and Riesz roles.

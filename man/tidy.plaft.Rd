@@ -23,7 +23,8 @@
 
 \item{...}{Not used.}
 
-\item{data}{Data frame, the one that was fitted. By default it is looked up from the fit's call.}
+\item{data}{Data frame, the one that was fitted. By default it is looked up from the fit's call. It is refused if
+a column that the fit read has changed, or the order of the rows.}
 
 \item{newdata}{Must be \code{NULL}. A fit does not keep its learners, so it cannot predict for new rows.}
 }

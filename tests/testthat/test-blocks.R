@@ -1,5 +1,5 @@
 test_that("every pair is in exactly one block", {
-  cohort <- build_cohort(usual, small_cohort(67), list(), environment())
+  cohort <- build_cohort(usual, small_cohort(67))
   for (folds in 2:5) {
     blocks <- withr::with_seed(folds, split_blocks(cohort, list(count = 2 * folds)))
     count <- matrix(0, 67, 67)

@@ -6,7 +6,7 @@ test_that("several exposures, a factor and effect modification agree with the pl
     list(Surv(time, status) ~ x:group | ., ~ x:group)
   )
   for (case in cases) {
-    fit <- quick_fit(data, case[[1]])
+    fit <- suppressMessages(quick_fit(data, case[[1]]))
     x <- model.matrix(case[[2]], data)[, -1]
     expect_named(coef(fit), colnames(x))
     expect_plain(fit, data, x)

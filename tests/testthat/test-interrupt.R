@@ -66,3 +66,24 @@ test_that("an interrupt at an early allocation of the first call leaves the core
   })
   expect_identical(moments, rep(list(rust_value(list(rows), matrix(1), 0, arguments$engine)$moment), 20))
 })
+
+test_that("a time limit is R's own error, wherever it falls", {
+  skip_unless_installed()
+  messages <- callr::r(function() {
+    library(plaftdml)
+    limited <- function(code) {
+      setTimeLimit(elapsed = 3, transient = TRUE)
+      on.exit(setTimeLimit())
+      tryCatch(code, error = conditionMessage)
+    }
+    data <- data.frame(time = rexp(1e5), status = 1, x = rnorm(1e5), z = rnorm(1e5))
+    endless <- function(...) repeat sum(1:10)
+    learners <- plaft_learners(exposure = plaft_learner("endless", "exposure", endless))
+    c(
+      limited(plaft_rank(Surv(time, status) ~ x, data, control = plaft_control(smoothing = 10))),
+      limited(plaft_dml(Surv(time, status) ~ x | z, data[1:200, ], learners = learners)),
+      limited(plaft_study(plaft_design_paper(100), list(endless = endless), 1))
+    )
+  })
+  expect_identical(messages, rep(gettext("reached elapsed time limit", domain = "R"), 3))
+})

@@ -66,7 +66,7 @@ test_that("xgboost gets the paper's settings", {
   paper <- plaft_learners_paper(event = plaft_km())
   expect_near(predictions(paper$outcome, task), centre + log(predict(booster, matrix)), 1e-4)
   expect_identical(paper$exposure$settings$colsample_bytree, 0.4)
-  stump <- plaft_xgboost(rounds = 1, max_depth = 1, grow_policy = "depthwise")
+  stump <- plaft_xgboost(rounds = 1, max_depth = 1, lambda = 2)
   expect_length(unique(predictions(stump, task_of("exposure"))), 2)
 })
 
@@ -138,4 +138,56 @@ test_that("a thinned curve keeps its stated error, and phi barely moves", {
   subjects <- list(y = y[1:500], status = cohort$status[1:500] + 0, ell = rep(3, 500))
   phi <- function(pair) core_phi(subjects, pair[[1]], pair[[2]], "leurgans", settled(1, censoring_floor = 0.2))$phi
   expect_lt(sd(phi(curves[1:2]) - phi(curves[3:4])), 0.02 * sd(phi(curves[1:2])))
+})
+
+test_that("censoring that a covariate determines gives curves near the true steps, and the right answer", {
+  withr::local_seed(1)
+  registry <- data.frame(age = rnorm(1500), x = rbinom(1500, 1, 0.5), entry = sample(0:1825, 1500, TRUE))
+  days <- exp(7 + 0.5 * registry$x - 0.5 * registry$age + rnorm(1500, 0, 0.7))
+  open <- 2191 - registry$entry
+  registry <- transform(registry, time = ceiling(pmin(days, open)), status = days <= open)
+  expect_silent(fit <- quick_fit(registry, Surv(time, status) ~ x | age + entry))
+  expect_lt(abs(coef(fit) - 0.5), 3 * standard_error(fit))
+  task <- list(
+    role = "censoring", x = cbind(registry$entry), y = log(registry$time), status = 1 - registry$status,
+    weights = rep(1, 1500)
+  )
+  expect_lt(mean(abs(survival_at(predictions(plaft_cox(), task), log(1200), 1500) - (open > 1200))), 0.15)
+})
+
+test_that("glmnet takes a class of one or two rows, without a warning", {
+  task <- c(task_of("exposure"), binary = TRUE)
+  for (count in 1:3) {
+    task$y <- (seq_len(400) <= count) + 0
+    expect_silent(predicted <- predictions(plaft_glmnet(penalty = "cv"), task))
+    expect_near(mean(predicted), count / 400, 1e-4)
+  }
+})
+
+test_that("xgboost ignores the options for printing numbers, and honours another loss", {
+  task <- task_of("exposure")
+  learner <- plaft_xgboost(rounds = 5)
+  expect_identical(
+    withr::with_options(list(OutDec = ",", scipen = -5), predictions(learner, task)), predictions(learner, task)
+  )
+  task[c("y", "binary")] <- list((task$y > 1) + 0, TRUE)
+  expect_near(mean(predictions(plaft_xgboost(rounds = 50, objective = "reg:squarederror"), task)), mean(task$y), 0.02)
+  if (packageVersion("xgboost") >= "2.0") expect_refusal(plaft_xgboost(colsample_bynode = 0.5), "argument", "hist")
+})
+
+test_that("a learner that cannot honour weights says so", {
+  partial <- least_squares_learners(outcome = plaft_learner("plain", "outcome", least_squares$fit, weighted = FALSE))
+  expect_warning(
+    quick_fit(data, learners = partial, weights = 1 + b), "outcome learner `plain`",
+    class = "plaftdml_warning_learner_weights"
+  )
+  expect_silent(quick_fit(data, learners = partial))
+  skip_if_not_installed("randomForestSRC")
+  expect_false(plaft_forest()$weighted)
+  expect_refusal(plaft_forest(perf.type = "brier"), "argument", "`perf.type`")
+  expect_refusal(plaft_forest(forest = FALSE), "argument", "`forest`")
+  task <- task_of("event")
+  task$weights <- ifelse(task$y > 3, 10, 1)
+  curve <- function(...) mean(survival_at(predictions(plaft_forest(trees = 50, ...), task), 3, 400))
+  expect_gt(curve(), curve(samptype = "swor") + 0.05)
 })

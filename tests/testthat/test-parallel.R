@@ -66,7 +66,7 @@ test_that("a worker that dies, or whose learner fails, names its block", {
   }
   expect_refusal(in_block_three(function() stop("bad luck")), "learner", "block 3", "bad luck")
   suppressWarnings(
-    expect_refusal(in_block_three(function() tools::pskill(Sys.getpid(), tools::SIGKILL)), "worker", "block 3")
+    expect_refusal(in_block_three(function() tools::pskill(Sys.getpid(), tools::SIGTERM)), "worker", "block 3")
   )
 })
 
@@ -78,4 +78,46 @@ test_that("progress is reported for each block and stage", {
     withCallingHandlers(linear_fit_of(data), progression = note), handlers = progressr::handler_void()
   )
   expect_identical(messages, paste0(rep(c("exposure and outcome", "corrections"), each = 6), ", block ", 1:6))
+})
+
+test_that("workers see the closures, globals, methods and packages that the user's own R sees", {
+  skip_unless_installed()
+  results <- callr::r(function() {
+    library(plaftdml)
+    library(splines)
+    workspace <- quote({
+      draw <- function(b) data.frame(x = rnorm(200), z = rnorm(200), status = 1) |> transform(time = exp(b * x + z / 2))
+      b <- 0.5
+      later <- 2
+      square <- function(z) z^2
+      make <- function(name, b) plaft_design(name, function() noisy(draw(b)), beta = 0)
+      noisy <- function(data) transform(data, time = time * exp(rnorm(200, sd = 0.5)))
+      coef.mine <- function(object, ...) b # nolint: object_name_linter.
+      vcov.mine <- function(object, ...) matrix(later) # nolint: object_name_linter.
+      designs <- list(
+        plaft_design("global", function() noisy(draw(b)), 0.5), make("closure", 0), make("promise", later),
+        plaft_design("formula", function() noisy(draw(1)), 1, Surv(time, status) ~ x | ns(z, 2) + square(z),
+          arguments = list(weights = quote(later + square(z)))
+        )
+      )
+      methods <- list("aft_lognormal", mine = function(formula, data) structure(list(), class = "mine"))
+      future::plan(future::multisession, workers = 2)
+      parallel <- plaft_study(designs, methods, 1)$results
+      future::plan(future::sequential)
+      list(parallel, plaft_study(designs, methods, 1)$results)
+    })
+    eval(workspace, globalenv())
+  })
+  expect_identical(results[[1]], results[[2]])
+  expect_near(results[[1]]$estimate, c(0.5, 0.5, 0, 0.5, 2, 0.5, 1, 0.5), 0.2)
+})
+
+test_that("future's limit on size does not stop a fit, and a failed fit leaves the plan quiet", {
+  skip_unless_installed()
+  withr::local_options(future.globals.maxSize = 1e4)
+  local_plan(future::multisession, workers = 2)
+  failing <- plaft_learner("failing", "outcome", function(train) if (train$label == "block 1") stop() else Sys.sleep(2))
+  expect_refusal(quick_fit(data, learners = least_squares_learners(outcome = failing)), "learner")
+  expect_silent(linear_fit_of(data))
+  expect_identical(getOption("future.globals.maxSize"), 1e4)
 })

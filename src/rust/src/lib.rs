@@ -5,6 +5,7 @@
 
 mod convert;
 mod guard;
+mod poll;
 
 use convert::{blocks, curves, doubles, field, indices, matrix, number, r_matrix, rows};
 use extendr_api::prelude::*;

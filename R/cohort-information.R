@@ -1,0 +1,122 @@
+# Whether a cohort holds enough information, overall and in each group that a coefficient compares.
+
+# The normal approximation wants this many events, and this many more for each coefficient.
+least_events <- c(overall = 20, coefficient = 5, group = 10)
+
+# A clustered variance wants this many clusters, and half as many on each side of a comparison.
+least_clusters <- 20
+
+#' Kish's effective sample size: the number of equal weights that would give a mean the same precision.
+#' @param weights Numeric vector.
+#' @noRd
+effective_size <- function(weights) if (length(weights) == 0L) 0 else sum(weights)^2 / sum(weights^2)
+
+#' The groups that the exposures compare, the reference included, as a named list of row numbers.
+#'
+#' A number with many values has one group: the rows that differ from its most common value.
+#' @param terms List of terms, from `read_terms()`.
+#' @param columns Named list of the variables left of the bar.
+#' @noRd
+comparison_groups <- function(terms, columns) {
+  columns <- Filter(Negate(is.matrix), columns)
+  categories <- Map(function(column, name) {
+    if (is.factor(column) || is_binary(column)) {
+      return(factor(column, labels = paste(backtick(name), "is", levels(factor(column)))))
+    }
+    usual <- column[which.max(tabulate(match(column, column)))]
+    factor(ifelse(column == usual, NA, 1L), labels = paste(backtick(name), "is not", format(usual)))
+  }, columns, names(columns))
+  cells <- lapply(terms, function(term) {
+    crossed <- categories[intersect(names(term), names(categories))]
+    if (length(crossed) > 0L) split(seq_along(crossed[[1L]]), crossed, drop = TRUE, sep = " and ")
+  })
+  # Indicators that the user made for the levels of one variable leave a reference that has no column.
+  is_dummy <- function(column) if (is.factor(column)) nlevels(column) == 2L else is_binary(column)
+  dummies <- lapply(Filter(is_dummy, columns), function(column) as.numeric(column) == max(as.numeric(column)))
+  marked <- Reduce(`+`, dummies, 0)
+  reference <- if (length(dummies) > 1L && max(marked) == 1 && min(marked) == 0) {
+    stats::setNames(list(which(marked == 0)), paste("none of", enumerate(backtick(names(dummies))), "holds"))
+  }
+  c(do.call(c, unname(cells)), reference)
+}
+
+#' Refuses a level of an exposure that has no events.
+#' @param columns Named list of the exposures, without their modifiers.
+#' @param status Numeric vector.
+#' @noRd
+check_events_by_level <- function(columns, status) {
+  for (name in names(Filter(is.factor, columns))) {
+    empty <- setdiff(levels(columns[[name]]), columns[[name]][status == 1])
+    if (length(empty) > 0L) refuse_eventless(paste("The level", quoted(empty[1L]), "of", backtick(name)), status)
+  }
+}
+
+#' @param group String.
+#' @param status Numeric vector.
+#' @noRd
+refuse_eventless <- function(group, status) {
+  abort("no_root", group, " has none of the ", counted(sum(status), "event"),
+    ", so the equation has no root: the time ratio is zero or infinite.",
+    remedy = "Merge that group with another, or use longer follow-up."
+  )
+}
+
+#' A named character vector of doubts.
+#' @param cohort List from `build_cohort()`.
+#' @param groups List from `comparison_groups()`.
+#' @noRd
+information_doubts <- function(cohort, groups) {
+  groups <- c(list(seq_along(cohort$y)), groups)
+  where <- c("", paste0(" where ", names(groups)[-1L], recycle0 = TRUE))
+  shortfall <- function(measure, overall, in_group) {
+    values <- vapply(groups, measure, 1)
+    short <- which(values < c(overall, rep(in_group, length(groups) - 1L)) - 1e-8)
+    worst <- if (1L %in% short) 1L else short[which.min(values[short])]
+    if (length(worst) > 0L) list(value = values[[worst]], where = where[worst])
+  }
+  needed <- least_events[["overall"]] + least_events[["coefficient"]] * ncol(cohort$exposure)
+  count <- function(measure) shortfall(measure, needed, least_events[["group"]])
+  events <- count(function(rows) sum(cohort$status[rows]))
+  weighted <- if (cohort$notes$weighted) {
+    count(function(rows) {
+      min(effective_size(cohort$weights[rows]), effective_size(cohort$weights[rows][cohort$status[rows] == 1]))
+    })
+  }
+  clusters <- if (!is.null(cohort$notes$clusters)) {
+    shortfall(function(rows) length(unique(cohort$cluster[rows])), least_clusters, least_clusters / 2)
+  }
+  uneven <- if (!is.null(cohort$notes$clusters)) effective_size(rowsum(cohort$weights, cohort$cluster))
+  c(
+    few_events = if (!is.null(events)) {
+      paste0(
+        "With only ", counted(events$value, "event"), events$where, ", the interval may be too narrow. ",
+        "Merge groups, or use fewer exposures or more data."
+      )
+    },
+    weights = if (!is.null(weighted) && !isTRUE(events$value <= weighted$value + 1e-8)) {
+      paste0(
+        "The weights are so uneven that the effective sample size is ", effective_text(cohort$weights),
+        ", and the information", weighted$where, " is that of ", signif(weighted$value, 2L), " events at most. ",
+        "The interval may be too narrow. Check the largest weights, or trim them."
+      )
+    },
+    few_clusters = if (!is.null(clusters)) {
+      paste0(
+        "With only ", counted(clusters$value, "cluster"), clusters$where, ", the standard error is rough. ",
+        "Consider the cluster as a covariate."
+      )
+    } else if (isTRUE(uneven < least_clusters / 2)) {
+      paste0(
+        "The clusters are so uneven that they count for ", signif(uneven, 2L), " of equal size, so the standard error ",
+        "is rough. Consider the cluster as a covariate."
+      )
+    }
+  )
+}
+
+#' @param weights Numeric vector.
+#' @noRd
+effective_text <- function(weights) {
+  size <- effective_size(weights)
+  format(round(size, if (size < 10) 1L else 0L), scientific = FALSE)
+}

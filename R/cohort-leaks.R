@@ -1,0 +1,205 @@
+# Covariates that seem to have been measured after follow-up began. They draw a warning.
+
+# The search for covariates that give the outcome away sees this many rows of a kind, and this many columns.
+leak_rows <- 500L
+leak_columns <- 500L
+
+# A start date, an end date and a unit price are as many columns as a leak is likely to take.
+leak_size <- 3L
+
+# What is known at baseline seldom explains half the variance of event times. From the first share on, covariates
+# give the outcome away. From the second they do if they explain the censoring times too, as no risk factor would.
+leak_share <- c(events = 0.9, both = 0.75)
+
+# An alarm needs evidence that unrelated columns would give less often than this.
+leak_chance <- 1e-4
+
+# The hazard ratio, of subjects without a value to those with one, that the test of missing values looks for.
+early_hazard_ratio <- 30
+
+#' A named character vector of doubts.
+#' @param columns Named list of numeric vectors or matrices, and factors, with their missing values.
+#' @param cohort List with `y` and `status`.
+#' @noRd
+leak_doubts <- function(columns, cohort) {
+  c(leak = doubt_giveaway(columns, cohort), missing_early = doubt_missing_early(columns, cohort))
+}
+
+#' @param columns Named list of columns.
+#' @param cohort List with `y` and `status`.
+#' @noRd
+doubt_giveaway <- function(columns, cohort) {
+  events <- spread_over(which(cohort$status == 1), leak_rows)
+  rows <- c(events, spread_over(which(cohort$status == 0), leak_rows))
+  is_event <- seq_along(rows) <= length(events)
+  y <- cohort$y[rows]
+  x <- leak_candidates(columns, rows, y)
+  positive <- colSums(x <= 0, na.rm = TRUE) == 0
+  logs <- x
+  logs[, positive] <- log(x[, positive])
+  scales <- list(list(x, exp(y - max(y))), list(logs, y), list(column_ranks(x), rank(y)))
+  for (scale in scales) {
+    for (set in best_sets(scale[[1L]][is_event, , drop = FALSE], scale[[2L]][is_event])) {
+      predicted <- predict_from(scale[[1L]][, set, drop = FALSE], scale[[2L]], is_event)
+      share <- function(among) proven_share(predicted[among], y[among], ncol(x), length(set), "spearman")
+      if (share(is_event) >= leak_share[["events"]] || min(share(is_event), share(!is_event)) >= leak_share[["both"]]) {
+        return(describe_giveaway(colnames(x)[set], share(is_event), "when the events happened"))
+      }
+    }
+  }
+  x <- leak_candidates(columns, rows, is_event + 0, with_gaps = TRUE)
+  for (set in best_sets(x, is_event + 0)) {
+    share <- proven_share(predict_from(x[, set, drop = FALSE], is_event + 0, TRUE), is_event + 0, ncol(x), length(set))
+    if (share >= leak_share[["events"]]) {
+      return(describe_giveaway(colnames(x)[set], share, "who had an event"))
+    }
+  }
+}
+
+#' @param names Character vector of covariates.
+#' @param share Number.
+#' @param what String.
+#' @noRd
+describe_giveaway <- function(names, share, what) {
+  names <- unique(names)
+  paste0(
+    enumerate(backtick(names)), if (length(names) > 1L) " together all but give" else " all but gives",
+    " the outcome away, explaining ", percent(share), " of the variance in ", what, ". Adjusting for what happened ",
+    "during follow-up hides an effect. Leave out whatever was not known at its start."
+  )
+}
+
+#' Some rows of the covariates as a matrix, with a factor as its levels' mean response.
+#' @param columns Named list of columns.
+#' @param rows Integer vector.
+#' @param response Numeric vector, for those rows.
+#' @param with_gaps Logical: whether being missing is a candidate too.
+#' @noRd
+leak_candidates <- function(columns, rows, response, with_gaps = FALSE) {
+  parts <- lapply(columns, function(column) {
+    column <- take_rows(column, rows)
+    gaps <- if (with_gaps && anyNA(column)) is_missing(column)
+    if (is.factor(column)) {
+      # Many small levels would predict their own means.
+      few <- nlevels(column) <= few_categories
+      column <- if (few) tapply(response, column, mean)[column] else numeric(length(rows))
+    }
+    cbind(column, gaps)
+  })
+  x <- do.call(cbind, c(list(matrix(0, length(rows), 0L)), parts))
+  dimnames(x) <- list(NULL, rep(names(parts), vapply(parts, ncol, 1L)))
+  x
+}
+
+#' @param x Numeric matrix, which may have missing values.
+#' @noRd
+column_ranks <- function(x) {
+  for (k in seq_len(ncol(x))) x[, k] <- rank(x[, k], na.last = "keep")
+  x
+}
+
+#' The column that predicts a response best, the best pair, and that pair with the best further columns.
+#'
+#' Every pair is tried, because neither a start date nor an end date says much alone.
+#' @param x Numeric matrix, which may have missing values.
+#' @param response Numeric vector.
+#' @noRd
+best_sets <- function(x, response) {
+  if (ncol(x) == 0L) {
+    return(list())
+  }
+  use <- if (anyNA(x)) "pairwise.complete.obs" else "everything"
+  correlate <- function(...) {
+    values <- suppressWarnings(stats::cor(..., use = use))
+    replace(values, is.na(values), 0)
+  }
+  # A column that is nearly all missing could correlate perfectly by chance.
+  own <- drop(correlate(x, response)) * (colSums(!is.na(x)) >= least_rows_apart)
+  kept <- utils::head(order(-abs(own)), leak_columns)
+  own <- own[kept]
+  between <- correlate(x[, kept, drop = FALSE])
+  explained <- (outer(own^2, own^2, "+") - 2 * between * tcrossprod(own)) / (1 - between^2)
+  explained[1 - between^2 < 1e-10 | !upper.tri(between)] <- 0
+  sets <- list(kept[1L], unique(kept[arrayInd(which.max(explained), dim(explained))]))
+  while (length(sets) < min(leak_size, length(kept))) {
+    set <- sets[[length(sets)]]
+    complete <- !is_missing(x[, set, drop = FALSE])
+    if (sum(complete) < least_rows_apart) break
+    others <- x[complete, setdiff(kept, set), drop = FALSE]
+    others[is.na(others)] <- by_column(colMeans(others, na.rm = TRUE), others)[is.na(others)]
+    left <- qr.resid(qr(cbind(1, x[complete, set])), cbind(response[complete], replace(others, is.na(others), 0)))
+    sets <- c(sets, list(c(set, setdiff(kept, set)[which.max(abs(correlate(left[, -1L], left[, 1L])))])))
+  }
+  sets
+}
+
+#' Least squares predictions for all rows, from some of them.
+#' @param x Numeric matrix, which may have missing values.
+#' @param response Numeric vector.
+#' @param among Logical vector.
+#' @noRd
+predict_from <- function(x, response, among) {
+  among <- among & !is_missing(x)
+  if (!any(among)) {
+    return(rep(NA_real_, nrow(x)))
+  }
+  x <- cbind(1, x - by_column(colMeans(x[among, , drop = FALSE]), x))
+  coefficients <- qr.coef(qr(x[among, , drop = FALSE]), response[among])
+  drop(x %*% replace(coefficients, is.na(coefficients), 0))
+}
+
+#' A squared correlation, or 0 if it is negative or the search could have found it by chance.
+#' @param predicted,observed Numeric vectors. The first may have missing values.
+#' @param columns,size Numbers: the columns searched, and those used.
+#' @param method String, as for `cor()`.
+#' @noRd
+proven_share <- function(predicted, observed, columns, size, method = "pearson") {
+  observed <- observed[!is.na(predicted)]
+  predicted <- predicted[!is.na(predicted)]
+  free <- length(observed) - size - 1L
+  if (free < 1L || is_constant(predicted) || is_constant(observed)) {
+    return(0)
+  }
+  share <- max(0, stats::cor(predicted, observed, method = method))^2
+  chance <- stats::pbeta(share, size / 2, free / 2, lower.tail = FALSE) * choose(columns, size)
+  # With ties, as in a rare code beside a rare event, a high correlation can rest on a few rows.
+  apart <- length(predicted) - max(tabulate(match(predicted, predicted)))
+  if (chance < leak_chance && apart >= least_rows_apart) share else 0
+}
+
+#' A value taken on day 60 is missing for everyone who died before it.
+#'
+#' Each event is compared with those still at risk, so values that are only missing for late entrants raise no alarm.
+#' The evidence is a running likelihood ratio, which passes 1 / p with a chance of at most p wherever it peaks.
+#' @param columns Named list of columns.
+#' @param cohort List with `y` and `status`.
+#' @noRd
+doubt_missing_early <- function(columns, cohort) {
+  columns <- Filter(anyNA, columns)
+  if (length(columns) == 0L) {
+    return(NULL)
+  }
+  order <- order(cohort$y)
+  y <- cohort$y[order]
+  events <- which(cohort$status[order] == 1)
+  first_tied <- match(y, y)[events]
+  found <- unlist(Map(function(column, name) {
+    gap <- is_missing(column)[order]
+    expected <- rev(cumsum(rev(gap)) / seq_along(gap))[first_tied]
+    evidence <- cumsum(gap[events] * log(early_hazard_ratio) - log1p((early_hazard_ratio - 1) * expected))
+    peak <- y[events][which.max(evidence)]
+    early <- gap[events][y[events] <= peak]
+    if (max(evidence) > log(length(columns) / leak_chance) && mean(early) > 0.5 && any(y > peak)) {
+      paste0(
+        backtick(name), " is missing for ", percent(mean(early)), " of those with an event by time ",
+        signif(exp(peak), 3L), ", and for ", percent(mean(gap[y > peak])), " of those followed longer"
+      )
+    }
+  }, columns, names(columns)))
+  if (length(found) > 0L) {
+    paste0(
+      paste(utils::head(found, 5L), collapse = "; "), ". If it was measured during follow-up, its absence tells the ",
+      "outcome and biases the estimate. Leave it out, or start the clock when it was measured."
+    )
+  }
+}

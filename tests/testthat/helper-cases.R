@@ -1,0 +1,156 @@
+# A seeded generator of ordinary cohorts and calls. A case is a clean cohort, and a twin of it as an analyst might hold
+# it and ask for it. `Rscript tools/cases.R` runs thousands.
+
+one_of <- function(...) list(...)[[sample.int(...length(), 1)]]
+sometimes <- function(chance) runif(1) < chance
+
+draw_covariate <- function(n) {
+  switch(one_of("normal", "normal", "skewed", "count", "binary", "rare", "factor", "sites", "date", "score"),
+    normal = rnorm(n, one_of(0, 60, 1e4), one_of(1, 10, 0.01)),
+    skewed = rlnorm(n, 0, one_of(1, 2.5)),
+    count = rpois(n, one_of(0.2, 3)) + 0,
+    binary = rbinom(n, 1, 0.4) + 0,
+    rare = rbinom(n, 1, 2 / n) + 0,
+    factor = factor(sample(c("high", "low", "mid", "odd"), n, TRUE, c(5, 5, 3, 0.1))),
+    sites = factor(sprintf("site%02d", sample.int(min(n %/% 4, one_of(8, 40)), n, TRUE))),
+    date = 16000 + sample(0:2000, n, TRUE) + 0,
+    score = sample(0:4, n, TRUE) + 0
+  )
+}
+
+draw_censoring <- function(time, cohort) {
+  n <- length(time)
+  end <- quantile(time, one_of(0.15, 0.5, 0.8), names = FALSE)
+  switch(one_of("none", "random", "one day", "registry", "site", "exposure", "few"),
+    none = rep(Inf, n),
+    random = rexp(n, 1 / (2 * end)),
+    `one day` = rep(end, n),
+    registry = end * (1.6 - rank(xtfrm(cohort$z1), ties.method = "min") / n),
+    site = ifelse(xtfrm(cohort$z1) > median(xtfrm(cohort$z1)), end, Inf),
+    exposure = end * exp(as.numeric(scale(xtfrm(cohort$x))) + rnorm(n, sd = 0.1)),
+    few = replace(rep(Inf, n), 1:2, time[1:2] / 2)
+  )
+}
+
+draw_clean_cohort <- function() {
+  n <- one_of(50, 90, 150, 150, 300, 600)
+  cohort <- data.frame(setNames(replicate(12, draw_covariate(n), FALSE), paste0("z", 1:12)))
+  cohort <- cohort[seq_len(one_of(2, 3, 5, 12))]
+  risk <- as.numeric(scale(rank(xtfrm(cohort$z1)) + rnorm(n, sd = n / 10)))
+  latent <- 0.5 * risk + rnorm(n)
+  cohort$x <- one_of(
+    latent, exp(latent), (latent > 0) + 0, (latent > 0.9) + 0, cut(latent, c(-Inf, 0, Inf), c("control", "treated")),
+    cut(latent, c(-Inf, -0.4, 0.4, Inf), c("a", "b", "c"))
+  )
+  error <- one_of(rnorm(n, sd = 0.7), log(rexp(n)), 0.5 * rt(n, 3))
+  time <- 300 * exp(0.3 * as.numeric(scale(xtfrm(cohort$x))) + 0.5 * risk + pmin(pmax(error, -8), 8))
+  censoring <- draw_censoring(time, cohort)
+  grid <- one_of(0, 0, 1, 30, 180)
+  cohort$time <- if (grid > 0) grid * ceiling(pmin(time, censoring) / grid) else pmin(time, censoring)
+  cohort$status <- as.numeric(time <= censoring)
+  for (name in names(cohort)) if (sometimes(0.2)) cohort[[name]][runif(n) < one_of(0.01, 0.05, 0.3)] <- NA
+  if (sometimes(0.25)) cohort$w <- one_of(runif(n, 1, 5), rlnorm(n, 0, 1.5), rpois(n, 2) + 0, rep(2, n))
+  if (sometimes(0.25)) cohort$unit <- sample.int(one_of(12, n %/% 3), n, TRUE)
+  cohort
+}
+
+# The same values in another class.
+disguise <- function(column) {
+  has <- function(package) requireNamespace(package, quietly = TRUE)
+  if (is.factor(column)) {
+    text <- as.character(column)
+    blank <- replace(text, is.na(text), one_of("", " ", "\u00a0"))
+    return(one_of(
+      column, text, blank, factor(blank, unique(c(blank[is.na(text)], levels(column)))), as.ordered(column),
+      factor(column, c("unused", levels(column))), I(text)
+    ))
+  }
+  whole <- all(column == round(column), na.rm = TRUE)
+  switch(one_of("plain", "integer", "matrix", "labelled", "integer64", "difftime", "period", "as is", "array"),
+    integer = if (whole) as.integer(column),
+    matrix = matrix(column),
+    labelled = if (has("haven")) haven::labelled_spss(replace(column, is.na(column), -999), na_values = -999),
+    integer64 = if (whole && has("bit64")) bit64::as.integer64(column),
+    difftime = as.difftime(column, units = "days"),
+    period = if (whole && has("lubridate")) lubridate::seconds_to_period(column),
+    `as is` = I(column),
+    array = array(column)
+  ) %||% column
+}
+
+`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value
+
+draw_case <- function() {
+  clean <- draw_clean_cohort()
+  covariates <- grep("^z", names(clean), value = TRUE)
+  sum_of <- function(terms) Reduce(function(left, right) call("+", left, right), terms)
+  left <- if (sometimes(0.15) && length(unique(clean$z2)) < 5) quote(x + x:z2) else quote(x)
+  shared <- list(seed = 1, folds = one_of(2, 2, 3))
+  if (sometimes(0.1)) shared$correction <- one_of("none", "ipcw")
+  if (sometimes(0.1)) shared$na.action <- one_of(na.omit, na.exclude)
+  if (sometimes(0.05)) shared$repeats <- 2
+  if (sometimes(0.1)) shared$subset <- seq_len(nrow(clean)) %% 7 > 0
+  design <- list(weights = if ("w" %in% names(clean)) quote(w), cluster = if ("unit" %in% names(clean)) quote(unit))
+  design <- Filter(Negate(is.null), design)
+  formula <- bquote(Surv(time, status) ~ .(left) | .(sum_of(lapply(covariates, as.name))))
+  clean_call <- c(list(formula = eval(formula), data = clean), design, shared)
+
+  held <- clean
+  for (name in setdiff(names(held), "status")) held[[name]] <- disguise(held[[name]])
+  held$status <- one_of(clean$status, clean$status == 1, as.integer(clean$status) + any(clean$status %in% 1))
+  if (sometimes(0.2) && !is.null(held$unit)) held$unit <- paste("ward", clean$unit)
+  right <- one_of(formula[[3]][[3]], quote(.), quote(. - id), quote((.)))
+  if (identical(right, quote(. - id))) held$id <- paste0("P", seq_len(nrow(held)))
+  outcome <- one_of(quote(Surv(time, status)), quote(survival::Surv(event = status, time = time)))
+  renamed <- names(held)
+  if (sometimes(0.3)) renamed <- paste0(one_of("caf\u00e9 ", "%s ", "...", "a`b", "1-"), renamed)
+  rename <- function(code) do.call(substitute, list(code, setNames(lapply(renamed, as.name), names(held))))
+  formula <- eval(rename(call("~", outcome, call("|", left, right))))
+  design <- lapply(design, function(name) one_of(rename(name), as.character(rename(name)), call("~", rename(name))))
+  names(held) <- renamed
+  if (sometimes(0.2) && requireNamespace("tibble", quietly = TRUE)) held <- tibble::new_tibble(held, nrow = nrow(clean))
+  list(
+    clean = clean_call, held = c(list(formula = formula, data = held), design, shared), through_dots = sometimes(0.3),
+    options = one_of(
+      list(), list(), list(OutDec = ","), list(scipen = -5), list(digits = 3), list(na.action = "na.fail"),
+      list(contrasts = c("contr.sum", "contr.poly")), list(warnPartialMatchArgs = FALSE, width = 30)
+    )
+  )
+}
+
+# A fit that has been printed and joined to its data, or an error. A warning that is not the package's is an error.
+attempt_case <- function(arguments, through_dots = FALSE) {
+  run <- function() {
+    fit <- do.call(if (through_dots) function(...) plaft_dml(...) else plaft_dml, arguments)
+    capture.output(print(summary(fit)), print(plaft_diagnose(fit)))
+    stopifnot(nrow(augment(fit)) >= nobs(fit))
+    fit
+  }
+  tryCatch(
+    suppressMessages(suppressWarnings(run(), classes = "plaftdml_warning")),
+    error = identity, warning = function(warning) simpleError(paste("Warning:", conditionMessage(warning)))
+  )
+}
+
+# "fit", the kind of refusal, or a sentence that starts with "FAULT".
+judge_case <- function(seed) {
+  case <- withr::with_seed(seed, suppressWarnings(draw_case()))
+  clean <- attempt_case(case$clean)
+  held <- withr::with_options(c(case$options, list(warn = 0)), attempt_case(case$held, case$through_dots))
+  about_input <- paste0("plaftdml_error_", c("too_few", "no_root", "exposure", "time", "leak", "text"))
+  for (result in list(clean, held)) {
+    if (inherits(result, "error") && !inherits(result, about_input)) {
+      return(paste("FAULT:", conditionMessage(result)))
+    }
+  }
+  if (!identical(class(clean), class(held))) {
+    refusal <- if (inherits(clean, "error")) clean else held
+    return(paste("FAULT: only one twin gave", conditionMessage(refusal)))
+  }
+  if (inherits(clean, "error")) {
+    return(sub("plaftdml_error_", "", class(clean)[1]))
+  }
+  errors <- sqrt(diag(vcov(clean)))
+  gap <- max(abs(coef(held) - coef(clean)) / errors, abs(sqrt(diag(vcov(held))) / errors - 1))
+  if (isTRUE(gap < 1e-6) && nobs(held) == nobs(clean)) "fit" else paste("FAULT: the twins differ by", gap)
+}
