@@ -57,11 +57,18 @@ evaluate_where_complete <- function(expression, data, scope) {
 #' @param data Data frame or `NULL`.
 #' @param scope Environment.
 #' @param size Number of rows that it must have, or `NULL`.
+#' @param sparse Logical: whether a sparse matrix may stay one.
 #' @noRd
-read_column <- function(expression, data, scope, size) {
+read_column <- function(expression, data, scope, size, sparse = FALSE) {
   value <- evaluate_column(expression, data, scope)
   label <- label_of(expression)
   if (is.function(value)) refuse_absent(label, data)
+  if (isS4(value) && inherits(value, "Matrix")) {
+    if (sparse && inherits(value, "sparseMatrix") && nrow(value) == size) {
+      return(as_sparse(value))
+    }
+    if (nrow(value) == (size %||% nrow(value))) value <- Matrix::as.matrix(value)
+  }
   if (inherits(value, "POSIXlt")) value <- as.POSIXct(value)
   if (is.data.frame(value)) value <- as.matrix(value)
   usable <- typeof(value) %in% c("double", "integer", "logical") || (is.character(value) && NCOL(value) == 1L)
@@ -86,10 +93,10 @@ read_column <- function(expression, data, scope, size) {
 #' @param swept Logical: whether only `.` brought it in.
 #' @noRd
 check_column <- function(column, label, rows, swept = FALSE) {
-  if (is.numeric(column)) {
-    if (any(is.infinite(column))) {
+  if (is.numeric(column) || is_sparse(column)) {
+    if (any(is.infinite(if (is_sparse(column)) column@x else column))) {
       abort("infinite", backtick(label), " is infinite or undefined in ",
-        in_rows(rows[rowSums(is.infinite(as.matrix(column))) > 0]), ".",
+        in_rows(rows[rows_where(column, is.infinite)]), ".",
         remedy = "Correct these values or set them to NA. After log(), look for values of zero or less."
       )
     }

@@ -1,4 +1,4 @@
-# The right side of the bar: one numeric matrix with no missing values.
+# The right side of the bar: one matrix with no missing values, sparse if it holds codes or a large factor.
 
 #' The variables as numbers or factors, once they have passed for covariates.
 #' @param columns Named list of the variables, for the rows kept.
@@ -7,37 +7,43 @@
 #' @noRd
 check_covariates <- function(columns, swept, cohort) {
   columns <- Map(check_column, columns, names(columns), list(cohort$rows), names(columns) %in% swept)
-  check_no_copies(columns, cohort)
+  check_no_copies(with_suspects(columns, cohort), cohort)
   for (name in intersect(swept, names(columns))) check_not_identifier(columns[[name]], name, cohort$rows)
   Map(mention_spellings, columns, names(columns))
   columns
 }
 
-#' The matrix `values`, the number of values `imputed` in each variable, and the variables `left_out`.
+#' The matrix `values`; `large_factors`, which names for each column the large factor that it is a level of; the number of
+#' values `imputed` in each variable; and the variables `left_out`.
 #' @param model List from `read_terms()`.
 #' @param columns List from `check_covariates()`.
 #' @param size Number of rows.
-#' @param afford Function of the numbers of rows and columns, which may refuse the job.
+#' @param afford Function from `memory_guard()`.
 #' @noRd
 encode_covariates <- function(model, columns, size, afford) {
   if (length(columns) == 0L) {
     afford(size, 0L)
-    return(list(values = matrix(0, size, 0L), imputed = integer(), left_out = character()))
+    return(list(values = matrix(0, size, 0L), large_factors = NULL, imputed = integer(), left_out = character()))
   }
   gaps <- vapply(columns, function(column) sum(is_missing(column)), 1L)
   filled <- lapply(columns, fill_missing)
-  widths <- vapply(filled, function(column) if (is.factor(column)) nlevels(column) else NCOL(column), 1L)
-  afford(size, sum(vapply(model$terms, function(term) prod(widths[names(term)]), 1)) + sum(gaps > 0L))
+  total <- function(width_of) {
+    widths <- vapply(filled, width_of, 1)
+    sum(vapply(model$terms, function(term) prod(widths[names(term)]), 1)) + sum(gaps > 0L)
+  }
+  afford(size, total(column_width), total(stored_width))
 
-  encoded <- Map(function(column, name) column_matrix(column, name, nlevels(column) != 2L), filled, names(filled))
+  encoded <- Map(function(column, name) {
+    if (stays_sparse(column)) sparse_columns(column, name) else column_matrix(column, name, nlevels(column) != 2L)
+  }, filled, names(filled))
   pieces <- lapply(model$terms, function(term) Reduce(interact, encoded[names(term)]))
   sources <- rep(vapply(model$terms, function(term) paste(names(term), collapse = ":"), ""), vapply(pieces, ncol, 1L))
   flagged <- names(which(gaps > 0L & !vapply(columns, is.factor, NA)))
   flags <- lapply(flagged, function(name) column_matrix(is_missing(columns[[name]]), paste0(name, "_missing"), FALSE))
-  values <- do.call(cbind, c(pieces, flags))
+  values <- bind_columns(c(pieces, flags))
   sources <- c(sources, flagged)
 
-  constant <- vapply(seq_len(ncol(values)), function(k) is_constant(values[, k]), NA)
+  constant <- constant_columns(values)
   useful <- !constant & first_equal_column(values) == seq_len(ncol(values))
   left_out <- setdiff(sources, sources[useful])
   if (length(left_out) > 0L) {
@@ -48,13 +54,41 @@ encode_covariates <- function(model, columns, size, afford) {
     )
   }
   if (!all(useful)) values <- values[, useful, drop = FALSE]
-  list(values = values, imputed = gaps[gaps > 0L & !names(gaps) %in% left_out], left_out = left_out)
+  large <- names(Filter(function(column) is.factor(column) && stays_sparse(column), filled))
+  list(
+    values = values, large_factors = ifelse(sources %in% large, sources, NA)[useful],
+    imputed = gaps[gaps > 0L & !names(gaps) %in% left_out], left_out = left_out
+  )
 }
 
-#' Missing numbers become the median, and missing categories a level of their own.
+#' @param column Numeric vector or matrix, factor or `dgCMatrix`.
+#' @noRd
+column_width <- function(column) if (is.factor(column)) nlevels(column) else NCOL(column)
+
+#' The plain columns that would take as much memory. A sparse value comes with its row, at half as much again.
+#' @param column Numeric vector or matrix, factor or `dgCMatrix`.
+#' @noRd
+stored_width <- function(column) {
+  if (!stays_sparse(column)) column_width(column) else 1.5 * if (is.factor(column)) 1 else length(column@x) / nrow(column)
+}
+
+#' @param values Numeric matrix or `dgCMatrix`.
+#' @noRd
+constant_columns <- function(values) {
+  vapply(seq_len(ncol(values)), function(k) {
+    column <- if (is_sparse(values)) stored_column(values, k)$values else values[, k]
+    is_constant(if (length(column) < nrow(values)) c(column, 0) else column)
+  }, NA)
+}
+
+#' Missing numbers become the median, missing categories a level of their own, and missing codes zero.
 #' @param column Numeric vector or matrix, or factor.
 #' @noRd
 fill_missing <- function(column) {
+  if (is_sparse(column)) {
+    column@x[is.na(column@x)] <- 0
+    return(column)
+  }
   if (!anyNA(column)) {
     return(column)
   }
@@ -88,14 +122,16 @@ check_not_identifier <- function(column, label, rows) {
 }
 
 #' For each column, the first column that equals it.
-#' @param values Numeric matrix.
+#' @param values Numeric matrix or `dgCMatrix`.
 #' @noRd
 first_equal_column <- function(values) {
   probe <- sin(seq_len(nrow(values)))
-  signature <- vapply(seq_len(ncol(values)), function(k) sum(values[, k] * probe), 1)
+  column <- function(k) if (is_sparse(values)) stored_column(values, k) else list(values = unname(values[, k]))
+  probed <- function(column) sum(column$values * if (is.null(column$rows)) probe else probe[column$rows])
+  signature <- vapply(seq_len(ncol(values)), function(k) probed(column(k)), 1)
   first <- match(signature, signature)
   for (k in which(first != seq_along(first))) {
-    if (any(values[, k] != values[, first[k]])) first[k] <- k
+    if (!identical(column(k), column(first[k]))) first[k] <- k
   }
   first
 }

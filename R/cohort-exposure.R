@@ -97,7 +97,7 @@ check_identified <- function(cohort) {
     if (is_constant(exposure[cohort$status == 1, name]) && is_binary(exposure[, name])) {
       refuse_eventless(paste("One group of", backtick(name)), cohort$status)
     }
-    culprits <- determining_covariates(exposure[, name], cohort$covariates)
+    culprits <- determining_factors(exposure[, name], cohort) %||% determining_covariates(exposure[, name], cohort)
     if (length(culprits) > 0L) refuse_determined(name, paste("it is a function of", enumerate(backtick(culprits))))
   }
 }
@@ -111,31 +111,42 @@ refuse_determined <- function(name, evidence) {
   )
 }
 
+#' The large factor within whose levels the exposure is constant, or `NULL`.
+#' @param exposure Numeric vector.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+determining_factors <- function(exposure, cohort) {
+  Find(function(name) {
+    levels <- cohort$covariates[, cohort$large_factors %in% name, drop = FALSE]
+    level <- as.vector(levels %*% seq_len(ncol(levels)))
+    all(exposure == exposure[match(level, level)])
+  }, setdiff(cohort$large_factors, NA))
+}
+
 #' The covariates of which the exposure is a monotone or an exact linear function. Other functions show in
 #' the fit of the exposure's learner.
 #' @param exposure Numeric vector.
-#' @param covariates Numeric matrix.
+#' @param cohort List from `build_cohort()`.
 #' @noRd
-determining_covariates <- function(exposure, covariates) {
-  if (ncol(covariates) == 0L) {
-    return(character())
-  }
+determining_covariates <- function(exposure, cohort) {
+  covariates <- cohort$covariates
+  columns <- which(is.na(cohort$large_factors))
   # A relation that fails on a spread of rows fails on all, which rules out nearly everything cheaply.
   rows <- spread_over(seq_along(exposure), 2000L)
+  some <- as_dense(covariates[rows, columns, drop = FALSE])
   rises <- function(column, values) {
     order <- order(column)
     steps <- diff(values[order])
     (all(steps >= 0) || all(steps <= 0)) && all(steps[diff(column[order]) == 0] == 0)
   }
-  monotone <- function(k) rises(covariates[rows, k], exposure[rows]) && rises(covariates[, k], exposure)
-  found <- Find(monotone, seq_len(ncol(covariates)))
-  if (is.null(found) && ncol(covariates) < length(rows) / 2) {
-    fit <- stats::lm.fit(cbind(1, covariates[rows, , drop = FALSE]), exposure[rows])$coefficients
+  monotone <- function(k) rises(some[, k], exposure[rows]) && rises(covariates[, columns[k]], exposure)
+  found <- Find(monotone, seq_along(columns))
+  if (is.null(found) && length(columns) > 0L && length(columns) < length(rows) / 2) {
+    fit <- stats::lm.fit(cbind(1, some), exposure[rows])$coefficients
     fit[is.na(fit)] <- 0
     tolerance <- 1e-7 * stats::sd(exposure)
-    if (max(abs(exposure - fit[1L] - covariates %*% fit[-1L])) < tolerance) {
-      found <- which(abs(fit[-1L]) * apply(covariates, 2L, stats::sd) > tolerance)
-    }
+    predicted <- fit[1L] + as.vector(covariates %*% replace(numeric(ncol(covariates)), columns, fit[-1L]))
+    if (max(abs(exposure - predicted)) < tolerance) found <- which(abs(fit[-1L]) * apply(some, 2L, stats::sd) > tolerance)
   }
-  colnames(covariates)[found]
+  colnames(covariates)[columns[found]]
 }

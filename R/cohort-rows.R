@@ -24,14 +24,28 @@ subset_rows <- function(argument, data, size) {
   sort(seq_len(size)[check_that(subset, valid, paste("a logical vector of length", size, "or row numbers"))])
 }
 
-#' @param column Vector, factor or matrix.
+#' For each row, whether it has a value of some kind.
+#' @param column Vector, factor, matrix or `dgCMatrix`.
+#' @param is Function such as `is.na()`, which is false of zero.
 #' @noRd
-is_missing <- function(column) if (is.matrix(column)) rowSums(is.na(column)) > 0 else is.na(column)
+rows_where <- function(column, is) {
+  if (is_sparse(column)) {
+    seq_len(nrow(column)) %in% (column@i[is(column@x)] + 1L)
+  } else if (is.matrix(column)) {
+    rowSums(is(column)) > 0
+  } else {
+    is(column)
+  }
+}
+
+#' @param column Vector, factor, matrix or `dgCMatrix`.
+#' @noRd
+is_missing <- function(column) rows_where(column, is.na)
 
 #' @param column Vector, factor or matrix.
 #' @param rows Integer or logical vector.
 #' @noRd
-take_rows <- function(column, rows) if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
+take_rows <- function(column, rows) if (length(dim(column)) == 2L) column[rows, , drop = FALSE] else column[rows]
 
 #' The `rows` kept, the number `dropped` for each reason, and the record that `na.action` leaves.
 #' @param rows Integer vector of the rows in the subset, `NA` where that is undecided.
@@ -79,6 +93,7 @@ apply_na_action <- function(na_action, columns, rows) {
   }
   if (is.character(na_action)) na_action <- get0(check_string(na_action, "na.action"), mode = "function") %||% na_action
   check_that(na_action, is.function(na_action), "a function such as na.omit", "na.action")
+  columns <- lapply(columns, function(column) if (is_sparse(column)) ifelse(is_missing(column), NA, 0) else column)
   frame <- structure(lapply(columns, take_rows, rows = rows), class = "data.frame", row.names = seq_along(rows))
   left <- tryCatch(na_action(frame), error = function(error) {
     gaps <- lapply(frame, is_missing)

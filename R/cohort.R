@@ -4,15 +4,16 @@
 #'
 #' A cohort has a row for each subject kept: `y` (log time), `status`, the matrices `exposure` and
 #' `covariates`, `weights` with mean 1, `cluster` as integers from 1, and `rows`, the positions in the
-#' data. `factors` is from `encode_exposures()`, `notes` holds what a fit records, and `doubts` what it warns of.
+#' data. `factors` is from `encode_exposures()` and `large_factors` from `encode_covariates()`. `notes` holds what a fit
+#' records, and `doubts` what it warns of.
 #' @param formula Formula.
 #' @param data Data frame, or `NULL` to find the variables in the formula's environment.
 #' @param given List from `read_call()`, which may hold `subset`, `weights` and `cluster`.
 #' @param na_action `NULL`, or a function or its name.
 #' @param adjust Logical: whether covariates are wanted.
-#' @param afford Function of the numbers of rows and covariate columns, which may refuse the job.
+#' @param afford Function from `memory_guard()`.
 #' @noRd
-build_cohort <- function(formula, data, given = list(), na_action = NULL, adjust = TRUE, afford = function(n, p) NULL) {
+build_cohort <- function(formula, data, given = list(), na_action = NULL, adjust = TRUE, afford = function(...) NULL) {
   read <- read_variables(formula, data, given, adjust)
   rows <- subset_rows(given$subset, data, read$size)
   check_design(read$design, rows)
@@ -29,7 +30,8 @@ build_cohort <- function(formula, data, given = list(), na_action = NULL, adjust
   exposure <- encode_exposures(read$model$exposures, take(read$exposures), rows, cohort$status)
   covariates <- check_covariates(take(read$covariates), read$model$covariates$swept, cohort)
   adjustment <- encode_covariates(read$model$covariates, covariates, length(rows), afford)
-  cohort <- c(cohort, list(exposure = exposure$values, factors = exposure$factors, covariates = adjustment$values))
+  cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
+  cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
   cohort$notes <- list(
     contrasts = exposure$contrasts, modified = exposure$modified, is_modifier = read$model$exposures$is_modifier,
     dropped = kept$dropped, na.action = kept$na.action, imputed = adjustment$imputed, left_out = adjustment$left_out,
@@ -37,7 +39,7 @@ build_cohort <- function(formula, data, given = list(), na_action = NULL, adjust
     clusters = if (!is.null(cluster)) max(cohort$cluster), checksums = read$checksums
   )
   check_identified(cohort)
-  cohort$doubts <- c(leak_doubts(covariates, cohort), information_doubts(cohort, exposure$groups))
+  cohort$doubts <- c(leak_doubts(with_suspects(covariates, cohort), cohort), information_doubts(cohort, exposure$groups))
   cohort
 }
 
@@ -64,12 +66,12 @@ read_variables <- function(formula, data, given, adjust) {
 
   outcome <- read_outcome(model$outcome, data, scope)
   size <- NROW(outcome$time)
-  read <- function(expressions) lapply(expressions, read_column, data = data, scope = scope, size = size)
+  read <- function(expressions, ...) lapply(expressions, read_column, data = data, scope = scope, size = size, ...)
   exposures <- read(model$exposures$variables)
   for (name in names(exposures)) mention_coding(evaluate_column(model$exposures$variables[[name]], data, scope), name)
   list(
     model = model, size = size, outcome = outcome, exposures = exposures,
-    covariates = if (adjust) read(model$covariates$variables) else list(),
+    covariates = if (adjust) read(model$covariates$variables, sparse = TRUE) else list(),
     design = lapply(design, function(argument) read_column(argument$expression, data, argument$scope, size)),
     checksums = column_checksums(inputs, data, scope, size)
   )

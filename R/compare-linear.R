@@ -4,7 +4,7 @@
 #' @param cohort List from `build_cohort()`.
 #' @noRd
 linear_design <- function(cohort) {
-  columns <- standard_columns(unname(cbind(cohort$exposure, cohort$covariates)))
+  columns <- standard_columns(unname(cbind(cohort$exposure, as_dense(cohort$covariates))))
   decomposition <- qr(columns$values)
   if (decomposition$rank >= sum(cohort$status)) {
     abort("too_few", "A linear model has ", decomposition$rank, " coefficients here, and only ",

@@ -28,10 +28,11 @@ inform <- function(kind, ...) message(new_condition("message", kind, paste0(...,
 #' The first few of some things, as a list in prose.
 #' @param things Vector.
 #' @param most Number to show.
+#' @param separator String.
 #' @noRd
-enumerate <- function(things, most = 5L) {
+enumerate <- function(things, most = 5L, separator = ", ") {
   rest <- length(things) - most
-  paste0(paste(utils::head(things, most), collapse = ", "), if (rest > 0L) paste0(" and ", rest, " more"))
+  paste0(paste(utils::head(things, most), collapse = separator), if (rest > 0L) paste0(" and ", rest, " more"))
 }
 
 #' @param names Character vector.

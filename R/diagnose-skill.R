@@ -6,7 +6,7 @@
 nuisance_skill <- function(fit) {
   subjects <- fit$subjects
   split <- fit$splits[[1L]]
-  learners <- learner_names(fit$learners)
+  learners <- sub(", and up to .*", " and trees", learner_descriptions(fit))
   row <- function(nuisance, role, loss, skill) {
     data.frame(
       nuisance, learner = learners[[role]], loss, skill = replace(skill, !is.finite(skill), NA), row.names = NULL

@@ -39,7 +39,7 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
   location <- block$ell + drop((cohort$exposure - block$m) %*% block$pilot)
   exposure <- centre_modified(cohort$exposure, cohort)
   features <- function(rows) {
-    x <- cbind(exposure[rows, , drop = FALSE], cohort$covariates[rows, , drop = FALSE])
+    x <- bind_columns(list(exposure[rows, , drop = FALSE], cohort$covariates[rows, , drop = FALSE]))
     list(x = x, location = location[rows])
   }
   train <- training(block)

@@ -105,7 +105,10 @@ solve_orthogonal <- function(correction, blocks, cohort, control) {
   }, blocks, nuisance)
   pilot <- blocks[[1L]]$pilot
   solution <- core_solve(rows, control, start = pilot, cluster = cohort$cluster)
-  record <- list(pilot = pilot, half = blocks[[1L]]$half, out_of_fold = out_of_fold(blocks), blocks = nuisance)
+  record <- list(
+    pilot = pilot, half = blocks[[1L]]$half, out_of_fold = out_of_fold(blocks), blocks = nuisance,
+    learned = lapply(blocks, `[[`, "learned")
+  )
   correct_variance(c(solution, record), cohort, control$variance)
 }
 

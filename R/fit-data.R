@@ -45,6 +45,7 @@ formula_scope <- function(fit) {
 #' @param column Vector, factor or matrix, from `plain_column()`.
 #' @noRd
 checksum <- function(column) {
+  if (is_sparse(column)) column <- as.vector(column %*% cos(seq_len(ncol(column))))
   if (is.factor(column) || is.character(column)) {
     labels <- unique(as.character(column))
     spelt <- vapply(enc2utf8(labels), function(label) probe_sum(as.integer(charToRaw(label))), 1)
@@ -63,9 +64,9 @@ checksum <- function(column) {
 #' @param size Number of rows.
 #' @noRd
 column_checksums <- function(inputs, data, scope, size) {
-  sums <- Map(function(input, name) {
-    catching(checksum(read_column(input, data, scope, size)), function(error) NULL)
-  }, inputs, names(inputs))
+  sums <- lapply(inputs, function(input) {
+    catching(checksum(read_column(input, data, scope, size, sparse = TRUE)), function(error) NULL)
+  })
   Filter(Negate(is.null), sums)
 }
 

@@ -11,7 +11,8 @@
 #' reference. `albumin + albumin:sex` lets sex modify the effect, and makes it a covariate too.
 #'
 #' Right of the bar, `.` means every column not used by the outcome, the exposures, `weights` or `cluster`.
-#' Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
+#' A factor may have thousands of levels, and a sparse matrix of codes from the Matrix package may be named as one
+#' covariate. Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
 #' Gehan estimate.
 #'
 #' Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
@@ -51,7 +52,8 @@
 #'   median(SE^2 + (estimate - median)^2).
 #' @param ... Not used. A misspelt name is an error.
 #' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
-#'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; and `seed`. It holds plain R
+#'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; `learned`, the terms
+#'   chosen and the trees grown for each block and response; and `seed`. It holds plain R
 #'   data and a `format_version`, and can be saved with [saveRDS()]. Of a function that made it, a saved fit keeps
 #'   only the variables and columns that the call reads.
 #' @references Okuno, Zheng, Chau, Li, Zhou and Zhou, "Debiased machine learning for partially linear accelerated
@@ -74,7 +76,8 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
   repeats <- check_repeats(repeats, folds)
   data <- if (!missing(data)) data
   cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given,
-    na_action = if (!missing(na.action)) na.action, afford = memory_guard(control, folds, repeats)
+    na_action = if (!missing(na.action)) na.action,
+    afford = memory_guard(control, folds, repeats, needs_dense(learners))
   )
   if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
   fit <- raise(fit_orthogonal(cohort, learners, correction, folds, repeats, settle_seed(seed), control)[[1L]])

@@ -1,6 +1,6 @@
 # The first stage of a block: m, the mean exposure, and ell, the mean log time.
 
-#' `ell` and `m` for every subject, from learners that saw only the block's training rows.
+#' `ell` and `m` for every subject, from learners that saw only the block's training rows, and what those `learned`.
 #' @param block List from `split_blocks()`.
 #' @param shared List with the `cohort` and the `learners`.
 #' @param threads Integer.
@@ -17,40 +17,44 @@ fit_means <- function(block, shared, threads) {
 #' @noRd
 predict_means <- function(cohort, train, learners, label, threads) {
   factors <- cohort$factors
-  task <- new_task(cohort, train, cohort$covariates[train, , drop = FALSE], label, threads)
-  base <- factors$base[train, , drop = FALSE]
+  task <- new_task(cohort, train, cohort$covariates[train, , drop = FALSE], label, threads, cohort$large_factors)
+  bases <- lapply(seq_len(ncol(factors$base)), function(k) exposure_coding(factors$base[train, k]))
+  outcome <- list(y = cohort$y[train], status = cohort$status[train])
   exposure <- centre_modified(cohort$exposure, cohort)[train, , drop = FALSE]
-  # Fitted on first use: the paper's learners never ask for it.
-  delayedAssign("working", fit_working_model(task, base, exposure, cohort$y[train], cohort$status[train]))
-  everyone <- list(x = cohort$covariates)
-  learn <- function(role, y, model, ...) {
+  offset <- learners$offset && ncol(task$x) > 0L
+  task$joint <- c(outcome, list(bases = bases, exposure = exposure, offset = offset, memo = new.env()))
+  learn <- function(role, response) {
     if (ncol(task$x) == 0L) {
-      return(rep(stats::weighted.mean(y, task$weights), length(cohort$y)))
+      return(function(new) rep(stats::weighted.mean(response$y, task$weights), nrow(new$x)))
     }
-    train_learner(learners, role, c(task, list(y = y, working = model, ...)))(everyone)
+    train_learner(learners, role, c(task, response))
   }
+  everyone <- list(x = cohort$covariates)
 
-  m <- vapply(seq_len(ncol(base)), function(k) {
-    coding <- exposure_coding(base[, k])
-    mean <- learn("exposure", coding$values, function() working$exposures[[k]], binary = coding$binary)
-    coding$origin + coding$unit * mean
-  }, cohort$y)
+  exposures <- lapply(bases, function(base) learn("exposure", base[c("y", "binary")]))
+  m <- mapply(function(predict, base) base$origin + base$unit * predict(everyone), exposures, bases)
   m <- m[, factors$base_of, drop = FALSE] * (factors$multiplier %||% 1)
 
   # With the offset the learner fits f, and ell = slope * m + f shares the noise of m, which then cancels.
-  offset <- learners$offset && ncol(task$x) > 0L
-  slope <- if (offset) working$slope else numeric(ncol(m))
-  model <- function() working$outcome(given_exposure = offset)
-  f <- learn("outcome", cohort$y[train] - drop(exposure %*% slope), model, status = cohort$status[train])
-  list(ell = drop(centre_modified(m, cohort) %*% slope) + f, m = unname(m))
+  slope <- numeric(ncol(m))
+  if (offset) {
+    effect <- learn("slope", outcome)(list(x = rbind(0, diag(ncol(m)))))
+    slope <- effect[-1L] - effect[1L]
+  }
+  f <- learn("outcome", list(y = outcome$y - drop(exposure %*% slope), status = outcome$status))
+  learned <- lapply(c(exposures, f), attr, "record")
+  list(
+    ell = drop(centre_modified(m, cohort) %*% slope) + f(everyone), m = unname(m),
+    learned = stats::setNames(learned, c(colnames(factors$base), ""))
+  )
 }
 
-#' An exposure as learners see it: `values` of 0 and 1 if it has two, and otherwise as it is.
+#' An exposure as learners see it: a `y` of 0 and 1 if it has two values, and otherwise as it is.
 #' @param exposure Numeric vector.
 #' @noRd
 exposure_coding <- function(exposure) {
   binary <- is_binary(exposure)
   origin <- if (binary) min(exposure) else 0
   unit <- if (binary) max(exposure) - origin else 1
-  list(values = (exposure - origin) / unit, origin = origin, unit = unit, binary = binary)
+  list(y = (exposure - origin) / unit, origin = origin, unit = unit, binary = binary)
 }

@@ -20,7 +20,7 @@ new_fit <- function(cohort, splits, control, settings = list()) {
       smoothing = drop(control$smoothing),
       control = unclass(control)[c("censoring_floor", "tau", "variance", "riesz_rows")],
       subjects = cohort[c("rows", "size", "y", "status", "exposure", "weights", "cluster")],
-      splits = splits
+      learned = learned_table(splits), splits = lapply(splits, function(split) split[names(split) != "learned"])
     ),
     settings,
     cohort$notes

@@ -21,7 +21,7 @@ print.summary.plaft <- function(x, digits = 3, ...) {
   if (!is.null(x$fit$pilot)) {
     cat("Before the correction (pilot): ", toString(figures(x$fit$pilot, digits)), "\n", sep = "")
   }
-  cat("", fit_lines(x$fit, digits), sep = "\n")
+  cat("", fit_lines(x$fit, digits), learned_lines(x$fit), sep = "\n")
   invisible(x)
 }
 
@@ -104,14 +104,14 @@ method_lines <- function(fit) {
   if (fit$covariates == 0L) {
     return("No covariates: this is the smoothed Gehan estimate")
   }
-  learners <- learner_names(fit$learners)
+  learners <- learner_descriptions(fit)
   widened <- unlist(lapply(fit$splits, function(split) if (split$corrected) diag(split$noise)))
   c(
     paste0(
       counted(fit$covariates, "covariate column"), ", ", fit$folds, " folds, correction ", quoted(fit$correction),
       ", seed ", fit$seed
     ),
-    paste("Learners:", paste0(learners, " (", names(learners), ")", collapse = ", ")),
+    paste("Learners:", paste0(learners, " (", names(learners), ")", collapse = "; ")),
     if (length(widened) > 0L) {
       paste("Standard errors widened by", percent(mean(widened)), "for noise in the exposure's learner")
     }

@@ -69,5 +69,7 @@ augment.plaft <- function(x, data = NULL, newdata = NULL, ...) {
 #' @param table Data frame.
 #' @noRd
 as_tidy <- function(table) {
-  if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table, .name_repair = "minimal") else table
+  # A tibble cannot hold a sparse matrix.
+  plain <- !any(vapply(table, inherits, NA, "Matrix"))
+  if (plain && requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table, .name_repair = "minimal") else table
 }

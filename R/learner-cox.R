@@ -1,5 +1,8 @@
 # The Cox model behind `plaft_cox()`.
 
+# The coefficients are fitted on this many rows, which is plenty for a nuisance.
+cox_rows <- 10000L
+
 # The largest standard deviation of the log hazard ratios. Censoring that the covariates determine would take it to
 # infinity. At this size the curves are close to steps already, and the baseline does not yet underflow.
 widest_log_risk <- 3
@@ -15,16 +18,18 @@ cox_extra_cost <- 4
 #' @param settings List with `points` and `terms`.
 #' @noRd
 fit_cox <- function(train, settings) {
-  rows <- subsample(length(train$y), tuning_rows)
-  columns <- standard_columns(train$x[rows, , drop = FALSE])
-  time <- ordered_times(train)[rows]
-  model <- select_cox(columns$values, time, train$status[rows], train$weights[rows], settings$terms)
+  rows <- subsample(length(train$y), cox_rows)
+  some <- list(
+    x = if (length(rows) < length(train$y)) train$x[rows, , drop = FALSE] else train$x, time = ordered_times(train)[rows],
+    status = train$status[rows], weights = train$weights[rows] / mean(train$weights[rows]), threads = train$threads
+  )
+  model <- select_cox(some, settings$terms)
   chosen <- model$chosen
   if (length(chosen) == 0L) {
     return(fit_km(train, settings$points))
   }
   risk <- function(x) {
-    values <- standardise(x[, chosen, drop = FALSE], columns$centre[chosen], columns$spread[chosen])
+    values <- standardise(as_dense(x[, chosen, drop = FALSE]), model$centre, model$spread)
     relative_risk(values, model$coefficients)
   }
   curve_with <- function(risk) product_limit(train$y, train$status, train$weights, train$role == "censoring", risk)
@@ -39,29 +44,28 @@ fit_cox <- function(train, settings) {
 #' @noRd
 relative_risk <- function(x, coefficients) exp(clamp(drop(x %*% coefficients), -farthest_log_risk, farthest_log_risk))
 
-#' Forward selection on the martingale residuals: the columns `chosen`, and their `coefficients`.
-#' @param x Numeric matrix, standardised.
-#' @param time,status,weights Numeric vectors.
+#' Forward selection on the martingale residuals: the columns `chosen`, the `centre` and `spread` that standardise them,
+#' and their `coefficients`.
+#' @param rows List with `x`, `time`, `status`, `weights` and `threads`.
 #' @param most Number of columns.
 #' @noRd
-select_cox <- function(x, time, status, weights, most) {
-  weights <- weights / mean(weights)
-  model <- list(chosen = integer(), coefficients = numeric())
-  while (length(model$chosen) < min(most, sum(status) %/% cox_events_per_term)) {
-    risk <- relative_risk(x[, model$chosen, drop = FALSE], model$coefficients)
-    baseline <- product_limit(time, status, weights, risk = risk)
-    score <- weights * (status - risk * c(0, baseline$hazard)[findInterval(time, baseline$time) + 1L])
-    statistic <- drop(crossprod(x, score))^2 / pmax(drop(crossprod(x^2, score^2)), 1e-12)
+select_cox <- function(rows, most) {
+  model <- list(chosen = integer())
+  risk <- rep(1, length(rows$time))
+  while (length(model$chosen) < min(most, sum(rows$status) %/% cox_events_per_term)) {
+    baseline <- product_limit(rows$time, rows$status, rows$weights, risk = risk)
+    expected <- risk * c(0, baseline$hazard)[findInterval(rows$time, baseline$time) + 1L]
+    statistic <- core_score_statistics(rows$x, rows$weights * (rows$status - expected), rows$threads)
     statistic[model$chosen] <- 0
-    if (max(statistic) < 2 * log(ncol(x)) + cox_extra_cost) break
-    model$chosen <- c(model$chosen, which.max(statistic))
-    model$coefficients <- cox_coefficients(x[, model$chosen, drop = FALSE], time, status, weights)
+    if (max(statistic) < 2 * log(ncol(rows$x)) + cox_extra_cost) break
+    chosen <- c(model$chosen, which.max(statistic))
+    columns <- standard_columns(as_dense(rows$x[, chosen, drop = FALSE]))
+    coefficients <- cox_coefficients(columns$values, rows$time, rows$status, rows$weights)
+    excess <- max(1, stats::sd(columns$values %*% coefficients) / widest_log_risk)
+    model <- c(list(chosen = chosen, coefficients = coefficients / excess), columns[c("centre", "spread")])
     # What a bounded fit leaves in the residuals is its own shortfall, and no sign of another column.
-    spread <- stats::sd(x[, model$chosen, drop = FALSE] %*% model$coefficients)
-    if (spread > widest_log_risk) {
-      model$coefficients <- model$coefficients * widest_log_risk / spread
-      break
-    }
+    if (excess > 1) break
+    risk <- relative_risk(columns$values, coefficients)
   }
   model
 }

@@ -5,19 +5,20 @@
 #'
 #' | Role | Default | Paper | Others |
 #' | --- | --- | --- | --- |
-#' | `exposure`, m | [plaft_boost()] | [plaft_xgboost()] | [plaft_glmnet()], [plaft_forest()] |
-#' | `outcome`, \eqn{\ell} | [plaft_boost()] | [plaft_xgboost()] | [plaft_forest()] |
+#' | `exposure`, m | [plaft_boost()] | [plaft_xgboost()] | [plaft_terms()], [plaft_glmnet()], [plaft_forest()] |
+#' | `outcome`, \eqn{\ell} | [plaft_boost()] | [plaft_xgboost()] | [plaft_terms()], [plaft_forest()] |
 #' | `event`, S | [plaft_residual_law()] | [plaft_forest()] | [plaft_cox()], [plaft_km()] |
 #' | `censoring`, G | [plaft_cox()] | [plaft_km()] | [plaft_forest()] |
 #' | `riesz` | [plaft_glmnet()] | [plaft_glmnet()] | [plaft_xgboost()], [plaft_forest()], [plaft_boost()] |
+#' | `slope` | [plaft_terms()] | none | |
 #'
 #' The paper's application estimates G by a forest too, and grows 1,000 trees: see the examples.
 #' `vignette("method")` says why the default differs from the paper.
 #'
-#' @param exposure,outcome,event,censoring,riesz A `plaft_learner` for each role.
+#' @param exposure,outcome,event,censoring,riesz,slope A `plaft_learner` for each role.
 #' @param offset Logical. If `TRUE`, the outcome learner fits f to log time less a preliminary slope times the exposure,
-#'   and \eqn{\ell} is that slope times m, plus f. The slope comes from the block's own training rows. If `FALSE`,
-#'   it fits \eqn{\ell} directly.
+#'   and \eqn{\ell} is that slope times m, plus f. The learner `slope` finds it on the block's training rows.
+#'   If `FALSE`, it fits \eqn{\ell} directly.
 #' @param riesz_on String. Regress the pseudo-outcomes on the block's `"predictions"` (a spline in \eqn{\ell}, m and
 #'   any effect modifiers) or on the `"covariates"`.
 #' @param pseudo_from String. Compute pseudo-outcomes from the `"block"`'s own predictions for its training rows, or
@@ -38,10 +39,11 @@
 plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), event = plaft_residual_law(),
                            censoring = plaft_cox(), riesz = plaft_glmnet(penalty = 0.02), offset = TRUE,
                            riesz_on = c("predictions", "covariates"), pseudo_from = c("block", "triangle"),
-                           censoring_floor = NULL, ...) {
+                           censoring_floor = NULL, ..., slope = plaft_terms()) {
   check_no_dots(...)
   learners <- list(exposure = exposure, outcome = outcome, event = event, censoring = censoring, riesz = riesz)
-  for (role in learner_roles) {
+  if (check_flag(offset)) learners$slope <- slope
+  for (role in names(learners)) {
     learner <- check_class(
       learners[[role]], "plaft_learner", "a learner function such as plaft_boost() or plaft_learner", role
     )
@@ -72,16 +74,15 @@ plaft_learners_paper <- function(exposure = plaft_xgboost(colsample_bytree = 0.4
 
 #' @param learners A `plaft_learners`.
 #' @noRd
-learner_functions <- function(learners) lapply(learners[learner_roles], `[[`, "fit")
+learner_functions <- function(learners) lapply(learners[intersect(all_roles, names(learners))], `[[`, "fit")
 
 #' A learner set without its functions, which is what fits and checkpoints store.
 #' @param learners A `plaft_learners`.
 #' @noRd
 describe_learners <- function(learners) {
   described <- unclass(learners)
-  described[learner_roles] <- lapply(
-    described[learner_roles], function(learner) unclass(learner)[c("name", "settings")]
-  )
+  roles <- intersect(all_roles, names(learners))
+  described[roles] <- lapply(described[roles], function(learner) unclass(learner)[c("name", "settings")])
   described
 }
 
@@ -95,8 +96,8 @@ learner_names <- function(learners) vapply(learners[intersect(learner_roles, nam
 #' @method print plaft_learners
 #' @export
 print.plaft_learners <- function(x, ...) {
-  recipe <- Filter(Negate(is.null), x[setdiff(names(x), learner_roles)])
-  values <- c(learner_names(x), vapply(recipe, format, ""))
+  recipe <- Filter(Negate(is.null), x[setdiff(names(x), all_roles)])
+  values <- c(learner_names(x), slope = x$slope$name, vapply(recipe, format, ""))
   cat("Nuisance learners", paste0("  ", format(names(values)), "  ", values), sep = "\n")
   invisible(x)
 }
@@ -113,4 +114,12 @@ doubt_learner_weights <- function(learners, cohort, roles = learner_roles) {
       " only in part, so it leans towards the sample and away from the population. Use the default learners."
     )
   }
+}
+
+#' Whether some learner needs the covariates as a plain matrix.
+#' @param learners A `plaft_learners`.
+#' @noRd
+needs_dense <- function(learners) {
+  roles <- setdiff(intersect(all_roles, names(learners)), if (learners$riesz_on == "predictions") "riesz")
+  !all(vapply(learners[roles], function(learner) isTRUE(learner$sparse), NA))
 }

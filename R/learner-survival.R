@@ -16,14 +16,15 @@
 #' @export
 plaft_km <- function(points = 1000) {
   points <- check_count(points, least = 10L)
-  plaft_learner("Kaplan-Meier", c("event", "censoring"), function(train) fit_km(train, points), list(points = points))
+  fit <- function(train) fit_km(train, points)
+  plaft_learner("Kaplan-Meier", c("event", "censoring"), fit, list(points = points), sparse = TRUE)
 }
 
 #' @rdname plaft_km
 #' @export
 plaft_cox <- function(points = 200, terms = 15) {
   settings <- list(points = check_count(points, least = 10L), terms = check_count(terms))
-  plaft_learner("Cox", c("event", "censoring"), function(train) fit_cox(train, settings), settings)
+  plaft_learner("Cox", c("event", "censoring"), function(train) fit_cox(train, settings), settings, sparse = TRUE)
 }
 
 #' @rdname plaft_km
@@ -34,7 +35,7 @@ plaft_residual_law <- function(points = 500) {
     curve <- thin_curve(residual_curve(train$y - train$location, train$status, train$weights), points)
     function(new) plaft_curves(curve$time, curve$survival, shift = new$location)
   }
-  plaft_learner("residual law", "event", fit, list(points = points))
+  plaft_learner("residual law", "event", fit, list(points = points), sparse = TRUE)
 }
 
 #' @param train List, a learner's training data.

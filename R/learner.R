@@ -1,5 +1,8 @@
 learner_roles <- c("exposure", "outcome", "event", "censoring", "riesz")
 
+# The slope is no nuisance of the equation. It only sets the offset.
+all_roles <- c(learner_roles, "slope")
+
 #' Write a learner of your own
 #'
 #' A learner is a function that takes training data and returns a function that predicts. It is called once
@@ -7,16 +10,22 @@ learner_roles <- c("exposure", "outcome", "event", "censoring", "riesz")
 #'
 #' @section What `fit` receives:
 #' A list with:
-#' * `role`: a string, one of the five below.
-#' * `x`: a numeric matrix with named columns and no missing values.
+#' * `role`: a string, one of those below.
+#' * `x`: a numeric matrix with named columns and no missing values. Only a learner that declares `sparse = TRUE` may get
+#'   a `dgCMatrix` instead.
+#' * `factors`: where `x` holds the covariates, for each column the name of the factor with over 20 levels that it is a
+#'   level of, or `NA`.
 #' * `y`: a numeric vector, and `status`, a 0/1 vector where the role has one.
 #' * `weights`: sampling weights, all 1 if the user gave none.
 #' * `cluster`: integers. Keep each cluster together when you tune.
 #' * `threads`: how many you may use.
 #' * `binary` (exposure): whether `y` is 0/1.
-#' * `working` (exposure and outcome): a function of no arguments that gives the working model of [plaft_boost()], as a
+#' * `working` (exposure and outcome): a function of no arguments that gives the regression of [plaft_terms()], as a
 #'   list with `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns` selected.
 #'   It costs nothing unless you call it.
+#' * `joint` (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
+#'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrix `exposure`; the log time `y` and its
+#'   `status`; whether there is an `offset`; and `memo`, an environment that lasts as long as the block.
 #' * `location` (event and censoring): each row's predicted log time given its exposure and covariates.
 #'
 #' | Role | `x` | `y`, `status` | Predict |
@@ -26,15 +35,19 @@ learner_roles <- c("exposure", "outcome", "event", "censoring", "riesz")
 #' | `"event"` | exposures, covariates | log time, 1 for an event | [plaft_curves()] |
 #' | `"censoring"` | exposures, covariates | log time, 1 for a censoring | [plaft_curves()] |
 #' | `"riesz"` | see `riesz_on` in [plaft_learners()] | a pseudo-outcome | its mean |
+#' | `"slope"` | covariates | log time, 1 for an event | given exposures as `x`, their linear effect on log time |
 #'
 #' The predicting function receives a list with `x` and, for the two curves, `location`. It may be called more than
-#' once. A learner is not called if `y` is constant, or for a curve with no events.
+#' once. A learner is not called if `y` is constant, or for a curve with no events. The predicting function of an
+#' exposure or the outcome may carry an attribute `"record"`, a list with `terms` (strings) and `trees` (a count), which
+#' the fit keeps in `learned`.
 #'
 #' @param name String, shown by `print()` and in errors.
 #' @param roles Character vector, the roles that it can fill.
 #' @param fit Function of the training list, which returns the predicting function.
 #' @param settings Named list of its settings, recorded in fits and study checkpoints.
 #' @param weighted Logical: whether it honours `weights` in full. If not, a fit with unequal weights warns.
+#' @param sparse Logical: whether `x` may be a sparse matrix. If not, a sparse one is expanded for it.
 #' @return A list of class `plaft_learner`, to pass to [plaft_learners()].
 #' @examples
 #' lognormal <- plaft_learner("log-normal", "outcome", function(train) {
@@ -47,15 +60,15 @@ learner_roles <- c("exposure", "outcome", "event", "censoring", "riesz")
 #'   learners = plaft_learners(outcome = lognormal), folds = 2, seed = 1
 #' )
 #' @export
-plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE) {
+plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, sparse = FALSE) {
   check_that(roles, is.character(roles) && length(roles) > 0L, "a character vector")
   structure(
     list(
       name = check_string(name),
-      roles = vapply(roles, check_choice, "", choices = learner_roles, name = "roles", USE.NAMES = FALSE),
+      roles = vapply(roles, check_choice, "", choices = all_roles, name = "roles", USE.NAMES = FALSE),
       fit = check_that(fit, is.function(fit), "a function"),
       settings = check_that(settings, is.list(settings), "a list"),
-      weighted = check_flag(weighted)
+      weighted = check_flag(weighted), sparse = check_flag(sparse)
     ),
     class = "plaft_learner"
   )
@@ -75,12 +88,16 @@ print.plaft_learner <- function(x, ...) {
 #' The part of a learner's training list that does not depend on the role.
 #' @param cohort List from `build_cohort()`.
 #' @param train Integer vector of subjects.
-#' @param x Numeric matrix of their features.
+#' @param x Numeric matrix or `dgCMatrix` of their features.
 #' @param label String that names the block in errors.
 #' @param threads Integer.
+#' @param factors `NULL`, or a character vector with the large factor of each column.
 #' @noRd
-new_task <- function(cohort, train, x, label, threads) {
-  list(x = x, weights = cohort$weights[train], cluster = cohort$cluster[train], threads = threads, label = label)
+new_task <- function(cohort, train, x, label, threads, factors = NULL) {
+  list(
+    x = x, weights = cohort$weights[train], cluster = cohort$cluster[train], threads = threads, label = label,
+    factors = factors
+  )
 }
 
 #' Trains the learner of a role. Returns its predicting function, wrapped so that a fault names its source.
@@ -105,12 +122,13 @@ train_learner <- function(learners, role, task) {
   guarded <- function(code) {
     catching(code, function(error) blame("failed (", trimws(conditionMessage(error)), ")"))
   }
-  predict <- guarded(learner$fit(c(task, list(role = role))))
+  task$role <- role
+  if (role %in% c("exposure", "outcome")) task$working <- function() working_model(task)
+  served <- function(data) if (isTRUE(learner$sparse)) data else replace(data, "x", list(as_dense(data$x)))
+  predict <- guarded(learner$fit(served(task)))
   if (!is.function(predict)) blame("returned ", describe(predict), " and not a function")
-  function(new) {
-    predicted <- guarded(predict(new))
-    (if (curves) check_predicted_curves else check_predicted_means)(predicted, nrow(new$x), blame)
-  }
+  check <- if (curves) check_predicted_curves else check_predicted_means
+  structure(function(new) check(guarded(predict(served(new))), nrow(new$x), blame), record = attr(predict, "record"))
 }
 
 #' @param predicted Any object.

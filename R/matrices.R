@@ -34,19 +34,13 @@ standard_columns <- function(x) {
   list(values = standardise(x, centre, spread), centre = centre, spread = spread)
 }
 
-#' Some columns of a matrix, without a copy when they are all of them.
-#' @param x Matrix.
-#' @param columns Integer vector.
-#' @noRd
-take_columns <- function(x, columns) if (identical(columns, seq_len(ncol(x)))) x else x[, columns, drop = FALSE]
-
 #' Applies a row-wise function to some rows at a time, which keeps its temporaries small and lets an interrupt in.
 #' @param x Numeric matrix.
 #' @param columns Integer vector of the columns that it needs.
 #' @param transform Function from a matrix to a matrix with as many rows.
 #' @param size Number of rows at a time.
 #' @noRd
-in_chunks <- function(x, columns, transform, size = 4096L) {
+in_chunks <- function(x, columns, transform, size) {
   chunk <- function(start) transform(x[start:min(start + size - 1L, nrow(x)), columns, drop = FALSE])
   do.call(rbind, lapply(seq(1L, nrow(x), by = size), chunk))
 }

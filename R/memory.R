@@ -1,19 +1,21 @@
 # Refuses a job that will not fit, before any of it starts.
 
-#' A function of the numbers of rows and covariate columns that stops if the fit needs too much memory.
+#' A function that stops if the fit needs too much memory. It takes the numbers of rows and covariate columns, and the
+#' columns that these come to when the sparse ones stay sparse.
 #' @param control A `plaft_control`.
 #' @param folds Number of folds, or a vector of half-fold labels.
 #' @param repeats Number of splits.
+#' @param dense Logical: whether the covariates will be expanded to a plain matrix.
 #' @noRd
-memory_guard <- function(control, folds, repeats) {
+memory_guard <- function(control, folds, repeats, dense) {
   limit <- check_class(control, "plaft_control", "plaft_control")$memory %||% available_memory()
   halves <- if (length(folds) == 1L) 2 * check_count(folds, least = 2L) else length(unique(folds))
-  function(n, p) {
-    # At its peak a block holds about ten copies of the covariates, in each process on this machine. Every
+  function(n, p, stored = p) {
+    # At its peak a block holds about six copies of the covariates, in each process on this machine. Every
     # block keeps its predictions for all rows, and a dozen numbers for each row that it scores.
     processes <- if (inherits(future::plan("next"), c("multisession", "multicore"))) future::nbrOfWorkers() else 1
     kept <- repeats * (3 * choose(halves, 2) + 12 * (halves - 1))
-    needed <- 8 * n * (10 * p * processes + kept) / 1e9
+    needed <- 8 * n * (6 * (if (dense) p else stored) * processes + kept) / 1e9
     if (needed > limit) {
       abort("memory", "This fit needs about ", signif(needed, 2), " GB for ", counted(n, "row"), ", ",
         counted(p, "covariate column"), " and ", counted(repeats * choose(halves, 2), "block"), ", and ",

@@ -1,4 +1,5 @@
-# The designs of `plaft_designs()`. Each is a function of the sample size and the true coefficient.
+# The designs of `plaft_designs()`, with those of `study-cohorts.R`. Each is a function of the sample size and the true
+# coefficient. New ones go last, because a checkpoint knows a design by its place.
 
 #' @noRd
 design_catalogue <- function() {
@@ -11,7 +12,17 @@ design_catalogue <- function() {
     weak = list(draw = draw_weak, n = 300L, beta = 0.3),
     wide = list(draw = draw_wide, n = 300L, beta = 0.5),
     rotterdam = list(draw = draw_rotterdam, n = 1000L, beta = 0.3),
-    flchain = list(draw = draw_flchain, n = 1000L, beta = 0)
+    flchain = list(draw = draw_flchain, n = 1000L, beta = 0),
+    spread = list(draw = draw_spread, n = 2000L, beta = 0.5),
+    shape = list(draw = draw_shape, n = 3000L, beta = 0),
+    cured = list(draw = draw_cured, n = 1500L, beta = 0.3),
+    weeks = list(draw = draw_weeks, n = 3000L, beta = -0.08),
+    months = list(draw = draw_months, n = 2000L, beta = 0.3),
+    score = list(draw = draw_score, n = 1000L, beta = 0.2),
+    codes = list(draw = draw_codes, n = 2000L, beta = 0.3),
+    sites = list(draw = draw_sites, n = 2000L, beta = 0.3),
+    rare = list(draw = draw_rare, n = 8000L, beta = 0.3),
+    small = list(draw = draw_small, n = 150L, beta = 0.4)
   )
 }
 

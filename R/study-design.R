@@ -14,6 +14,16 @@
 #' | `wide` | 300, 400 | continuous | 0.5 | 30% | more covariates than rows |
 #' | `rotterdam` | 1,000, 9 | binary | 0.3 | 55% | real covariates: skewed counts and a factor |
 #' | `flchain` | 1,000, 7 | continuous | 0 | 70% | real covariates: outliers and missing values |
+#' | `spread` | 2,000, 6 | binary | 0.5 | 45% | the error's spread grows with a confounder |
+#' | `shape` | 3,000, 6 | binary | 0 | 75% | Gompertz mortality; shorter follow-up for the exposed |
+#' | `cured` | 1,500, 6 | binary | 0.3 | 55% | a share that depends on a confounder is cured |
+#' | `weeks` | 3,000, 4 | binary | -0.08 | 10% | whole weeks, rounded up, for half a year |
+#' | `months` | 2,000, 5 | binary | 0.3 | 35% | completed months, with zeros; follow-up differs by exposure |
+#' | `score` | 1,000, 15 | binary | 0.2 | 30% | a curved score of all the covariates confounds |
+#' | `codes` | 2,000, 151 | binary | 0.3 | 50% | sparse diagnosis codes, whose count confounds |
+#' | `sites` | 2,000, 5 | binary | 0.3 | 40% | a factor of 80 sites confounds |
+#' | `rare` | 8,000, 8 | binary | 0.3 | 97% | few events, with Weibull errors |
+#' | `small` | 150, 6 | binary | 0.4 | 60% | 60 events |
 #'
 #' @param name String.
 #' @param generate Function of no arguments that draws one data frame with R's generator. For the `"oracle"` method it

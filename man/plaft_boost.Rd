@@ -2,14 +2,14 @@
 % Please edit documentation in R/learner-boost.R
 \name{plaft_boost}
 \alias{plaft_boost}
-\title{Boosting from a working model, tuned by validation}
+\title{Boosting from selected terms, tuned by validation}
 \usage{
 plaft_boost(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8)
 }
 \arguments{
 \item{depths}{Vector of whole numbers: the tree depths to try, in order.}
 
-\item{rounds}{Whole number: the most trees. With 0 the working model stands alone.}
+\item{rounds}{Whole number: the most trees. With 0 the regression stands alone.}
 
 \item{eta}{Positive number, the learning rate.}
 
@@ -19,23 +19,14 @@ plaft_boost(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8)
 A \code{\link[=plaft_learner]{plaft_learner()}} for the exposure, outcome and Riesz roles.
 }
 \description{
-The default learner of the exposure and the outcome. It works in two steps, within each block's training rows.
+The default learner of the exposure and the outcome. It starts from the regression of \code{\link[=plaft_terms]{plaft_terms()}}, and boosted
+trees add what that misses.
 }
 \details{
-\enumerate{
-\item \strong{The working model} is a regression on terms found by stepwise score tests: linear terms, curves, steps and
-products. Terms found for the exposure enter the outcome's model untested, and the outcome's are
-offered to the exposure's. The outcome's model fits the terms that they share without shrinkage, because two
-learners that shrink the same confounder leave a bias that no correction removes. Any other term is shrunk by the
-chance that it is noise. Many weak linear effects enter together, under a ridge penalty. The outcome has a
-log-logistic likelihood with a fitted scale, which resists heavy tails.
-\item \strong{Boosted trees} add what that model misses. A fifth of the rows (about 20,000 at most) is held back, in whole
-clusters. Trees are added in stages while they lower the loss on those rows, and often none do. If two stages or
-more helped, the next depth is tried. Below 2,000 training rows the trees use only the columns that the working
-model selected, and are only tried if its residuals show a pattern in them.
-}
-
-Terms are selected on at most 10,000 rows, and then fitted on all of them. Trees grow on at most 150,000.
+Trees use the columns that the regression selected, and any other along which its residuals differ. They are only
+tried if the residuals show a pattern in those columns or their pairs. A fifth of the rows (about 20,000 at most) is
+held back, in whole clusters, and trees grow on at most 150,000 of the rest. They are added in stages while they
+lower the loss on the rows held back, and often none do. If two stages or more helped, the next depth is tried.
 }
 \examples{
 plaft_learners(outcome = plaft_boost(depths = c(2, 4, 6), rounds = 1000))

@@ -58,7 +58,8 @@ median(SE^2 + (estimate - median)^2).}
 }
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}. Among its elements are \code{smoothing}, the \eqn{\Gamma} used;
-\code{pilot}, the root of the unaugmented equation; \code{splits}, the results of each split; and \code{seed}. It holds plain R
+\code{pilot}, the root of the unaugmented equation; \code{splits}, the results of each split; \code{learned}, the terms
+chosen and the trees grown for each block and response; and \code{seed}. It holds plain R
 data and a \code{format_version}, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. Of a function that made it, a saved fit keeps
 only the variables and columns that the call reads.
 }
@@ -75,7 +76,8 @@ Left of the bar stand one or more exposures: numbers, logical values, text or fa
 reference. \code{albumin + albumin:sex} lets sex modify the effect, and makes it a covariate too.
 
 Right of the bar, \code{.} means every column not used by the outcome, the exposures, \code{weights} or \code{cluster}.
-Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
+A factor may have thousands of levels, and a sparse matrix of codes from the Matrix package may be named as one
+covariate. Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
 Gehan estimate.
 
 Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever

@@ -4,7 +4,14 @@
 \alias{plaft_learner}
 \title{Write a learner of your own}
 \usage{
-plaft_learner(name, roles, fit, settings = list(), weighted = TRUE)
+plaft_learner(
+  name,
+  roles,
+  fit,
+  settings = list(),
+  weighted = TRUE,
+  sparse = FALSE
+)
 }
 \arguments{
 \item{name}{String, shown by \code{print()} and in errors.}
@@ -16,6 +23,8 @@ plaft_learner(name, roles, fit, settings = list(), weighted = TRUE)
 \item{settings}{Named list of its settings, recorded in fits and study checkpoints.}
 
 \item{weighted}{Logical: whether it honours \code{weights} in full. If not, a fit with unequal weights warns.}
+
+\item{sparse}{Logical: whether \code{x} may be a sparse matrix. If not, a sparse one is expanded for it.}
 }
 \value{
 A list of class \code{plaft_learner}, to pass to \code{\link[=plaft_learners]{plaft_learners()}}.
@@ -28,16 +37,22 @@ for each block, on the block's training rows alone, under a seed of the block's 
 
 A list with:
 \itemize{
-\item \code{role}: a string, one of the five below.
-\item \code{x}: a numeric matrix with named columns and no missing values.
+\item \code{role}: a string, one of those below.
+\item \code{x}: a numeric matrix with named columns and no missing values. Only a learner that declares \code{sparse = TRUE} may get
+a \code{dgCMatrix} instead.
+\item \code{factors}: where \code{x} holds the covariates, for each column the name of the factor with over 20 levels that it is a
+level of, or \code{NA}.
 \item \code{y}: a numeric vector, and \code{status}, a 0/1 vector where the role has one.
 \item \code{weights}: sampling weights, all 1 if the user gave none.
 \item \code{cluster}: integers. Keep each cluster together when you tune.
 \item \code{threads}: how many you may use.
 \item \code{binary} (exposure): whether \code{y} is 0/1.
-\item \code{working} (exposure and outcome): a function of no arguments that gives the working model of \code{\link[=plaft_boost]{plaft_boost()}}, as a
+\item \code{working} (exposure and outcome): a function of no arguments that gives the regression of \code{\link[=plaft_terms]{plaft_terms()}}, as a
 list with \code{predict}, a function of a matrix like \code{x} (log odds for a binary exposure), and the \code{columns} selected.
 It costs nothing unless you call it.
+\item \code{joint} (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
+It has \code{bases}, a list with the \code{y} and \code{binary} of each exposure; the matrix \code{exposure}; the log time \code{y} and its
+\code{status}; whether there is an \code{offset}; and \code{memo}, an environment that lasts as long as the block.
 \item \code{location} (event and censoring): each row's predicted log time given its exposure and covariates.
 }\tabular{llll}{
    Role \tab \code{x} \tab \code{y}, \code{status} \tab Predict \cr
@@ -46,11 +61,14 @@ It costs nothing unless you call it.
    \code{"event"} \tab exposures, covariates \tab log time, 1 for an event \tab \code{\link[=plaft_curves]{plaft_curves()}} \cr
    \code{"censoring"} \tab exposures, covariates \tab log time, 1 for a censoring \tab \code{\link[=plaft_curves]{plaft_curves()}} \cr
    \code{"riesz"} \tab see \code{riesz_on} in \code{\link[=plaft_learners]{plaft_learners()}} \tab a pseudo-outcome \tab its mean \cr
+   \code{"slope"} \tab covariates \tab log time, 1 for an event \tab given exposures as \code{x}, their linear effect on log time \cr
 }
 
 
 The predicting function receives a list with \code{x} and, for the two curves, \code{location}. It may be called more than
-once. A learner is not called if \code{y} is constant, or for a curve with no events.
+once. A learner is not called if \code{y} is constant, or for a curve with no events. The predicting function of an
+exposure or the outcome may carry an attribute \code{"record"}, a list with \code{terms} (strings) and \code{trees} (a count), which
+the fit keeps in \code{learned}.
 }
 
 \examples{

@@ -15,7 +15,8 @@ plaft_learners(
   riesz_on = c("predictions", "covariates"),
   pseudo_from = c("block", "triangle"),
   censoring_floor = NULL,
-  ...
+  ...,
+  slope = plaft_terms()
 )
 
 plaft_learners_paper(
@@ -32,11 +33,11 @@ plaft_learners_paper(
 )
 }
 \arguments{
-\item{exposure, outcome, event, censoring, riesz}{A \code{plaft_learner} for each role.}
+\item{exposure, outcome, event, censoring, riesz, slope}{A \code{plaft_learner} for each role.}
 
 \item{offset}{Logical. If \code{TRUE}, the outcome learner fits f to log time less a preliminary slope times the exposure,
-and \eqn{\ell} is that slope times m, plus f. The slope comes from the block's own training rows. If \code{FALSE},
-it fits \eqn{\ell} directly.}
+and \eqn{\ell} is that slope times m, plus f. The learner \code{slope} finds it on the block's training rows.
+If \code{FALSE}, it fits \eqn{\ell} directly.}
 
 \item{riesz_on}{String. Regress the pseudo-outcomes on the block's \code{"predictions"} (a spline in \eqn{\ell}, m and
 any effect modifiers) or on the \code{"covariates"}.}
@@ -59,11 +60,12 @@ settings. Any role takes any built-in learner that can fill it, or one from \cod
 \details{
 \tabular{llll}{
    Role \tab Default \tab Paper \tab Others \cr
-   \code{exposure}, m \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}}, \code{\link[=plaft_forest]{plaft_forest()}} \cr
-   \code{outcome}, \eqn{\ell} \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \cr
+   \code{exposure}, m \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_terms]{plaft_terms()}}, \code{\link[=plaft_glmnet]{plaft_glmnet()}}, \code{\link[=plaft_forest]{plaft_forest()}} \cr
+   \code{outcome}, \eqn{\ell} \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_terms]{plaft_terms()}}, \code{\link[=plaft_forest]{plaft_forest()}} \cr
    \code{event}, S \tab \code{\link[=plaft_residual_law]{plaft_residual_law()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \tab \code{\link[=plaft_cox]{plaft_cox()}}, \code{\link[=plaft_km]{plaft_km()}} \cr
    \code{censoring}, G \tab \code{\link[=plaft_cox]{plaft_cox()}} \tab \code{\link[=plaft_km]{plaft_km()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \cr
    \code{riesz} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}}, \code{\link[=plaft_forest]{plaft_forest()}}, \code{\link[=plaft_boost]{plaft_boost()}} \cr
+   \code{slope} \tab \code{\link[=plaft_terms]{plaft_terms()}} \tab none \tab  \cr
 }
 
 

@@ -20,11 +20,18 @@ pub fn number(list: &List, name: &str) -> Result<f64> {
     field(list, name)?.as_real().ok_or(Error::Invalid("expected one double"))
 }
 
+pub fn integers(vector: &Robj) -> Result<&[i32]> {
+    if vector.is_integer() && vector.len() == 0 {
+        return Ok(&[]);
+    }
+    vector.as_integer_slice().ok_or(Error::Invalid("expected integers"))
+}
+
 /// R's positions, counted from zero.
 pub fn indices(vector: &Robj) -> Result<Vec<usize>> {
     let invalid = || Error::Invalid("expected positive integers");
     let from_zero = |&position: &i32| usize::try_from(i64::from(position) - 1).map_err(|_| invalid());
-    vector.as_integer_slice().ok_or_else(invalid)?.iter().map(from_zero).collect()
+    integers(vector)?.iter().map(from_zero).collect()
 }
 
 pub fn matrix(matrix: &Robj) -> Result<ArrayView2<'_, f64>> {
@@ -53,7 +60,7 @@ pub struct HeldBlock {
     adjustment: Option<Robj>,
 }
 
-fn fields(list: &List, [a, b, c, d]: [&str; 4]) -> Result<[Robj; 4]> {
+pub fn fields(list: &List, [a, b, c, d]: [&str; 4]) -> Result<[Robj; 4]> {
     Ok([field(list, a)?, field(list, b)?, field(list, c)?, field(list, d)?])
 }
 

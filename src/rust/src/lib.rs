@@ -1,4 +1,4 @@
-//! The binding between R and `plaft_numerics`. It converts, and does nothing else.
+//! The binding between R and the crates `plaft_numerics` and `plaft_terms`. It converts, and does nothing else.
 //!
 //! Every function returns a list. A failure is the list `(failure, message)`, which R raises: extendr
 //! would use an error's text as a C format string.
@@ -6,6 +6,7 @@
 mod convert;
 mod guard;
 mod poll;
+mod terms;
 
 use convert::{blocks, curves, doubles, field, indices, matrix, number, r_matrix, rows};
 use extendr_api::prelude::*;
@@ -84,4 +85,5 @@ extendr_module! {
     fn rust_solve;
     fn rust_pseudo_outcomes;
     fn rust_phi;
+    use terms;
 }

@@ -1,7 +1,11 @@
 //! Asks R whether to stop: for an interrupt, or for the error of `setTimeLimit()`, which the same check raises.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{c_char, c_int, c_void, CStr};
+use std::time::{Duration, Instant};
+
+/// Tasks can be far shorter than this, and R need not be asked for each.
+const INTERVAL: Duration = Duration::from_millis(10);
 
 type Sexp = *mut c_void;
 type Body = unsafe extern "C" fn(*mut c_void) -> Sexp;
@@ -23,11 +27,16 @@ extern "C" {
 pub struct Poll {
     /// The message of the error that stopped the call, if it was no interrupt.
     pub error: RefCell<Option<String>>,
+    last: Cell<Option<Instant>>,
 }
 
 impl Poll {
     /// To be called on R's thread alone.
     pub fn stopped(&self) -> bool {
+        if self.last.get().is_some_and(|last| last.elapsed() < INTERVAL) {
+            return false;
+        }
+        self.last.set(Some(Instant::now()));
         // SAFETY: an interrupt or an error makes R jump, and the jump ends in R_ToplevelExec, having crossed only
         // frames that own nothing. The pointer outlives the call.
         unsafe { R_ToplevelExec(check, std::ptr::from_ref(self).cast_mut().cast()) == 0 }

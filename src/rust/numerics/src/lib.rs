@@ -4,32 +4,19 @@
 //! `e = r - β'v`. For a pair, `X = vᵢ - vⱼ` and `E = (eⱼ - eᵢ) / √(X'ΓX)`. Every function takes and
 //! returns values in the caller's units, and uses memory linear in the number of rows.
 
-mod band;
-mod cloud;
-mod curve;
+mod censoring;
 mod equation;
-mod error;
-mod kernel;
-mod lanes;
 mod linalg;
-mod mirror;
-mod normal;
-mod phi;
-mod pseudo;
-mod root;
+mod pairs;
 mod rows;
-mod runner;
-mod scan;
 mod smoothing;
-mod sorted;
-mod variance;
 
-pub use curve::Curves;
-pub use equation::{Block, Equation, Value};
-pub use error::{Error, Result};
-pub use phi::{corrected_residuals, Censoring, Correction};
-pub use pseudo::{pseudo_outcomes, PseudoOutcomes};
+pub use censoring::curve::Curves;
+pub use censoring::phi::{corrected_residuals, Censoring, Correction};
+pub use equation::pseudo::{pseudo_outcomes, PseudoOutcomes};
+pub use equation::root::Value;
+pub use equation::variance::Solution;
+pub use equation::{Block, Equation};
+pub use plaft_runner::{Error, Result, Runner};
 pub use rows::Rows;
-pub use runner::Runner;
 pub use smoothing::Smoothing;
-pub use variance::Solution;

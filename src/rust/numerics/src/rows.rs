@@ -1,6 +1,6 @@
 //! Subjects, as the pair sums see them.
 
-use crate::error::{require, Result};
+use plaft_runner::{require, Result};
 use ndarray::{ArrayView1, ArrayView2, Axis, Slice};
 
 #[derive(Debug, Clone, Copy)]

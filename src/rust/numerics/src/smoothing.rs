@@ -3,7 +3,7 @@
 //! With `u = L'v` and `θ = L⁻¹β`, `β'v = θ'u` and `√(X'ΓX)` is the distance between two `u`.
 //! The pair sums work in these whitened coordinates alone.
 
-use crate::error::{require, Error, Result};
+use plaft_runner::{require, Error, Result};
 use crate::linalg::{cholesky, invert_lower};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 

@@ -1,0 +1,90 @@
+# Covariates that are mostly zero: a sparse matrix of codes, or the indicators of a large factor.
+
+# The checks for the outcome see this many columns of a sparse matrix for the time, and as many for the status.
+sparse_suspects <- 10L
+
+#' @param x Any object.
+#' @noRd
+is_sparse <- function(x) isS4(x) && inherits(x, "dgCMatrix")
+
+#' Any matrix of the Matrix package, or a plain one, as a `dgCMatrix`.
+#' @param x Matrix.
+#' @noRd
+as_sparse <- function(x) {
+  loadNamespace("Matrix")
+  for (class in c("dMatrix", "generalMatrix", "CsparseMatrix")) x <- methods::as(x, class)
+  x
+}
+
+#' @param x Numeric matrix or `dgCMatrix`.
+#' @noRd
+as_dense <- function(x) if (is_sparse(x)) Matrix::as.matrix(x) else x
+
+#' @param column Factor or `dgCMatrix`, or any other column.
+#' @noRd
+stays_sparse <- function(column) is_sparse(column) || nlevels(column) > few_categories
+
+#' A column as a `dgCMatrix` with named columns.
+#' @param column Factor or `dgCMatrix`.
+#' @param label String.
+#' @noRd
+sparse_columns <- function(column, label) {
+  suffixes <- if (is.factor(column)) levels(column) else colnames(column) %||% seq_len(ncol(column))
+  if (is.factor(column)) {
+    column <- Matrix::sparseMatrix(seq_along(column), as.integer(column), x = 1, dims = c(length(column), length(suffixes)))
+  }
+  dimnames(column) <- list(NULL, paste0(label, suffixes))
+  column
+}
+
+#' Matrices side by side, as a sparse one if any of them is.
+#' @param pieces List of numeric matrices and `dgCMatrix`es, with named columns.
+#' @noRd
+bind_columns <- function(pieces) {
+  if (!any(vapply(pieces, isS4, NA))) {
+    return(do.call(cbind, pieces))
+  }
+  pieces <- lapply(pieces, as_sparse)
+  part <- function(of) unlist(lapply(pieces, of), use.names = FALSE)
+  sizes <- part(function(piece) diff(piece@p))
+  methods::new("dgCMatrix",
+    i = part(function(piece) piece@i), x = part(function(piece) piece@x), p = c(0L, cumsum(sizes)),
+    Dim = c(nrow(pieces[[1L]]), length(sizes)), Dimnames = list(NULL, part(colnames))
+  )
+}
+
+#' The values that a sparse matrix stores for one column, and their rows.
+#' @param x A `dgCMatrix`.
+#' @param k Integer.
+#' @noRd
+stored_column <- function(x, k) {
+  entries <- seq_len(x@p[k + 1L] - x@p[k]) + x@p[k]
+  entries <- entries[x@x[entries] != 0]
+  list(rows = x@i[entries] + 1L, values = x@x[entries])
+}
+
+#' The columns of a sparse matrix that follow the outcome most closely, as a named list of vectors.
+#' @param x A `dgCMatrix`.
+#' @param label String.
+#' @param cohort List with `y` and `status`.
+#' @noRd
+suspect_columns <- function(x, label, cohort) {
+  x <- sparse_columns(fill_missing(x), label)
+  variance <- Matrix::colSums(x^2) - Matrix::colSums(x)^2 / nrow(x)
+  closest <- function(response) {
+    covariance <- as.vector(Matrix::crossprod(x, response - mean(response)))
+    utils::head(order(-covariance^2 / variance), sparse_suspects)
+  }
+  suspects <- union(closest(rank(cohort$y)), closest(cohort$status))
+  stats::setNames(lapply(suspects, function(k) x[, k]), colnames(x)[suspects])
+}
+
+#' The variables with each sparse matrix replaced by its `suspect_columns()`.
+#' @param columns Named list of columns.
+#' @param cohort List with `y` and `status`.
+#' @noRd
+with_suspects <- function(columns, cohort) {
+  sparse <- vapply(columns, is_sparse, NA)
+  suspects <- Map(suspect_columns, columns[sparse], names(columns)[sparse], list(cohort))
+  c(columns[!sparse], do.call(c, unname(suspects)))
+}

@@ -1,0 +1,86 @@
+# The calls into the Rust crate that selects terms.
+
+#' @param x Numeric matrix or `dgCMatrix`.
+#' @noRd
+core_matrix <- function(x) {
+  if (is_sparse(x)) {
+    return(list(size = dim(x), values = x@x, starts = x@p, indices = x@i))
+  }
+  x <- as.matrix(x)
+  if (!is.double(x)) storage.mode(x) <- "double"
+  list(size = dim(x), values = x, starts = NULL, indices = NULL)
+}
+
+#' @param response List with `y`, and where it has them `status`, `binary` and a matrix of `forced` columns.
+#' @noRd
+core_response <- function(response) {
+  list(
+    y = as.double(response$y), status = if (!is.null(response$status)) as.double(response$status),
+    binary = isTRUE(response$binary), forced = as.double(response$forced)
+  )
+}
+
+#' @param threads `NULL` or an integer.
+#' @noRd
+terms_engine <- function(threads) engine(list(threads = threads %||% 1L, simd = TRUE))
+
+#' A model for each response, the outcome last.
+#' @param train List, a learner's training data.
+#' @param responses List of lists for `core_response()`.
+#' @param offset Logical: whether the forced columns stay in the final models.
+#' @noRd
+core_learn_terms <- function(train, responses, offset = FALSE) {
+  factors <- train$factors %||% rep(NA, ncol(train$x))
+  task <- list(
+    responses = lapply(responses, core_response), weights = as.double(train$weights), offset = offset,
+    cluster = match(train$cluster, train$cluster), factors = match(factors, factors[!is.na(factors)], nomatch = 0L)
+  )
+  unwrap(rust_learn_terms(core_matrix(train$x), task, terms_engine(train$threads)))$models
+}
+
+#' @param model List from `core_learn_terms()`.
+#' @param x Numeric matrix or `dgCMatrix`.
+#' @param threads `NULL` or an integer.
+#' @noRd
+core_predict_terms <- function(model, x, threads) {
+  unwrap(rust_predict_terms(model$model, core_matrix(x), terms_engine(threads)))$predicted
+}
+
+#' At some margins: the best `scale`, each row's `score` and `curvature`, the response's `centre`, and the `information`
+#' in a typical row at unit scale.
+#' @param train List, a learner's training data.
+#' @param margin Numeric vector.
+#' @noRd
+core_likelihood <- function(train, margin) {
+  unwrap(rust_likelihood(core_response(train), as.double(train$weights), as.double(margin), NULL, terms_engine(1L)))
+}
+
+#' Minus the log likelihood of some rows.
+#' @param train List, a learner's training data.
+#' @param rows Integer vector.
+#' @param margin Numeric vector, for those rows.
+#' @param scale Number.
+#' @noRd
+core_loss <- function(train, rows, margin, scale) {
+  response <- core_response(list(y = train$y[rows], status = train$status[rows], binary = train$binary))
+  unwrap(rust_likelihood(response, as.double(train$weights[rows]), margin, scale, terms_engine(1L)))$loss
+}
+
+#' The columns on which trees are worth trying, if any.
+#' @param train List, a learner's training data.
+#' @param known Integer vector of the columns that the fit reads.
+#' @param fit List from `core_likelihood()`.
+#' @noRd
+core_patterned_columns <- function(train, known, fit) {
+  open <- setdiff(seq_len(ncol(train$x)), known)
+  unwrap(rust_patterned_columns(core_matrix(train$x), as.integer(known), open, fit, terms_engine(train$threads)))$columns
+}
+
+#' Each column's squared score over its robust variance.
+#' @param x Numeric matrix or `dgCMatrix`.
+#' @param score Numeric vector.
+#' @param threads `NULL` or an integer.
+#' @noRd
+core_score_statistics <- function(x, score, threads) {
+  unwrap(rust_score_statistics(core_matrix(x), score, terms_engine(threads)))$statistics
+}

@@ -1,0 +1,79 @@
+//! Sums over pairs on the sorted band.
+//!
+//! A pair is smoothed only when |eⱼ - eᵢ| < CUTOFF · ρ. With each bucket sorted by e, those partners
+//! are a run of tiles, which vector code visits. The partners above the run come from running
+//! totals, and those below add nothing.
+
+pub(crate) mod cloud;
+pub(crate) mod kernel;
+mod lanes;
+mod mirror;
+mod normal;
+pub(crate) mod scan;
+mod sorted;
+
+use crate::pairs::cloud::{Bucket, Cloud};
+use plaft_runner::Result;
+use crate::pairs::kernel::Kernel;
+use crate::pairs::mirror::Mirror;
+use plaft_runner::Runner;
+use crate::pairs::scan::{Pass, Task};
+use crate::pairs::sorted::Sorted;
+use ndarray::{Array2, ArrayView1};
+use pulp::Arch;
+
+/// Subjects in a task: few enough that an interrupt is seen soon, whatever the band's width.
+const TASK_SIZE: usize = 128;
+
+/// For each cloud, the kernel's sums for each point over the points of the cloud `partners` names.
+pub fn pair_sums<K: Kernel>(
+    clouds: &[Cloud],
+    partners: &[usize],
+    theta: ArrayView1<f64>,
+    pass: Pass,
+    runner: &Runner,
+) -> Result<Vec<Array2<f64>>> {
+    let (dim, width) = (theta.len(), K::width(theta.len()));
+    let buckets: Vec<(usize, (usize, &Bucket))> = (clouds.iter().enumerate())
+        .flat_map(|(index, cloud)| cloud.buckets.iter().map(move |bucket| (index, bucket)))
+        .enumerate()
+        .collect();
+    let cloud_of = |sorted: &Sorted| buckets[sorted.number].1 .0;
+    let sorted =
+        runner.map(&buckets, |&(number, (cloud, bucket))| Sorted::new(&clouds[cloud], bucket, number, theta))?;
+
+    let mut tasks = Vec::new();
+    for own in &sorted {
+        let (other, size) = (partners[cloud_of(own)], own.order.len());
+        let partners = &sorted[sorted.partition_point(|sorted| cloud_of(sorted) < other)..];
+        let partners = &partners[..clouds[other].buckets.len()];
+        let task = |start: usize| Task { own, subjects: start..size.min(start + TASK_SIZE), partners, pass };
+        tasks.extend((0..size).step_by(TASK_SIZE).map(task));
+    }
+    // The largest buckets visit the fewest, and with their short tasks last the threads finish together.
+    tasks.sort_by_key(|task| task.own.order.len());
+
+    let mut sums: Vec<Vec<f64>> = clouds.iter().map(|cloud| vec![0.0; cloud.weight.len() * width]).collect();
+    let mirrored = sorted.iter().filter(|_| pass == Pass::BySubject);
+    let mut mirrors: Vec<Mirror> = mirrored.map(|own| Mirror::new::<K>(own.number, 0..own.tile_count(), dim)).collect();
+    let arch = if runner.simd { Arch::new() } else { Arch::Scalar };
+    runner.for_each(
+        &tasks,
+        |task| task.run::<K>(arch),
+        |task, scanned| {
+            let sums = &mut sums[cloud_of(task.own)];
+            for (&(_, point), row) in task.own.order[task.subjects.clone()].iter().zip(scanned.sums.chunks_exact(width))
+            {
+                sums[point * width..][..width].copy_from_slice(row);
+            }
+            for part in &scanned.mirrors {
+                mirrors[part.number].absorb::<K>(part);
+            }
+        },
+    )?;
+    for (mirror, own) in mirrors.into_iter().zip(&sorted) {
+        mirror.settle::<K>(own, &mut sums[cloud_of(own)]);
+    }
+    let matrix = |sums: &Vec<f64>| Array2::from_shape_fn((sums.len() / width, width), |(i, k)| sums[i * width + k]);
+    Ok(sums.iter().map(matrix).collect())
+}

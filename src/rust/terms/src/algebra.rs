@@ -1,0 +1,135 @@
+//! Products of tall matrices that are held as columns, and decompositions of small ones.
+
+use crate::tuning::size::CHUNK;
+use nalgebra::{DMatrix, DVector, Dyn};
+use ndarray::{Array2, ArrayView1};
+use plaft_runner::{Error, Result, Runner};
+use statrs::function::gamma::gamma_ur;
+use std::ops::Range;
+
+pub type Small = DMatrix<f64>;
+pub type Cholesky = nalgebra::Cholesky<f64, Dyn>;
+
+/// Many rows make longer tasks, so that their number stays within this.
+const MOST_CHUNKS: usize = 256;
+
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    ArrayView1::from(left).dot(&ArrayView1::from(right))
+}
+
+pub fn sum(values: &[f64]) -> f64 {
+    ArrayView1::from(values).sum()
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    sum(values) / values.len() as f64
+}
+
+pub fn times(left: &[f64], right: &[f64]) -> Vec<f64> {
+    left.iter().zip(right).map(|(a, b)| a * b).collect()
+}
+
+pub fn add_to(total: &mut [f64], weight: f64, values: &[f64]) {
+    total.iter_mut().zip(values).for_each(|(total, value)| *total += weight * value);
+}
+
+pub fn gather<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
+    rows.iter().map(|&row| values[row]).collect()
+}
+
+/// The position of the largest value, the first if several tie.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> Option<usize> {
+    let keep = |best: (usize, f64), next: (usize, f64)| if next.1 > best.1 { next } else { best };
+    values.into_iter().enumerate().filter(|(_, value)| !value.is_nan()).reduce(keep).map(|(position, _)| position)
+}
+
+/// At most `size` of `n` rows, in order, scattered by a hash so that no pattern in the data's order repeats in them.
+pub fn some_rows(n: usize, size: usize) -> Vec<usize> {
+    if n <= size {
+        return (0..n).collect();
+    }
+    let within = |k: usize| {
+        let (start, end) = (k * n / size, (k + 1) * n / size);
+        let mixed = (k as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        start + ((mixed ^ (mixed >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 32) as usize % (end - start)
+    };
+    (0..size).map(within).collect()
+}
+
+pub fn chunks(n: usize) -> Vec<Range<usize>> {
+    let size = CHUNK.max(n.div_ceil(MOST_CHUNKS));
+    (0..n).step_by(size).map(|start| start..n.min(start + size)).collect()
+}
+
+/// Joins what a function gives for each chunk of rows.
+pub fn by_rows(n: usize, runner: &Runner, of: impl Fn(Range<usize>) -> Vec<f64> + Sync) -> Result<Vec<f64>> {
+    Ok(runner.map(&chunks(n), |rows| of(rows.clone()))?.concat())
+}
+
+/// Each column's product with a vector.
+pub fn dots(columns: &[&[f64]], vector: &[f64], runner: &Runner) -> Result<Vec<f64>> {
+    let groups: Vec<_> = columns.chunks((CHUNK * CHUNK / 4).div_ceil(vector.len().max(1))).collect();
+    Ok(runner.map(&groups, |group| group.iter().map(|column| dot(column, vector)).collect::<Vec<_>>())?.concat())
+}
+
+/// The sum of some columns times their coefficients.
+pub fn combine(columns: &[&[f64]], coefficients: &[f64], n: usize, runner: &Runner) -> Result<Vec<f64>> {
+    by_rows(n, runner, |rows| {
+        let mut total = vec![0.0; rows.len()];
+        columns.iter().zip(coefficients).for_each(|(column, &weight)| add_to(&mut total, weight, &column[rows.clone()]));
+        total
+    })
+}
+
+/// Some rows of the columns, a column to each row of the result.
+pub fn pack(columns: &[&[f64]], rows: Range<usize>) -> Array2<f64> {
+    let parts: Vec<&[f64]> = columns.iter().map(|column| &column[rows.clone()]).collect();
+    Array2::from_shape_vec((columns.len(), rows.len()), parts.concat()).expect("the parts fill the shape")
+}
+
+/// L' diag(weights) R.
+pub fn cross(left: &[&[f64]], right: &[&[f64]], weights: &[f64], runner: &Runner) -> Result<Small> {
+    let mut total = Array2::<f64>::zeros((left.len(), right.len()));
+    let product = |rows: &Range<usize>| {
+        let weighted = pack(left, rows.clone()) * ArrayView1::from(&weights[rows.clone()]);
+        weighted.dot(&pack(right, rows.clone()).t())
+    };
+    runner.for_each(&chunks(weights.len()), product, |_, part| total += &part)?;
+    Ok(Small::from_fn(left.len(), right.len(), |row, column| total[[row, column]]))
+}
+
+/// The Cholesky factor. Where rounding has cost a matrix its definiteness, its diagonal is raised until it has one.
+pub fn factor(matrix: &Small) -> Result<Cholesky> {
+    let raised = |share: f64| matrix + Small::from_diagonal(&(matrix.diagonal() * share));
+    let found = [0.0, 1e-12, 1e-9, 1e-6, 1e-3, 1.0].into_iter().find_map(|share| raised(share).cholesky());
+    found.ok_or(Error::Invalid("an information matrix is not finite"))
+}
+
+pub fn solve(factor: &Cholesky, right: &[f64]) -> Vec<f64> {
+    factor.solve(&DVector::from_column_slice(right)).data.into()
+}
+
+/// The eigenvalues of a symmetric matrix with their vectors, the largest first.
+pub fn spectrum(matrix: Small) -> Result<Vec<(f64, Vec<f64>)>> {
+    let (size, invalid) = (matrix.nrows(), Error::Invalid("a matrix has no eigenvalues"));
+    if matrix.iter().all(|&entry| entry == 0.0) {
+        return Ok(Vec::new());
+    }
+    let found = matrix.try_symmetric_eigen(f64::EPSILON, 1000 * size).ok_or(invalid)?;
+    let vectors = found.eigenvectors.column_iter().map(|vector| vector.iter().copied().collect());
+    let mut pairs: Vec<(f64, Vec<f64>)> = found.eigenvalues.iter().copied().zip(vectors).collect();
+    pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+    Ok(pairs)
+}
+
+pub fn slices(columns: &[Vec<f64>]) -> Vec<&[f64]> {
+    columns.iter().map(Vec::as_slice).collect()
+}
+
+pub fn chi_squared_tail(statistic: f64, degrees: usize) -> f64 {
+    if statistic > 0.0 {
+        gamma_ur(degrees as f64 / 2.0, statistic.min(f64::MAX) / 2.0)
+    } else {
+        1.0
+    }
+}

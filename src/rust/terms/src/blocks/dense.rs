@@ -1,0 +1,119 @@
+//! The block of all the linear terms.
+
+use super::{Residuals, Weight};
+use crate::algebra::{add_to, chunks, cross, dot, dots, gather, pack, slices, some_rows, spectrum, times, Small};
+use crate::data::scale::Scaled;
+use crate::model::term::{Shape, Term};
+use crate::search::pool::Pool;
+use crate::search::selection::Selection;
+use crate::tuning::block::{LARGEST_DENSE_POWER, MARGINAL, MOST_DENSE, ROTATION_ROWS, SPARSE_CREDIT};
+use crate::tuning::newton::TINY;
+use crate::tuning::{cost, off};
+use ndarray::Array2;
+use plaft_runner::{Result, Runner};
+
+pub struct Dense {
+    /// It holds this many of the pool's first features.
+    pub features: usize,
+    /// Where those are too many to enter as they are, their leading principal directions, one to a row.
+    rotation: Option<Array2<f64>>,
+}
+
+impl Dense {
+    pub fn new(pool: &Pool) -> Result<Self> {
+        let (features, most) = (pool.features.len(), MOST_DENSE.min(pool.rows.len() / 2));
+        if features <= most {
+            return Ok(Self { features, rotation: None });
+        }
+        let rows = some_rows(pool.rows.len(), ROTATION_ROWS);
+        let some: Vec<Vec<f64>> = pool.scaled.iter().map(|feature| gather(&feature.linear, &rows)).collect();
+        let some = pack(&slices(&some), 0..rows.len());
+        // The smaller of the two Gram matrices has the same eigenvalues.
+        let wide = features > rows.len();
+        let gram = if wide { some.t().dot(&some) } else { some.dot(&some.t()) };
+        let mut leading = spectrum(Small::from_fn(gram.nrows(), gram.ncols(), |i, j| gram[[i, j]]))?;
+        let least = TINY * leading.first().map_or(0.0, |pair| pair.0);
+        leading.truncate(most.min(leading.partition_point(|pair| pair.0 > least)));
+        let entry = |(k, j): (usize, usize)| leading[k].1[j] / if wide { leading[k].0.sqrt() } else { 1.0 };
+        let vectors = Array2::from_shape_fn((leading.len(), gram.nrows()), entry);
+        Ok(Self { features, rotation: Some(if wide { vectors.dot(&some.t()) } else { vectors }) })
+    }
+
+    /// The features whose lines the block stands for, beside some chosen terms.
+    pub fn members(&self, pool: &Pool, chosen: &[usize]) -> Vec<usize> {
+        let lines = chosen.iter().map(|&term| pool.term(term)).filter(|term| term.is_linear() && self.rotation.is_none());
+        let taken: Vec<usize> = lines.flat_map(Term::features).collect();
+        (0..self.features).filter(|feature| !taken.contains(feature)).collect()
+    }
+
+    /// Its columns, on the rows that the features were evaluated on.
+    pub fn columns(&self, members: &[usize], features: &[Scaled], rows: std::ops::Range<usize>) -> Vec<Vec<f64>> {
+        let lines: Vec<&[f64]> = members.iter().map(|&feature| features[feature].linear.as_slice()).collect();
+        match &self.rotation {
+            None => lines.iter().map(|line| line[rows.clone()].to_vec()).collect(),
+            Some(rotation) => rotation.dot(&pack(&lines, rows)).rows().into_iter().map(|row| row.to_vec()).collect(),
+        }
+    }
+
+    /// The coefficients of its columns, as coefficients of lines.
+    pub fn lines(&self, members: &[usize], coefficients: &[f64]) -> Vec<(Term, f64)> {
+        let turned = self.rotation.as_ref().map(|rotation| ndarray::ArrayView1::from(coefficients).dot(rotation).to_vec());
+        let lines = members.iter().map(|&feature| Term::new(feature, Shape::Linear));
+        lines.zip(turned.as_deref().unwrap_or(coefficients).iter().copied()).collect()
+    }
+
+    /// Linear terms that only just passed selection may be the lucky few of many. They leave the selection if one
+    /// variance for all explains the scores better than they do.
+    pub fn weigh(&self, selection: &mut Selection, pool: &Pool, runner: &Runner) -> Result<Weight> {
+        let surpluses = selection.wald_statistics().into_iter().map(|wald| wald - pool.line_cost);
+        let is_marginal = |&(term, surplus): &(usize, f64)| pool.term(term).is_linear() && pool.term(term).0[0].feature < self.features && surplus < MARGINAL && !off("marginal");
+        let (marginal, surpluses): (Vec<usize>, Vec<f64>) = selection.chosen.iter().copied().zip(surpluses).filter(is_marginal).unzip();
+        let mut strong = selection.clone();
+        strong.remove(pool, &marginal, runner)?;
+        let found = self.weight_beside(&strong, pool, runner)?;
+        let credit: f64 = surpluses.iter().map(|surplus| surplus.max(0.0)).sum();
+        if found.evidence > credit + cost::COEFFICIENT {
+            *selection = strong;
+        }
+        Ok(Weight { evidence: found.evidence - SPARSE_CREDIT * credit, ..found })
+    }
+
+    fn weight_beside(&self, selection: &Selection, pool: &Pool, runner: &Runner) -> Result<Weight> {
+        let (n, members) = (pool.rows.len(), self.members(pool, &selection.chosen));
+        let Some(residuals) = Residuals::new(selection, pool, runner)? else { return Ok(Weight::NONE) };
+        let columns = join(runner.map(&chunks(n), |rows| self.columns(&members, &pool.scaled, rows.clone()))?, n);
+        let ones = vec![1.0; n];
+        let slopes = residuals.gram.solve(&cross(&residuals.basis, &slices(&columns), &ones, runner)?);
+        let beside = |(k, column): &(usize, &Vec<f64>)| {
+            let mut left = column.to_vec();
+            residuals.basis.iter().zip(&slopes.column(*k)).for_each(|(own, slope)| add_to(&mut left, -slope, own));
+            let variance = selection.target.variance_of(&times(&left, &residuals.values));
+            (left, variance)
+        };
+        let numbered: Vec<_> = columns.iter().enumerate().collect();
+        let (columns, variances): (Vec<Vec<f64>>, Vec<f64>) = runner.map(&numbered, beside)?.into_iter().unzip();
+        let columns = slices(&columns);
+
+        let mut spectrum = spectrum(cross(&columns, &columns, &ones, runner)?)?;
+        spectrum.retain(|pair| pair.0 > TINY * n as f64);
+        let inflation = (variances.iter().sum::<f64>() / spectrum.iter().map(|pair| pair.0).sum::<f64>()).max(1.0);
+        let scores = dots(&columns, &residuals.values, runner)?;
+        let direction = |(size, vector): &(f64, Vec<f64>)| {
+            (residuals.curvature * size, residuals.curvature * dot(vector, &scores).powi(2) / inflation)
+        };
+        Ok(Weight::of(&spectrum.iter().map(direction).collect::<Vec<_>>(), residuals.free, LARGEST_DENSE_POWER))
+    }
+}
+
+/// Whole columns, from each chunk's part of them.
+fn join(parts: Vec<Vec<Vec<f64>>>, n: usize) -> Vec<Vec<f64>> {
+    let mut columns = Vec::new();
+    parts.into_iter().for_each(|part| append(&mut columns, part, n));
+    columns
+}
+
+/// Adds a chunk's rows to the end of some columns, which will have `n` in all.
+pub fn append(columns: &mut Vec<Vec<f64>>, part: Vec<Vec<f64>>, n: usize) {
+    columns.resize_with(part.len(), || Vec::with_capacity(n));
+    columns.iter_mut().zip(part).for_each(|(column, rows)| column.extend(rows));
+}

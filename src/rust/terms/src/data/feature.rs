@@ -1,0 +1,65 @@
+//! What terms are built on: a column of the covariates, or a sum of many.
+
+use super::matrix::Matrix;
+use super::scale::{Scale, Scaled};
+use crate::algebra::add_to;
+use std::ops::Range;
+
+#[derive(Debug, Clone)]
+pub enum Source {
+    Column(usize),
+    /// The number of codes that a row has, as a weight for each column.
+    Count(Vec<(usize, f64)>),
+    /// A principal direction of the codes, likewise.
+    Direction(Vec<(usize, f64)>),
+    /// The linear part of a response's model.
+    Score(Vec<Loading>),
+}
+
+/// An earlier feature's part in a score.
+#[derive(Debug, Clone, Copy)]
+pub struct Loading {
+    pub feature: usize,
+    pub even: bool,
+    pub weight: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Feature {
+    pub source: Source,
+    pub scale: Scale,
+}
+
+impl Source {
+    /// The values on some rows. A score reads the `earlier` features on the same rows.
+    pub fn read(&self, matrix: &Matrix, rows: Range<usize>, earlier: &[Scaled]) -> Vec<f64> {
+        match self {
+            Self::Column(column) => matrix.read(*column, rows),
+            Self::Count(weights) | Self::Direction(weights) => matrix.weighted_sum(weights, rows),
+            Self::Score(loadings) => {
+                let mut total = vec![0.0; rows.len()];
+                for loading in loadings {
+                    let scaled = &earlier[loading.feature];
+                    add_to(&mut total, loading.weight, if loading.even { &scaled.even } else { &scaled.linear });
+                }
+                total
+            }
+        }
+    }
+}
+
+/// The features that are `wanted` on some rows, and those that they read. The others are left empty.
+pub fn evaluate(features: &[Feature], wanted: &[usize], matrix: &Matrix, rows: Range<usize>) -> Vec<Scaled> {
+    let mut needed = vec![false; features.len()];
+    for &feature in wanted {
+        needed[feature] = true;
+        if let Source::Score(loadings) = &features[feature].source {
+            loadings.iter().for_each(|loading| needed[loading.feature] = true);
+        }
+    }
+    let mut values = vec![Scaled::default(); features.len()];
+    for (k, feature) in features.iter().enumerate().filter(|(k, _)| needed[*k]) {
+        values[k] = feature.scale.apply(&feature.source.read(matrix, rows.clone(), &values));
+    }
+    values
+}

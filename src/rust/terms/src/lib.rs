@@ -1,0 +1,26 @@
+//! Regressions on terms found by stepwise score tests: the learner `plaft_terms()`. It knows nothing of R.
+//!
+//! Several responses are searched together, the exposures first and the outcome last, because what one model leaves
+//! out matters most where the other needs it.
+//!
+//! * `data` reads the covariates and rescales them as features.
+//! * `model` has the terms, the likelihoods and Newton's method.
+//! * `search` chooses terms.
+//! * `blocks` weighs the groups of many small effects, which enter together under a ridge penalty.
+//! * `learn` runs those steps in order, and `tuning` holds every value that was chosen and not derived.
+
+mod algebra;
+mod blocks;
+mod data;
+mod learn;
+mod model;
+mod screen;
+mod search;
+mod tuning;
+
+pub use data::matrix::Matrix;
+pub use learn::{learn, Learned, Response, Task};
+pub use model::family::{Derivatives, Family, Kind};
+pub use model::predictor::{Factor, Origin, Predictor};
+pub use model::term::Shape;
+pub use screen::{patterned_columns, score_statistics};

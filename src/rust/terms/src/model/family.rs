@@ -1,0 +1,173 @@
+//! The likelihood of a response, given each row's margin (its linear predictor) and a scale.
+
+use crate::algebra::{chunks, dot, gather, mean, sum};
+use crate::data::scale::Standard;
+use crate::tuning::newton::{FIRST_SCALE_STEPS, LEAST_SCALE, SCALE_STRIDE, TINY};
+use plaft_runner::{require, Result, Runner};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Normal,
+    /// Zeros and ones, whose margin is the log odds.
+    Binary,
+    /// Right-censored, with logistic errors, which resist heavy tails.
+    Censored,
+}
+
+#[derive(Debug, Clone)]
+pub struct Family {
+    pub kind: Kind,
+    y: Vec<f64>,
+    /// All ones unless the response is censored.
+    status: Vec<f64>,
+    /// With mean 1.
+    weights: Vec<f64>,
+    least_scale: f64,
+}
+
+/// Of the log likelihood in each row's margin, weighted.
+#[derive(Debug, Clone, Default)]
+pub struct Derivatives {
+    pub score: Vec<f64>,
+    pub curvature: Vec<f64>,
+}
+
+fn softplus(x: f64) -> f64 {
+    x.max(0.0) + (-x.abs()).exp().ln_1p()
+}
+
+fn logistic(x: f64) -> f64 {
+    1.0 / (1.0 + (-x).exp())
+}
+
+fn spread(values: &[f64]) -> f64 {
+    let inverse = Standard::of(values).inverse_spread;
+    if inverse > 0.0 {
+        inverse.recip()
+    } else {
+        1.0
+    }
+}
+
+impl Family {
+    pub fn new(kind: Kind, y: Vec<f64>, status: Option<&[f64]>, weights: &[f64]) -> Result<Self> {
+        let status = status.map_or_else(|| vec![1.0; y.len()], <[f64]>::to_vec);
+        require(!y.is_empty() && status.len() == y.len() && weights.len() == y.len(), "a response has ragged parts")?;
+        require(y.iter().chain(&status).chain(weights).all(|x| x.is_finite()), "a response must be finite")?;
+        let usual = mean(weights);
+        require(usual > 0.0, "weights must be positive")?;
+        let least_scale = spread(&y) * if kind == Kind::Censored { LEAST_SCALE } else { TINY };
+        Ok(Self { kind, y, status, weights: weights.iter().map(|weight| weight / usual).collect(), least_scale })
+    }
+
+    pub(crate) fn on(&self, rows: &[usize]) -> Result<Self> {
+        Self::new(self.kind, gather(&self.y, rows), Some(&gather(&self.status, rows)), &gather(&self.weights, rows))
+    }
+
+    pub fn rows(&self) -> usize {
+        self.y.len()
+    }
+
+    /// The number of informative rows.
+    pub(crate) fn size(&self) -> usize {
+        match self.kind {
+            Kind::Binary => 2 * (sum(&self.y) as usize).min(self.rows() - sum(&self.y) as usize),
+            _ => sum(&self.status) as usize,
+        }
+    }
+
+    /// A margin from which to start.
+    pub fn centre(&self) -> f64 {
+        let centre = dot(&self.weights, &self.y) / self.rows() as f64;
+        let share = centre.clamp(TINY, 1.0 - TINY);
+        if self.kind == Kind::Binary {
+            (share / (1.0 - share)).ln()
+        } else {
+            centre
+        }
+    }
+
+    /// The curvature of a typical row at unit scale.
+    pub fn information(&self) -> f64 {
+        match self.kind {
+            Kind::Normal => 1.0,
+            Kind::Binary => logistic(self.centre()) * logistic(-self.centre()),
+            Kind::Censored => mean(&self.status) / 3.0,
+        }
+    }
+
+    fn total<const N: usize>(&self, runner: &Runner, of: impl Fn(usize) -> [f64; N] + Sync) -> Result<[f64; N]> {
+        let add = |total: [f64; N], part: [f64; N]| std::array::from_fn(|k| total[k] + part[k]);
+        let weighted = |row: usize| of(row).map(|value| value * self.weights[row]);
+        let parts = runner.map(&chunks(self.rows()), |rows| rows.clone().map(weighted).fold([0.0; N], add))?;
+        Ok(parts.into_iter().fold([0.0; N], add))
+    }
+
+    /// Minus the log likelihood, less what depends on the scale alone.
+    pub fn loss(&self, margin: &[f64], scale: f64, runner: &Runner) -> Result<f64> {
+        let of = |row: usize| {
+            let z = (self.y[row] - margin[row]) / scale;
+            [match self.kind {
+                Kind::Normal => z * z / 2.0,
+                Kind::Binary => softplus(margin[row]) - self.y[row] * margin[row],
+                Kind::Censored => (1.0 + self.status[row]) * softplus(z) - self.status[row] * z,
+            }]
+        };
+        Ok(self.total(runner, of)?[0])
+    }
+
+    pub fn derivatives(&self, margin: &[f64], scale: f64, runner: &Runner) -> Result<Derivatives> {
+        let inverse = scale.recip();
+        let of = |row: usize| {
+            let (z, status) = ((self.y[row] - margin[row]) * inverse, self.status[row]);
+            let (score, curvature) = match self.kind {
+                Kind::Normal => (z, 1.0),
+                Kind::Binary => {
+                    let chance = logistic(margin[row]);
+                    (self.y[row] - chance, chance * (1.0 - chance) + TINY)
+                }
+                Kind::Censored => {
+                    let below = logistic(z);
+                    ((1.0 + status) * below - status, (1.0 + status) * below * (1.0 - below) + TINY)
+                }
+            };
+            (self.weights[row] * score * inverse, self.weights[row] * curvature * inverse * inverse)
+        };
+        let mut all = Derivatives::default();
+        let keep = |_: &_, (score, curvature): (Vec<f64>, Vec<f64>)| {
+            all.score.extend(score);
+            all.curvature.extend(curvature);
+        };
+        runner.for_each(&chunks(self.rows()), |rows| rows.clone().map(of).unzip(), keep)?;
+        Ok(all)
+    }
+
+    /// The best scale for these margins, or with a scale to start `from`, a better one.
+    pub fn rescale(&self, margin: &[f64], from: Option<f64>, runner: &Runner) -> Result<f64> {
+        let residual = |row: usize| self.y[row] - margin[row];
+        let scale = match self.kind {
+            Kind::Binary => return Ok(1.0),
+            Kind::Normal => (self.total(runner, |row| [residual(row).powi(2)])?[0] / self.rows() as f64).sqrt(),
+            Kind::Censored => {
+                // The likelihood is concave in 1 / scale, so Newton's method runs there.
+                let start = from.unwrap_or_else(|| spread(&(0..self.rows()).map(residual).collect::<Vec<_>>()));
+                let mut precision = start.max(self.least_scale).recip();
+                let events = dot(&self.weights, &self.status).max(TINY);
+                for _ in 0..if from.is_some() { 1 } else { FIRST_SCALE_STEPS } {
+                    let [slope, curvature] = self.total(runner, |row| {
+                        let (e, status) = (residual(row), self.status[row]);
+                        let below = logistic(e * precision);
+                        [e * ((1.0 + status) * below - status), e * e * (1.0 + status) * below * (1.0 - below)]
+                    })?;
+                    let step = (events / precision - slope) / (events / (precision * precision) + curvature);
+                    precision += step.max(precision / SCALE_STRIDE - precision).min((SCALE_STRIDE - 1.0) * precision);
+                    if step.abs() < TINY * precision {
+                        break;
+                    }
+                }
+                precision.recip()
+            }
+        };
+        Ok(scale.max(self.least_scale))
+    }
+}

@@ -1,0 +1,155 @@
+//! Penalised maximum likelihood, by Newton's method.
+
+use super::family::{Derivatives, Family};
+use crate::algebra::{add_to, combine, cross, dot, dots, factor, gather, slices, solve, some_rows, times};
+use crate::algebra::{Cholesky, Small};
+use crate::data::sparse::{add_columns, SparseColumn};
+use crate::tuning::newton::*;
+use crate::tuning::size::SEARCH_ROWS;
+use nalgebra::DVector;
+use plaft_runner::{Result, Runner};
+
+/// The columns of a regression. Coefficients and penalties are for the dense ones, then the sparse.
+pub struct Basis<'a> {
+    /// The intercept comes first.
+    pub dense: Vec<&'a [f64]>,
+    pub sparse: &'a [SparseColumn],
+}
+
+#[derive(Debug, Clone)]
+pub struct Fit {
+    pub coefficients: Vec<f64>,
+    pub scale: f64,
+    pub derivatives: Derivatives,
+    /// Of the dense columns, with their penalties.
+    pub information: Cholesky,
+}
+
+/// Where Newton's method sets out. Coefficients that are not given start at zero, or the intercept at the centre.
+#[derive(Default)]
+pub struct Start {
+    pub coefficients: Vec<f64>,
+    pub scale: Option<f64>,
+}
+
+impl Basis<'_> {
+    fn margin(&self, coefficients: &[f64], runner: &Runner) -> Result<Vec<f64>> {
+        let mut margin = combine(&self.dense, coefficients, self.dense[0].len(), runner)?;
+        add_columns(&mut margin, self.sparse, &coefficients[self.dense.len()..]);
+        Ok(margin)
+    }
+
+    /// On many rows it is taken from some of them, with the exact diagonal where that is larger. It only steers: the
+    /// score uses every row, so the fit is the same.
+    fn information(&self, curvature: &[f64], runner: &Runner) -> Result<Small> {
+        let n = curvature.len();
+        if n <= 2 * SEARCH_ROWS || !self.sparse.is_empty() {
+            return cross(&self.dense, &self.dense, curvature, runner);
+        }
+        let rows = some_rows(n, SEARCH_ROWS);
+        let square = |column: &[f64]| column.iter().zip(curvature).map(|(x, c)| x * x * c).sum::<f64>();
+        let parts = runner.map(&self.dense, |column| (gather(column, &rows), square(column)))?;
+        let (some, exact): (Vec<Vec<f64>>, Vec<f64>) = parts.into_iter().unzip();
+        let mut information = cross(&slices(&some), &slices(&some), &gather(curvature, &rows), runner)?;
+        information *= n as f64 / SEARCH_ROWS as f64;
+        information.set_diagonal(&information.diagonal().sup(&DVector::from(exact)));
+        Ok(information)
+    }
+
+    /// Solves for the sparse part by conjugate gradients, with the dense part eliminated, and then for the dense.
+    fn step(&self, fit: &Fit, gradient: &[f64], precision: &[f64], runner: &Runner) -> Result<Vec<f64>> {
+        let (k, curvature) = (self.dense.len(), &fit.derivatives.curvature);
+        if self.sparse.is_empty() {
+            return Ok(solve(&fit.information, gradient));
+        }
+        let against = |column: &&[f64]| -> Vec<f64> {
+            let weighted = times(column, curvature);
+            self.sparse.iter().map(|sparse| sparse.total(|row| weighted[row])).collect()
+        };
+        let mixed = runner.map(&self.dense, against)?;
+        let dense_part = |vector: &[f64]| mixed.iter().map(|column| dot(column, vector)).collect::<Vec<_>>();
+        let eliminate = |mut sparse: Vec<f64>, dense: &[f64]| {
+            let weights = solve(&fit.information, dense);
+            mixed.iter().zip(weights).for_each(|(column, weight)| add_to(&mut sparse, -weight, column));
+            sparse
+        };
+        let apply = |vector: &[f64]| {
+            let mut margin = vec![0.0; curvature.len()];
+            add_columns(&mut margin, self.sparse, vector);
+            let margin = times(&margin, curvature);
+            let own = |(j, column): (usize, &SparseColumn)| column.total(|row| margin[row]) + precision[k + j] * vector[j];
+            eliminate(self.sparse.iter().enumerate().map(own).collect(), &dense_part(vector))
+        };
+        let diagonal = self.sparse.iter().zip(&precision[k..]).map(|(x, p)| x.total_squares(|row| curvature[row]) + p);
+        let inverse_diagonal: Vec<f64> = diagonal.map(f64::recip).collect();
+        let sparse = conjugate_gradients(apply, eliminate(gradient[k..].to_vec(), &gradient[..k]), &inverse_diagonal);
+        let mut left = gradient[..k].to_vec();
+        add_to(&mut left, -1.0, &dense_part(&sparse));
+        Ok([solve(&fit.information, &left), sparse].concat())
+    }
+}
+
+fn conjugate_gradients(apply: impl Fn(&[f64]) -> Vec<f64>, mut residual: Vec<f64>, inverse_diagonal: &[f64]) -> Vec<f64> {
+    let mut solution = vec![0.0; residual.len()];
+    let mut direction = times(&residual, inverse_diagonal);
+    let mut size = dot(&residual, &direction);
+    let enough = CONJUGATE_TOLERANCE * size;
+    for _ in 0..MOST_CONJUGATE_STEPS {
+        let image = apply(&direction);
+        let bend = dot(&direction, &image);
+        if size <= enough || bend <= 0.0 {
+            break;
+        }
+        add_to(&mut solution, size / bend, &direction);
+        add_to(&mut residual, -size / bend, &image);
+        let mut next = times(&residual, inverse_diagonal);
+        let before = std::mem::replace(&mut size, dot(&residual, &next));
+        add_to(&mut next, size / before, &direction);
+        direction = next;
+    }
+    solution
+}
+
+/// `penalty` is each coefficient's prior precision, and zero for those that it leaves out. The search stops when a step
+/// would gain less than `tolerance` in log likelihood.
+pub fn fit(basis: &Basis, family: &Family, penalty: &[f64], start: Start, tolerance: f64, runner: &Runner) -> Result<Fit> {
+    let (k, width) = (basis.dense.len(), basis.dense.len() + basis.sparse.len());
+    let mut coefficients = if start.coefficients.is_empty() { vec![family.centre()] } else { start.coefficients };
+    coefficients.resize(width, 0.0);
+    let mut margin = basis.margin(&coefficients, runner)?;
+    let mut scale = start.scale.map_or_else(|| family.rescale(&margin, None, runner), Ok)?;
+    for steps in 1.. {
+        let before = scale;
+        scale = family.rescale(&margin, Some(scale), runner)?;
+        let derivatives = family.derivatives(&margin, scale, runner)?;
+        let prior = |j: usize| if j == 0 { TINY * TINY } else { WEAK_PRIOR } / (scale * scale);
+        let precision: Vec<f64> = (0..width).map(|j| penalty.get(j).unwrap_or(&0.0) + prior(j)).collect();
+        let mut information = basis.information(&derivatives.curvature, runner)?;
+        information.set_diagonal(&(information.diagonal() + DVector::from_column_slice(&precision[..k])));
+        let mut gradient = dots(&basis.dense, &derivatives.score, runner)?;
+        gradient.extend(basis.sparse.iter().map(|column| column.total(|row| derivatives.score[row])));
+        add_to(&mut gradient, -1.0, &times(&precision, &coefficients));
+
+        let fit = Fit { coefficients, scale, derivatives, information: factor(&information)? };
+        let step = basis.step(&fit, &gradient, &precision, runner)?;
+        let settled = dot(&step, &gradient) / 2.0 < tolerance && (scale / before - 1.0).abs() < SETTLED_SCALE;
+        if settled || steps == MOST_STEPS {
+            return Ok(fit);
+        }
+        coefficients = fit.coefficients;
+        let objective = |margin: &[f64], at: &[f64]| -> Result<f64> {
+            Ok(family.loss(margin, scale, runner)? + dot(&precision, &times(at, at)) / 2.0)
+        };
+        let (current, change) = (objective(&margin, &coefficients)?, basis.margin(&step, runner)?);
+        for size in (0..=MOST_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)) {
+            let (mut moved, mut at) = (margin.clone(), coefficients.clone());
+            add_to(&mut moved, size, &change);
+            add_to(&mut at, size, &step);
+            if objective(&moved, &at)? <= current {
+                (margin, coefficients) = (moved, at);
+                break;
+            }
+        }
+    }
+    unreachable!("the loop returns at its last step")
+}

@@ -1,0 +1,72 @@
+//! A fitted model, which predicts for any rows and says what it holds.
+
+use super::term::{features_of, Shape, Term};
+use crate::algebra::{add_to, by_rows};
+use crate::data::feature::{evaluate, Feature, Source};
+use crate::data::matrix::Matrix;
+use plaft_runner::{require, Result, Runner};
+use std::sync::Arc;
+
+#[derive(Debug, Clone)]
+pub struct Predictor {
+    pub(crate) features: Arc<Vec<Feature>>,
+    pub(crate) width: usize,
+    pub(crate) intercept: f64,
+    /// With their coefficients. The first `chosen` came from the search, and the rest from the dense block.
+    pub(crate) terms: Vec<(Term, f64)>,
+    pub(crate) chosen: usize,
+    /// The coefficients of the caller's sparse columns.
+    pub(crate) sparse: Vec<(usize, f64)>,
+}
+
+/// Where a feature comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Column(usize),
+    Count,
+    Direction,
+    Score,
+}
+
+/// One factor of a chosen term.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Factor {
+    pub origin: Origin,
+    pub shape: Shape,
+}
+
+impl Predictor {
+    /// In the response's own unit, or as log odds. The forced columns are taken to be zero.
+    pub fn predict(&self, x: &Matrix, runner: &Runner) -> Result<Vec<f64>> {
+        require(x.columns == self.width, "new rows have other columns than the model was trained on")?;
+        let wanted = features_of(self.terms.iter().map(|(term, _)| term));
+        by_rows(x.rows, runner, |rows| {
+            let features = evaluate(&self.features, &wanted, x, rows.clone());
+            let mut total = x.weighted_sum(&self.sparse, rows);
+            total.iter_mut().for_each(|value| *value += self.intercept);
+            self.terms.iter().for_each(|(term, weight)| add_to(&mut total, *weight, &term.values(&features)));
+            total
+        })
+    }
+
+    pub fn chosen(&self) -> Vec<Vec<Factor>> {
+        let origin = |feature: usize| match self.features[feature].source {
+            Source::Column(column) => Origin::Column(column),
+            Source::Count(_) => Origin::Count,
+            Source::Direction(_) => Origin::Direction,
+            Source::Score(_) => Origin::Score,
+        };
+        let factors = |term: &Term| term.0.iter().map(|p| Factor { origin: origin(p.feature), shape: p.shape }).collect();
+        self.terms[..self.chosen].iter().map(|(term, _)| factors(term)).collect()
+    }
+
+    /// Whether every other linear term is in the model too.
+    pub fn is_dense(&self) -> bool {
+        self.terms.len() > self.chosen
+    }
+
+    /// The caller's columns that entered in sparse blocks.
+    pub fn shrunken_columns(&self) -> Vec<usize> {
+        self.sparse.iter().map(|&(column, _)| column).collect()
+    }
+}

@@ -1,0 +1,154 @@
+//! One response's chosen terms, with their fit.
+
+use super::pool::Pool;
+use super::steps;
+use crate::algebra::{dot, gather, slices};
+use crate::model::family::Family;
+use crate::model::newton::{self, Basis, Fit, Start};
+use crate::tuning::newton::ROUGH;
+use crate::tuning::{cost, off, size};
+use plaft_runner::{Result, Runner};
+
+/// A response in standard units, on some rows.
+pub struct Target {
+    pub family: Family,
+    /// The columns that are always in its model, the intercept first.
+    pub forced: Vec<Vec<f64>>,
+    /// Each row's cluster, counted from zero without gaps, unless every row is its own.
+    clusters: Option<Vec<usize>>,
+}
+
+impl Target {
+    pub fn new(family: Family, forced: Vec<Vec<f64>>) -> Self {
+        Self { family, forced, clusters: None }
+    }
+
+    pub fn on(&self, rows: &[usize], clusters: &[usize]) -> Result<Self> {
+        let mut numbers = std::collections::HashMap::new();
+        let mut number = |&row: &usize| {
+            let next = numbers.len();
+            *numbers.entry(clusters[row]).or_insert(next)
+        };
+        let own: Vec<usize> = rows.iter().map(&mut number).collect();
+        let forced = self.forced.iter().map(|column| gather(column, rows)).collect();
+        Ok(Self { family: self.family.on(rows)?, forced, clusters: (numbers.len() < rows.len()).then_some(own) })
+    }
+
+    pub fn most_terms(&self) -> usize {
+        (self.family.size() / size::ROWS_PER_TERM).clamp(1, size::MOST_TERMS)
+    }
+
+    /// The variance of a sum of the rows' contributions. Weights, unequal variances and clusters can make it larger
+    /// than the likelihood says.
+    pub fn variance_of(&self, contributions: &[f64]) -> f64 {
+        let Some(clusters) = &self.clusters else { return dot(contributions, contributions) };
+        let mut totals = vec![0.0; clusters.len()];
+        clusters.iter().zip(contributions).for_each(|(&cluster, value)| totals[cluster] += value);
+        dot(&totals, &totals)
+    }
+}
+
+#[derive(Clone)]
+pub struct Selection<'a> {
+    pub target: &'a Target,
+    /// Positions in the pool.
+    pub chosen: Vec<usize>,
+    /// Of the forced columns, then the chosen terms.
+    pub fit: Fit,
+    /// What each term of the pool had to reach. Minus infinity marks one that is not to be shrunk.
+    pub cost: Vec<f64>,
+}
+
+fn rough_fit(target: &Target, pool: &Pool, chosen: &[usize], start: Start, runner: &Runner) -> Result<Fit> {
+    let basis = Basis { dense: [slices(&target.forced), pool.values(chosen)].concat(), sparse: &[] };
+    newton::fit(&basis, &target.family, &[], start, ROUGH, runner)
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(target: &'a Target, pool: &Pool, chosen: Vec<usize>, runner: &Runner) -> Result<Self> {
+        let fit = rough_fit(target, pool, &chosen, Start::default(), runner)?;
+        Ok(Self { target, chosen, fit, cost: Vec::new() })
+    }
+
+    pub fn basis<'b>(&'b self, pool: &'b Pool) -> Vec<&'b [f64]> {
+        [slices(&self.target.forced), pool.values(&self.chosen)].concat()
+    }
+
+    /// The present fit, from which one with more columns can set out.
+    pub fn start(&self) -> Start {
+        Start { coefficients: self.fit.coefficients.clone(), scale: Some(self.fit.scale) }
+    }
+
+    pub fn extend(&mut self, pool: &Pool, terms: &[usize], runner: &Runner) -> Result<()> {
+        if !terms.is_empty() {
+            self.chosen.extend(terms);
+            self.fit = rough_fit(self.target, pool, &self.chosen, self.start(), runner)?;
+        }
+        Ok(())
+    }
+
+    /// Keeps some of the coefficients, given by position with values to start from. The forced ones must be among them.
+    fn keep(&mut self, pool: &Pool, kept: Vec<(usize, f64)>, runner: &Runner) -> Result<()> {
+        let forced = self.target.forced.len();
+        if kept.len() < forced + self.chosen.len() {
+            self.chosen = kept[forced..].iter().map(|&(position, _)| self.chosen[position - forced]).collect();
+            let start = Start { coefficients: kept.iter().map(|&(_, value)| value).collect(), ..self.start() };
+            self.fit = rough_fit(self.target, pool, &self.chosen, start, runner)?;
+        }
+        Ok(())
+    }
+
+    pub fn remove(&mut self, pool: &Pool, terms: &[usize], runner: &Runner) -> Result<()> {
+        let forced = self.target.forced.len();
+        let stays = |&(position, _): &(usize, f64)| position < forced || !terms.contains(&self.chosen[position - forced]);
+        self.keep(pool, self.fit.coefficients.iter().copied().enumerate().filter(stays).collect(), runner)
+    }
+
+    /// Adds those of the `open` terms that reach their costs, and returns them.
+    pub fn add_best(&mut self, pool: &Pool, open: &[usize], costs: &[f64], runner: &Runner) -> Result<Vec<usize>> {
+        let most = self.target.most_terms().saturating_sub(self.chosen.len());
+        if open.is_empty() || most == 0 {
+            return Ok(Vec::new());
+        }
+        let current = (&self.basis(pool)[..], &self.fit);
+        let added = gather(open, &steps::forward(&pool.values(open), gather(costs, open), current, self.target, most, runner)?);
+        self.extend(pool, &added, runner)?;
+        Ok(added)
+    }
+
+    pub fn drop_weak(&mut self, pool: &Pool, costs: &[f64], runner: &Runner) -> Result<()> {
+        let staying = self.chosen.iter().map(|&term| cost::STAYING_SHARE * costs[term]);
+        let costs: Vec<f64> = self.target.forced.iter().map(|_| 0.0).chain(staying).collect();
+        self.keep(pool, steps::backward(&self.fit, &costs), runner)
+    }
+
+    /// Adds those of the other responses' terms that do more than noise would.
+    pub fn accept_offers(&mut self, pool: &Pool, offered: &[usize], runner: &Runner) -> Result<()> {
+        let mut costs = vec![cost::LEAST; pool.candidates.len()];
+        self.chosen.iter().for_each(|&term| costs[term] = self.cost[term]);
+        let open: Vec<usize> = offered.iter().copied().filter(|term| !self.chosen.contains(term) && !off("offers")).collect();
+        self.add_best(pool, &open, &costs, runner)?;
+        self.cost = costs;
+        Ok(())
+    }
+
+    /// Each chosen term's coefficient, and its sampling variance.
+    fn estimates(&self) -> Vec<(f64, f64)> {
+        let variances = self.fit.information.inverse().diagonal();
+        self.fit.coefficients.iter().copied().zip(variances.iter().copied()).skip(self.target.forced.len()).collect()
+    }
+
+    pub fn wald_statistics(&self) -> Vec<f64> {
+        self.estimates().iter().map(|(value, variance)| value * value / variance).collect()
+    }
+
+    /// A ridge penalty for each chosen term, which multiplies its coefficient by the chance that it is real. The log
+    /// odds are half the excess of its Wald statistic over its cost and the price of a coefficient.
+    pub fn doubt_penalties(&self) -> Vec<f64> {
+        let penalty = |(&term, (value, variance)): (&usize, (f64, f64))| {
+            if off("doubt") { return 0.0; }
+            ((self.cost[term] + cost::COEFFICIENT - value * value / variance) / 2.0).exp() / variance
+        };
+        self.chosen.iter().zip(self.estimates()).map(penalty).collect()
+    }
+}
