@@ -1,7 +1,7 @@
 # Covariates that seem to have been measured after follow-up began. They draw a warning.
 
 # The search for covariates that give the outcome away sees this many rows of a kind, and this many columns.
-leak_rows <- 500L
+leak_rows <- 300L
 leak_columns <- 500L
 
 # A start date, an end date and a unit price are as many columns as a leak is likely to take.
@@ -9,7 +9,8 @@ leak_size <- 3L
 
 # What is known at baseline seldom explains half the variance of event times. From the first share on, covariates
 # give the outcome away. From the second they do if they explain the censoring times too, as no risk factor would.
-leak_share <- c(events = 0.9, both = 0.75)
+# Ranks can agree better than values, so sets are looked at from the third.
+leak_share <- c(events = 0.9, both = 0.75, screen = 0.6)
 
 # An alarm needs evidence that unrelated columns would give less often than this.
 leak_chance <- 1e-4
@@ -98,19 +99,19 @@ column_ranks <- function(x) {
   x
 }
 
-#' The column that predicts a response best, the best pair, and that pair with the best further columns.
+#' The column that predicts a response best, the best pair, and that pair with the best further columns, where they
+#' explain enough of it to be worth a closer look.
 #'
 #' Every pair is tried, because neither a start date nor an end date says much alone.
 #' @param x Numeric matrix, which may have missing values.
 #' @param response Numeric vector.
 #' @noRd
 best_sets <- function(x, response) {
-  if (ncol(x) == 0L) {
+  if (ncol(x) == 0L || length(response) < least_rows_apart) {
     return(list())
   }
-  use <- if (anyNA(x)) "pairwise.complete.obs" else "everything"
   correlate <- function(...) {
-    values <- suppressWarnings(stats::cor(..., use = use))
+    values <- suppressWarnings(stats::cor(..., use = if (anyNA(x)) "pairwise.complete.obs" else "everything"))
     replace(values, is.na(values), 0)
   }
   # A column that is nearly all missing could correlate perfectly by chance.
@@ -118,19 +119,21 @@ best_sets <- function(x, response) {
   kept <- utils::head(order(-abs(own)), leak_columns)
   own <- own[kept]
   between <- correlate(x[, kept, drop = FALSE])
-  explained <- (outer(own^2, own^2, "+") - 2 * between * tcrossprod(own)) / (1 - between^2)
-  explained[1 - between^2 < 1e-10 | !upper.tri(between)] <- 0
-  sets <- list(kept[1L], unique(kept[arrayInd(which.max(explained), dim(explained))]))
-  while (length(sets) < min(leak_size, length(kept))) {
+  collinear <- 1e-10
+  pairs <- (outer(own^2, own^2, "+") - 2 * between * tcrossprod(own)) / (1 - between^2)
+  pairs[1 - between^2 < collinear | !upper.tri(between)] <- 0
+  sets <- list(1L, unique(drop(arrayInd(which.max(pairs), dim(pairs)))))
+  shares <- c(own[1L]^2, max(pairs))
+  while (length(sets) < min(leak_size, length(kept)) && max(pairs) > 0) {
     set <- sets[[length(sets)]]
-    complete <- !is_missing(x[, set, drop = FALSE])
-    if (sum(complete) < least_rows_apart) break
-    others <- x[complete, setdiff(kept, set), drop = FALSE]
-    others[is.na(others)] <- by_column(colMeans(others, na.rm = TRUE), others)[is.na(others)]
-    left <- qr.resid(qr(cbind(1, x[complete, set])), cbind(response[complete], replace(others, is.na(others), 0)))
-    sets <- c(sets, list(c(set, setdiff(kept, set)[which.max(abs(correlate(left[, -1L], left[, 1L])))])))
+    slopes <- solve(between[set, set], between[set, , drop = FALSE])
+    left <- 1 - colSums(slopes * between[set, , drop = FALSE])
+    gains <- ifelse(left > collinear, (own - drop(own[set] %*% slopes))^2 / left, 0)
+    if (max(gains) == 0) break
+    sets <- c(sets, list(c(set, which.max(gains))))
+    shares <- c(shares, shares[length(shares)] + max(gains))
   }
-  sets
+  lapply(sets[shares > leak_share[["screen"]]], function(set) kept[set])
 }
 
 #' Least squares predictions for all rows, from some of them.

@@ -63,25 +63,31 @@ refuse_censoring <- function(type) {
   )
 }
 
-#' `y`, the log time, and a 0/1 `status`, for the rows kept.
+#' `y`, the log time, and a 0/1 `status`, for the rows kept. Times on a `grid` come as `recorded` too.
 #' @param outcome List from `read_outcome()`.
 #' @param rows Integer vector.
+#' @param recording List from `recording_of()`.
 #' @noRd
-check_outcome <- function(outcome, rows) {
+check_outcome <- function(outcome, rows, recording) {
   labels <- backtick(outcome$labels)
   time <- take_rows(outcome$time, rows)
   if (!is.numeric(time) || is.matrix(time)) {
     if (!is.matrix(time)) check_column(time, outcome$labels[1L], rows)
     abort("time", "The time ", labels[1L], " is ", describe(time), ".", remedy = "Convert it to one column of numbers.")
   }
-  faults <- list(zero = time == 0, negative = time < 0, infinite = is.infinite(time))
-  faults <- vapply(Filter(any, faults), function(fault) in_rows(rows[fault]), "")
-  if (length(faults) > 0L) {
-    abort("time", "The time ", labels[1L], " is ", paste(names(faults), "in", faults, collapse = " and "),
-      ". The model takes its logarithm.",
-      remedy = "Correct these times (half a unit is usual for a zero), or leave the rows out with `subset`."
-    )
+  refuse_times <- function(faults) {
+    faults <- vapply(Filter(any, faults), function(fault) in_rows(rows[fault]), "")
+    if (length(faults) > 0L) {
+      abort("time", "The time ", labels[1L], " is ", paste(names(faults), "in", faults, collapse = " and "),
+        ". The model takes its logarithm.",
+        remedy = paste(
+          "Correct these times, or leave the rows out with `subset`. If a zero means less than one unit, give that",
+          "unit as `resolution` in plaft_control()."
+        )
+      )
+    }
   }
+  refuse_times(list(negative = time < 0, infinite = is.infinite(time)))
   if (is_constant(time)) {
     abort("time", "The time ", labels[1L], " is the same in all ", in_rows(rows), ".", remedy = "Check the column.")
   }
@@ -91,7 +97,13 @@ check_outcome <- function(outcome, rows) {
       remedy = "Check its coding: 1 or TRUE is an event, and 0 or FALSE a censoring."
     )
   }
-  list(y = log(time), status = status)
+  grid <- find_grid(time, status, recording)
+  if (is.null(grid)) {
+    refuse_times(list(zero = time == 0))
+    return(list(y = log(time), status = status))
+  }
+  # Until the times are spread, a zero stands in the middle of the narrowest cell that it can have.
+  list(y = log(pmax(time, min(time[time > 0], grid$width) / 4)), status = status, recorded = time + 0, grid = grid)
 }
 
 #' @param status Vector, for every row of the data.

@@ -5,15 +5,17 @@
 #' A cohort has a row for each subject kept: `y` (log time), `status`, the matrices `exposure` and
 #' `covariates`, `weights` with mean 1, `cluster` as integers from 1, and `rows`, the positions in the
 #' data. `factors` is from `encode_exposures()` and `large_factors` from `encode_covariates()`. `notes` holds what a fit
-#' records, and `doubts` what it warns of.
+#' records, and `doubts` what it warns of. Times on a `grid` are spread in `y`, and kept as they were `recorded`.
 #' @param formula Formula.
 #' @param data Data frame, or `NULL` to find the variables in the formula's environment.
 #' @param given List from `read_call()`, which may hold `subset`, `weights` and `cluster`.
+#' @param recording List from `recording_of()`.
 #' @param na_action `NULL`, or a function or its name.
 #' @param adjust Logical: whether covariates are wanted.
 #' @param afford Function from `memory_guard()`.
 #' @noRd
-build_cohort <- function(formula, data, given = list(), na_action = NULL, adjust = TRUE, afford = function(...) NULL) {
+build_cohort <- function(formula, data, given = list(), recording = list(), na_action = NULL, adjust = TRUE,
+                         afford = function(...) NULL) {
   read <- read_variables(formula, data, given, adjust)
   rows <- subset_rows(given$subset, data, read$size)
   check_design(read$design, rows)
@@ -22,7 +24,7 @@ build_cohort <- function(formula, data, given = list(), na_action = NULL, adjust
   rows <- kept$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
 
-  cohort <- c(check_outcome(read$outcome, rows), list(rows = rows, size = read$size))
+  cohort <- c(check_outcome(read$outcome, rows, recording), list(rows = rows, size = read$size))
   weights <- read$design$weights[rows] %||% rep(1, length(rows))
   cohort$weights <- as.vector(weights / mean(weights))
   cluster <- read$design$cluster[rows]
@@ -36,10 +38,14 @@ build_cohort <- function(formula, data, given = list(), na_action = NULL, adjust
     contrasts = exposure$contrasts, modified = exposure$modified, is_modifier = read$model$exposures$is_modifier,
     dropped = kept$dropped, na.action = kept$na.action, imputed = adjustment$imputed, left_out = adjustment$left_out,
     covariates = ncol(adjustment$values), weighted = !is.null(read$design$weights),
-    clusters = if (!is.null(cluster)) max(cohort$cluster), checksums = read$checksums
+    clusters = if (!is.null(cluster)) max(cohort$cluster), checksums = read$checksums, grid = cohort$grid
   )
   check_identified(cohort)
-  cohort$doubts <- c(leak_doubts(with_suspects(covariates, cohort), cohort), information_doubts(cohort, exposure$groups))
+  cohort$doubts <- c(
+    leak_doubts(with_suspects(covariates, cohort), cohort), information_doubts(cohort, exposure$groups),
+    ties = doubt_clumps(cohort, recording)
+  )
+  if (!is.null(cohort$grid)) cohort$y <- spread_times(cohort)
   cohort
 }
 

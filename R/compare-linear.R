@@ -16,6 +16,11 @@ linear_design <- function(cohort) {
   list(x = columns$values[, kept, drop = FALSE], spread = columns$spread[kept])
 }
 
+#' The times as they were recorded, or spread over their cells where some are zero.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+linear_times <- function(cohort) if (min(cohort$recorded %||% 0) > 0) cohort$recorded else exp(cohort$y)
+
 #' The exposures' part of a linear fit, back in the user's units.
 #' @param coefficients Numeric vector, without an intercept.
 #' @param covariance Numeric matrix whose rows start with those coefficients.
@@ -40,7 +45,7 @@ linear_fit <- function(coefficients, covariance, design, cohort) {
 #' @noRd
 fit_parametric <- function(cohort, distribution) {
   design <- linear_design(cohort)
-  outcome <- survival::Surv(exp(cohort$y), cohort$status) ~ design$x
+  outcome <- survival::Surv(linear_times(cohort), cohort$status) ~ design$x
   model <- survival::survreg(outcome, weights = cohort$weights, dist = distribution, x = TRUE)
   covariance <- model$var
   if (cohort$notes$weighted || !is.null(cohort$notes$clusters)) {
@@ -59,7 +64,7 @@ fit_semiparametric <- function(cohort, estimator, resamples) {
   check_installed("aftgee", "This estimator")
   design <- linear_design(cohort)
   # aftgee wants the rows of a cluster together.
-  data <- data.frame(time = exp(cohort$y), status = cohort$status, design$x)[order(cohort$cluster), ]
+  data <- data.frame(time = linear_times(cohort), status = cohort$status, design$x)[order(cohort$cluster), ]
   arguments <- list(Surv(time, status) ~ ., data = data, B = resamples)
   if (!is.null(cohort$notes$clusters)) arguments$id <- sort(cohort$cluster)
   if (cohort$notes$weighted) arguments$weights <- cohort$weights[order(cohort$cluster)]

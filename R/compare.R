@@ -39,6 +39,7 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   check_that(estimators, length(estimators) > 0L, "one estimator or more")
   given <- read_call(match.call(), environment())$given
   cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, given,
+    recording_of(control, learners),
     na_action = if (!missing(na.action)) na.action, afford = memory_guard(control, folds, repeats, dense = TRUE)
   )
   if (length(cohort$notes$dropped) > 0L) {

@@ -8,18 +8,28 @@
 #'   weights 1/G. `NULL` takes the learner set's own: see [plaft_learners()].
 #' @param tau `NULL` or a positive number: the time, in the data's unit, at which the integrals of the censoring
 #'   correction stop. With `NULL` they run to the last time of the fitted event curve.
-#' @param threads `NULL` or a whole number: threads for the pair sums and for boosting. `NULL` takes
+#' @param threads `NULL` or a whole number: threads for the pair sums and the default learners. `NULL` takes
 #'   [parallelly::availableCores()]. Each worker of a parallel [future::plan()] uses one. Results do not depend on it.
 #' @param ... Not used. A misspelt name is an error.
 #' @param variance String. `"hoeffding"` is the paper's formula. `"corrected"` widens it by the share of the exposure
 #'   residual's variance that is noise in the exposure's learner: see `vignette("method")`. `"auto"` corrects it when
-#'   that share is over 15% and the learner set uses an `offset`, and `print()` then says so.
+#'   the learner set uses an `offset`. `print()` mentions a widening of 5% or more.
 #' @param riesz_rows Whole number: the most training rows of a block that the Riesz regressions use. Larger blocks
 #'   are subsampled.
 #' @param memory `NULL` or a positive number: gigabytes that a fit may use. A larger job is refused before it starts.
 #'   `NULL` takes what Linux reports as available, and sets no limit elsewhere.
 #' @param simd Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
 #'   slowly.
+#' @param pairs `NULL` or a string. `"similar"` compares a subject only with those whose predicted exposure and log time
+#'   are like its own, which guards against errors whose law varies with the covariates. `"all"` is the paper's equation.
+#' @param rank_weights `NULL` or a string: `"gehan"`, `"prentice"` or `"logrank"`. They differ in precision, as the
+#'   tests of those names do. Log-rank weights are best when hazards are proportional too, and Prentice's lie between.
+#' @param resolution `NULL` or a number: the width of the grid on which times were recorded, in their unit, such as 7 for
+#'   weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the learner
+#'   set is the paper's, `NULL` detects a grid that is coarse enough to matter, and `print()` says so.
+#' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`. With
+#'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
+#' @details For `pairs`, `rank_weights` and `resolution`, `NULL` takes the learner set's own: see [plaft_learners()].
 #' @return A list of class `plaft_control`.
 #' @examples
 #' plaft_rank(Surv(time, status == 2) ~ albumin, survival::pbc,
@@ -28,7 +38,7 @@
 #' @export
 plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, threads = NULL, ...,
                           variance = c("auto", "hoeffding", "corrected"), riesz_rows = 20000, memory = NULL,
-                          simd = TRUE) {
+                          simd = TRUE, pairs = NULL, rank_weights = NULL, resolution = NULL, rounding = NULL) {
   check_no_dots(...)
   if (!is.null(smoothing)) {
     finite <- is.numeric(smoothing) && length(smoothing) > 0L && all(is.finite(smoothing))
@@ -44,10 +54,30 @@ plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, 
       variance = check_choice(variance, c("auto", "hoeffding", "corrected")),
       riesz_rows = check_count(riesz_rows, least = 50L),
       memory = if (!is.null(memory)) check_positive(memory),
-      simd = check_flag(simd)
+      simd = check_flag(simd),
+      pairs = if (!is.null(pairs)) check_choice(pairs, c("similar", "all")),
+      rank_weights = if (!is.null(rank_weights)) check_choice(rank_weights, names(rank_weight_names)),
+      resolution = check_resolution(resolution),
+      rounding = if (!is.null(rounding)) check_choice(rounding, names(rounding_reach))
     ),
     class = "plaft_control"
   )
+}
+
+#' @param resolution Any object, the argument.
+#' @noRd
+check_resolution <- function(resolution) {
+  usable <- is.null(resolution) || (is_number(resolution) && is.finite(resolution) && resolution >= 0)
+  check_that(resolution, usable, "NULL, or a number of 0 or more")
+}
+
+#' How the times were recorded, as far as the user or the learner set says: the `resolution` and the `rounding`.
+#' @param control A `plaft_control`.
+#' @param learners A `plaft_learners`, or `NULL`.
+#' @noRd
+recording_of <- function(control, learners = NULL) {
+  check_class(control, "plaft_control", "plaft_control")
+  list(resolution = control$resolution %||% learners$resolution, rounding = control$rounding)
 }
 
 #' @param matrix Numeric matrix.
@@ -65,7 +95,11 @@ settle_control <- function(control, cohort, learners = NULL) {
   check_class(control, "plaft_control", "plaft_control")
   control$smoothing <- smoothing_matrix(control$smoothing, cohort)
   control["censoring_floor"] <- list(control$censoring_floor %||% learners$censoring_floor)
-  if (control$variance == "auto" && !isTRUE(learners$offset)) control$variance <- "hoeffding"
+  # With no covariates nothing is learned, and the fit is that of plaft_rank().
+  own <- if (ncol(cohort$covariates) > 0L) learners
+  if (control$variance == "auto") control$variance <- if (isTRUE(own$offset)) "corrected" else "hoeffding"
+  control$pairs <- control$pairs %||% own$pairs %||% "all"
+  control$rank_weights <- control$rank_weights %||% own$rank_weights %||% "gehan"
   control$threads <- control$threads %||% unname(parallelly::availableCores())
   control
 }

@@ -35,25 +35,29 @@ resume_interrupt <- function() {
 #' @noRd
 engine <- function(control) list(threads = as.double(control$threads), simd = control$simd)
 
-#' Some subjects of a cohort as the core takes them.
+#' Some subjects of a cohort as the core takes them: stratum by stratum, in the `order` given with them.
 #' @param cohort List with `y`, `exposure`, `status` and `weights`.
 #' @param subjects Integer vector of positions in the cohort.
-#' @param ell Numeric vector, their predicted log times.
+#' @param ell Numeric vector, the predicted log times of all its subjects.
 #' @param m Numeric matrix, their predicted exposures.
+#' @param stratum,first As for `in_strata()`.
 #' @noRd
-core_rows <- function(cohort, subjects, ell, m) {
-  list(
+core_rows <- function(cohort, subjects, ell, m, stratum = NULL, first = NULL) {
+  layout <- in_strata(subjects, stratum, first)
+  subjects <- subjects[layout$order]
+  c(layout, list(
     subjects = subjects,
-    outcome_residual = cohort$y[subjects] - ell,
-    exposure_residual = cohort$exposure[subjects, , drop = FALSE] - m,
+    stratum = stratum[subjects],
+    outcome_residual = cohort$y[subjects] - ell[subjects],
+    exposure_residual = cohort$exposure[subjects, , drop = FALSE] - m[subjects, , drop = FALSE],
     status = cohort$status[subjects],
     weights = cohort$weights[subjects]
-  )
+  ))
 }
 
 #' The root of the equation, and with `cluster` its covariance and each subject's influence.
-#' @param blocks List of `core_rows()`. A rectangle adds `split`, the size of its first side, and the
-#'   orthogonal equation adds `adjustment`, a matrix of each row's alpha_ell phi + alpha_m v.
+#' @param blocks List of `core_rows()`. The orthogonal equation adds `adjustment`, a matrix of each row's
+#'   alpha_ell phi + alpha_m v, and rank weights add `rank_weight` and `rank_slope`.
 #' @param control A settled `plaft_control`.
 #' @param start `NULL` or a numeric vector.
 #' @param cluster `NULL`, or an integer vector of each subject's cluster.
@@ -62,13 +66,34 @@ core_solve <- function(blocks, control, start = NULL, cluster = NULL) {
   unwrap(rust_solve(blocks, control$smoothing, start, cluster, engine(control)))
 }
 
-#' The matrices `ell` and `m` of pseudo-outcomes, each row's partners being the other rows.
+#' As `core_solve()`, but with one Newton step from an estimate, which allows for the slopes of the rank weights.
+#' @param blocks List of `core_rows()`.
+#' @param control A settled `plaft_control`.
+#' @param beta Numeric vector.
+#' @param cluster Integer vector.
+#' @noRd
+core_step <- function(blocks, control, beta, cluster) {
+  unwrap(rust_step(blocks, control$smoothing, beta, cluster, engine(control)))
+}
+
+#' The matrices `ell` and `m` of pseudo-outcomes, in the order in which the subjects were given. A row's partners are the
+#' other rows of its stratum.
 #' @param rows List from `core_rows()`.
 #' @param beta Numeric vector.
 #' @param control A settled `plaft_control`.
 #' @noRd
 core_pseudo_outcomes <- function(rows, beta, control) {
-  unwrap(rust_pseudo_outcomes(rows, control$smoothing, beta, engine(control)))
+  pseudo <- unwrap(rust_pseudo_outcomes(rows, control$smoothing, beta, engine(control)))
+  if (is.null(rows$stratum)) pseudo else lapply(pseudo, take_rows, rows = order(rows$order))
+}
+
+#' Each event's smoothed share at risk in its stratum.
+#' @param rows List from `core_rows()`.
+#' @param beta Numeric vector.
+#' @param control A settled `plaft_control`.
+#' @noRd
+core_shares_at_risk <- function(rows, beta, control) {
+  unwrap(rust_shares_at_risk(rows, control$smoothing, beta, engine(control)))$shares
 }
 
 #' `phi`, and `uncensored`, the floored G just before each subject's time.

@@ -5,7 +5,11 @@ rust_value <- function(data, smoothing, beta, engine) .Call(wrap__rust_value, da
 
 rust_solve <- function(data, smoothing, start, clusters, engine) .Call(wrap__rust_solve, data, smoothing, start, clusters, engine)
 
+rust_step <- function(data, smoothing, beta, clusters, engine) .Call(wrap__rust_step, data, smoothing, beta, clusters, engine)
+
 rust_pseudo_outcomes <- function(data, smoothing, beta, engine) .Call(wrap__rust_pseudo_outcomes, data, smoothing, beta, engine)
+
+rust_shares_at_risk <- function(data, smoothing, beta, engine) .Call(wrap__rust_shares_at_risk, data, smoothing, beta, engine)
 
 rust_phi <- function(data, event, censoring, settings, engine) .Call(wrap__rust_phi, data, event, censoring, settings, engine)
 

@@ -81,18 +81,22 @@ curve_landmark <- function(cohort) stats::median(cohort$y)
 #' @param control A settled `plaft_control`.
 #' @noRd
 fit_riesz <- function(block, cohort, learners, control) {
-  pseudo_outcomes <- function(rows) {
+  weigher <- block_weigher(block, cohort)
+  pseudo_outcomes <- function(subjects, trained = FALSE) {
     from <- block$pseudo_from %||% block
-    core_pseudo_outcomes(core_rows(cohort, rows, from$ell[rows], from$m[rows, , drop = FALSE]), block$pilot, control)
+    rows <- core_rows(cohort, subjects, from$ell, from$m, block$stratum)
+    ranks <- if (!is.null(weigher)) weigher(residuals_at(rows, block$pilot), rows$stratum, own = trained * rows$weights)
+    core_pseudo_outcomes(c(rows, ranks), block$pilot, control)
   }
   train <- training(block)
   train <- train[subsample(length(train), control$riesz_rows)]
   subjects <- held_out(block)
-  features <- riesz_features(block, cohort, train, learners$riesz_on)
-  task <- new_task(cohort, train, features(train), block$label, control$threads)
-  new <- list(x = features(subjects))
+  features <- riesz_features(block, cohort, train, learners$riesz_on)(c(train, subjects))
+  task <- new_task(cohort, train, features[seq_along(train), , drop = FALSE], block$label, control$threads)
+  new <- list(x = features[-seq_along(train), , drop = FALSE])
   regress <- function(y) train_learner(learners, "riesz", c(task, list(y = y)))(new)
-  alpha <- lapply(pseudo_outcomes(train), function(columns) matrix(apply(columns, 2L, regress), length(subjects)))
+  regress_each <- function(columns) matrix(apply(columns, 2L, regress), length(subjects))
+  alpha <- lapply(pseudo_outcomes(train, trained = TRUE), regress_each)
 
   # Held-out pseudo-outcomes do not enter the estimate. They show how well the regressions predict.
   checked <- if (block$triangle) subsample(length(subjects), control$riesz_rows)

@@ -38,10 +38,8 @@ cross_fit <- function(cohort, learners, corrections, folds, repeats, seed, contr
 #' @param cohort List from `build_cohort()`.
 #' @noRd
 scored_rows <- function(block, cohort) {
-  subjects <- held_out(block)
-  rows <- core_rows(cohort, subjects, block$ell[subjects], block$m[subjects, , drop = FALSE])
-  if (!block$triangle) rows$split <- sum(block$half == block$halves[1L])
-  rows
+  first <- if (!block$triangle) sum(block$half == block$halves[1L])
+  core_rows(cohort, held_out(block), block$ell, block$m, block$stratum, first)
 }
 
 #' Each subject's predictions `ell` and `m` from the triangle that holds it.
@@ -57,7 +55,7 @@ out_of_fold <- function(blocks) {
   pooled
 }
 
-#' Solves the unaugmented equation, and readies the blocks for the second stage.
+#' Solves the unaugmented equation with Gehan's weights, and readies the blocks for the second stage.
 #' @param blocks List of the blocks of one split, with their predictions.
 #' @param cohort List from `build_cohort()`.
 #' @param learners A `plaft_learners`.
@@ -71,8 +69,12 @@ add_pilot <- function(blocks, cohort, learners, control) {
     refuse_determined(names(which.max(explained)), paste("they predict", percent(max(explained)), "of its variance"))
   }
   pilot <- core_solve(lapply(blocks, scored_rows, cohort = cohort), control)$estimate
+  if (control$rank_weights == "auto") {
+    residual <- cohort$y - pooled$ell - drop((cohort$exposure - pooled$m) %*% pilot)
+    control$rank_weights <- choose_rank_weights(residual, cohort$status, cohort$weights)
+  }
   lapply(blocks, function(block) {
-    block$pilot <- pilot
+    block[c("pilot", "rank_weights")] <- list(pilot, control$rank_weights)
     block$seed <- with_seed(block$seed, draw_seeds(1L))
     if (learners$pseudo_from == "triangle") block$pseudo_from <- pooled
     block
@@ -88,6 +90,17 @@ explained_share <- function(observed, predicted, weights) {
   1 - colSums(weights * (observed - predicted)^2) / colSums(weights * centred^2)
 }
 
+#' A block's `rank_weigher()`, from its training rows at the pilot. `NULL` for Gehan's weights.
+#' @param block List from `add_pilot()`.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+block_weigher <- function(block, cohort) {
+  if (block$rank_weights != "gehan") {
+    rows <- core_rows(cohort, training(block), block$ell, block$m, block$stratum)
+    rank_weigher(c(rows, list(residual = residuals_at(rows, block$pilot))), block$rank_weights, rank_tuning$least_at_risk)
+  }
+}
+
 #' The root of the orthogonal equation with its variance, and what went into it.
 #' @param correction String.
 #' @param blocks List of the blocks of one split, after both stages.
@@ -95,21 +108,36 @@ explained_share <- function(observed, predicted, weights) {
 #' @param control A settled `plaft_control`.
 #' @noRd
 solve_orthogonal <- function(correction, blocks, cohort, control) {
-  dimension <- ncol(cohort$exposure)
   nuisance <- lapply(blocks, block_nuisance, correction = correction)
-  rows <- Map(function(block, fitted) {
-    rows <- scored_rows(block, cohort)
-    by_exposure <- fitted$alpha_m * rows$exposure_residual[, rep(seq_len(dimension), dimension), drop = FALSE]
-    rows$adjustment <- fitted$alpha_ell * fitted$phi + by_exposure %*% (diag(dimension) %x% rep(1, dimension))
-    rows
-  }, blocks, nuisance)
+  rows <- Map(adjusted_rows, blocks, nuisance, list(cohort))
   pilot <- blocks[[1L]]$pilot
+  control$rank_weights <- blocks[[1L]]$rank_weights
+  if (control$rank_weights != "gehan") {
+    weighers <- lapply(blocks, block_weigher, cohort = cohort)
+    weigh <- function(beta) Map(function(own, at) c(own, at(residuals_at(own, beta), own$stratum)), rows, weighers)
+    rows <- settle_rank_weights(weigh, pilot, control, cohort$cluster)
+    nuisance <- Map(function(kept, own) c(kept, lapply(own[rank_columns], `[`, order(own$order))), nuisance, rows)
+  }
   solution <- core_solve(rows, control, start = pilot, cluster = cohort$cluster)
   record <- list(
     pilot = pilot, half = blocks[[1L]]$half, out_of_fold = out_of_fold(blocks), blocks = nuisance,
-    learned = lapply(blocks, `[[`, "learned")
+    rank_weights = control$rank_weights, learned = lapply(blocks, `[[`, "learned")
   )
-  correct_variance(c(solution, record), cohort, control$variance)
+  allow_for_rounding(correct_variance(c(solution, record), cohort, control$variance), rows, cohort, control)
+}
+
+#' A block's `scored_rows()` with their `adjustment`.
+#' @param block List, a block after both stages.
+#' @param nuisance List from `block_nuisance()`.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+adjusted_rows <- function(block, nuisance, cohort) {
+  dimension <- ncol(cohort$exposure)
+  rows <- scored_rows(block, cohort)
+  fitted <- lapply(nuisance[c("phi", "alpha_ell", "alpha_m")], take_rows, rows = rows$order)
+  by_exposure <- fitted$alpha_m * rows$exposure_residual[, rep(seq_len(dimension), dimension), drop = FALSE]
+  rows$adjustment <- fitted$alpha_ell * fitted$phi + by_exposure %*% (diag(dimension) %x% rep(1, dimension))
+  rows
 }
 
 #' What a fit keeps of a block: its held-out `subjects` and their nuisance values.
@@ -120,6 +148,7 @@ block_nuisance <- function(block, correction) {
   subjects <- held_out(block)
   m <- block$m[subjects, , drop = FALSE]
   kept <- list(subjects = subjects, triangle = block$triangle, ell = block$ell[subjects], m = m)
+  kept$stratum <- block$stratum[subjects]
   if (correction == "none" || is.null(block$corrected)) {
     return(c(kept, list(phi = numeric(nrow(m)), alpha_ell = 0 * m, alpha_m = matrix(0, nrow(m), ncol(m)^2))))
   }

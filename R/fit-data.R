@@ -94,9 +94,17 @@ data_difference <- function(fit, data) {
 #' @param data Data frame.
 #' @noRd
 outcome_matches <- function(fit, data) {
-  read <- function() check_outcome(read_outcome(fit$formula[[2L]], data, formula_scope(fit)), fit$subjects$rows)
-  isTRUE(all.equal(catching(read(), function(error) NULL), fit$subjects[c("y", "status")], tolerance = 1e-12))
+  read <- function() {
+    outcome <- read_outcome(fit$formula[[2L]], data, formula_scope(fit))
+    list(outcome$time[fit$subjects$rows], status_indicator(outcome$status, "", fit$subjects$rows))
+  }
+  fitted <- list(recorded_times(fit), fit$subjects$status)
+  isTRUE(all.equal(catching(read(), function(error) NULL), fitted, tolerance = 1e-12))
 }
+
+#' @param fit A `plaft` fit.
+#' @noRd
+recorded_times <- function(fit) fit$subjects$recorded %||% exp(fit$subjects$y)
 
 #' The data frame of a fit, checked.
 #' @param fit A `plaft` fit.

@@ -75,7 +75,7 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
   correction <- check_choice(correction, c("leurgans", "ipcw", "ksvr", "none"))
   repeats <- check_repeats(repeats, folds)
   data <- if (!missing(data)) data
-  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given,
+  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, recording_of(control, learners),
     na_action = if (!missing(na.action)) na.action,
     afford = memory_guard(control, folds, repeats, needs_dense(learners))
   )

@@ -110,7 +110,7 @@ doubt_ties <- function(fit) {
   subjects <- fit$subjects
   adjusted <- if (is.null(fit$learners)) !is_constant(fit$splits[[1L]]$out_of_fold$ell) else fit$covariates > 0L
   times <- length(unique(subjects$y[subjects$status == 1]))
-  if (!adjusted && times < min(15, sum(subjects$status) / 5)) {
+  if (!adjusted && !"ties" %in% names(fit$doubts) && times < min(15, sum(subjects$status) / 5)) {
     paste0(
       "The events fall on only ", counted(times, "distinct time"), ", so the estimate and its standard error ",
       "depend on the grid of times. Use finer times, or a discrete-time model."

@@ -1,12 +1,18 @@
 # The first stage of a block: m, the mean exposure, and ell, the mean log time.
 
 #' `ell` and `m` for every subject, from learners that saw only the block's training rows, and what those `learned`.
+#' For similar pairs, also each subject's `stratum`.
 #' @param block List from `split_blocks()`.
-#' @param shared List with the `cohort` and the `learners`.
+#' @param shared List with the `cohort`, `learners` and `control`.
 #' @param threads Integer.
 #' @noRd
 fit_means <- function(block, shared, threads) {
-  predict_means(shared$cohort, training(block), shared$learners, block$label, threads)
+  cohort <- shared$cohort
+  means <- predict_means(cohort, training(block), shared$learners, block$label, threads)
+  if (shared$control$pairs == "similar") {
+    means$stratum <- similar_strata(means$ell, means$base, cohort$factors$base, cohort$weights)
+  }
+  means[names(means) != "base"]
 }
 
 #' @param cohort List from `build_cohort()`.
@@ -32,8 +38,8 @@ predict_means <- function(cohort, train, learners, label, threads) {
   everyone <- list(x = cohort$covariates)
 
   exposures <- lapply(bases, function(base) learn("exposure", base[c("y", "binary")]))
-  m <- mapply(function(predict, base) base$origin + base$unit * predict(everyone), exposures, bases)
-  m <- m[, factors$base_of, drop = FALSE] * (factors$multiplier %||% 1)
+  base <- mapply(function(predict, base) base$origin + base$unit * predict(everyone), exposures, bases)
+  m <- base[, factors$base_of, drop = FALSE] * (factors$multiplier %||% 1)
 
   # With the offset the learner fits f, and ell = slope * m + f shares the noise of m, which then cancels.
   slope <- numeric(ncol(m))
@@ -44,7 +50,7 @@ predict_means <- function(cohort, train, learners, label, threads) {
   f <- learn("outcome", list(y = outcome$y - drop(exposure %*% slope), status = outcome$status))
   learned <- lapply(c(exposures, f), attr, "record")
   list(
-    ell = drop(centre_modified(m, cohort) %*% slope) + f(everyone), m = unname(m),
+    ell = drop(centre_modified(m, cohort) %*% slope) + f(everyone), m = unname(m), base = base,
     learned = stats::setNames(learned, c(colnames(factors$base), ""))
   )
 }

@@ -153,6 +153,7 @@ update_formula <- function(old, new) {
 #' @export
 summary.plaft <- function(object, level = 0.95, ...) {
   check_no_dots(...)
+  object <- read_fit(object)
   estimate <- coef(object)
   error <- standard_errors(object)
   coefficients <- cbind(estimate, error, estimate / error, 2 * stats::pt(-abs(estimate / error), object$df))

@@ -10,6 +10,7 @@ fit_format_version <- 2L
 new_fit <- function(cohort, splits, control, settings = list()) {
   names <- colnames(cohort$exposure)
   pooled <- pool_splits(splits)
+  kept <- c("rows", "size", "y", "recorded", "status", "exposure", "weights", "cluster")
   fit <- c(
     list(
       format_version = fit_format_version,
@@ -18,14 +19,15 @@ new_fit <- function(cohort, splits, control, settings = list()) {
       df = (cohort$notes$clusters %||% Inf) - 1,
       pilot = if (length(settings) > 0L) stats::setNames(split_median(splits, "pilot"), names),
       smoothing = drop(control$smoothing),
-      control = unclass(control)[c("censoring_floor", "tau", "variance", "riesz_rows")],
-      subjects = cohort[c("rows", "size", "y", "status", "exposure", "weights", "cluster")],
+      control = unclass(control)[c("censoring_floor", "tau", "variance", "riesz_rows", "pairs")],
+      subjects = cohort[intersect(kept, names(cohort))],
       learned = learned_table(splits), splits = lapply(splits, function(split) split[names(split) != "learned"])
     ),
     settings,
     cohort$notes
   )
-  fit$doubts <- c(cohort$doubts, find_doubts(fit))
+  fit$doubts <- cohort$doubts
+  fit$doubts <- c(fit$doubts, find_doubts(fit))
   structure(fit, class = "plaft")
 }
 
@@ -44,13 +46,17 @@ hand_over <- function(fit, call, formula, data) {
 #' @noRd
 raise_doubts <- function(doubts) for (k in seq_along(doubts)) warn(names(doubts)[k], doubts[[k]])
 
-#' A stored fit in today's format. Format 1 has no `checksums` of its data, and does not say which variables left of the
-#' bar are modifiers.
+#' A stored fit in today's format. Format 1 took all pairs, Gehan's weights and exact times. It has no `checksums` of its
+#' data, no record of what was `learned`, and does not say which variables left of the bar are modifiers.
 #' @param fit Any object.
 #' @noRd
 read_fit <- function(fit) {
   check_format(check_class(fit, "plaft", "plaft_dml"), fit_format_version, "fit")
-  if (fit$format_version == 1L) fit[c("format_version", "checksums", "is_modifier")] <- list(2L, list(), logical())
+  if (fit$format_version == 1L) {
+    fit[c("format_version", "checksums", "is_modifier", "learned", "grid")] <- list(2L, list(), logical(), NULL, NULL)
+    fit$control$pairs <- "all"
+    fit$splits <- lapply(fit$splits, c, rank_weights = "gehan")
+  }
   fit
 }
 
@@ -80,6 +86,11 @@ pool_splits <- function(splits) {
   list(estimate = estimate, covariance = stats::cov2cor(Reduce(`+`, widened)) * tcrossprod(error))
 }
 
+#' The rank weights that each split took.
+#' @param fit A `plaft` fit.
+#' @noRd
+rank_weights_of <- function(fit) vapply(fit$splits, `[[`, "", "rank_weights")
+
 #' The mean over the splits of something that each gives.
 #' @param fit A `plaft` fit.
 #' @param of Function of a split.
@@ -98,6 +109,9 @@ split_mean <- function(fit, of) Reduce(`+`, lapply(fit$splits, of)) / length(fit
 #' * `ell` and `m`, the predicted log time and exposure.
 #' * `phi`, the censoring-corrected residual.
 #' * `alpha_ell` and `alpha_m`, the Riesz representers. These and `phi` are zero when the equation is not augmented.
+#' * `stratum`, with similar pairs: only rows in the same stratum of a block are paired.
+#' * `rank_weight` and `rank_slope`, unless the weights are Gehan's: an event's weight, and its derivative in the residual.
+#' * `y`, if times are on a grid: the log time once it was spread over its cell.
 #' * `split`, only if `repeats` is above 1.
 #'
 #' With d exposure columns, `m` and `alpha_ell` are matrices of d columns. `alpha_m` has d^2, and column d(k - 1) + l
@@ -117,6 +131,14 @@ plaft_nuisance <- function(fit) {
   stack <- function(name) drop(do.call(rbind, lapply(blocks, function(block) as.matrix(block[[name]]))))
   table <- data.frame(block = stack("block"), row = fit$subjects$rows[stack("subjects")])
   for (name in c("half", "ell", "m", "phi", "alpha_ell", "alpha_m")) table[[name]] <- stack(name)
+  if (fit$control$pairs == "similar") table$stratum <- stack("stratum")
+  if (any(rank_weights_of(fit) != "gehan")) {
+    # With repeats, some splits may have kept Gehan's weights.
+    gehan <- function(size) list(rank_weight = rep(1, size), rank_slope = numeric(size))
+    blocks <- lapply(blocks, function(block) c(block, gehan(length(block$subjects))))
+    table[rank_columns] <- lapply(rank_columns, stack)
+  }
+  if (!is.null(fit$grid)) table$y <- fit$subjects$y[stack("subjects")]
   if (length(fit$splits) > 1L) table$split <- rep(seq_along(fit$splits), each = nrow(table) / length(fit$splits))
   table
 }

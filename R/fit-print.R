@@ -3,7 +3,7 @@
 #' @export
 print.plaft <- function(x, digits = 3, ...) {
   mention_ignored(...)
-  cat(ratio_lines(summary(x), digits), "", fit_lines(x, digits), sep = "\n")
+  cat(ratio_lines(summary(x), digits), "", fit_lines(read_fit(x), digits), sep = "\n")
   invisible(x)
 }
 
@@ -14,6 +14,7 @@ print.plaft <- function(x, digits = 3, ...) {
 #' @method print summary.plaft
 #' @export
 print.summary.plaft <- function(x, digits = 3, ...) {
+  x$fit <- read_fit(x$fit)
   cat(
     "Call:", deparse(x$fit$call, nlines = 8L), "", ratio_lines(x, digits), "", "On the scale of log time:", sep = "\n"
   )
@@ -83,6 +84,7 @@ fit_lines <- function(fit, digits) {
       )
     },
     if (length(fit$left_out) > 0L) paste("Left out as constant, repeated or empty:", enumerate(fit$left_out, 8L)),
+    if (!is.null(fit$grid)) grid_line(fit$grid),
     method_lines(fit),
     if (length(fit$splits) > 1L) {
       ranges <- apply(
@@ -95,14 +97,20 @@ fit_lines <- function(fit, digits) {
   strwrap(lines, width = getOption("width"), exdent = 2L)
 }
 
+# A smaller correction of the standard error does not show in the interval's digits.
+notable_widening <- 0.05
+
 #' @param fit A `plaft` fit.
 #' @noRd
 method_lines <- function(fit) {
+  weights <- paste(unique(rank_weight_names[rank_weights_of(fit)]), collapse = " or ")
+  pairs <- if (fit$control$pairs == "similar") "similar subjects" else "all pairs of subjects"
+  compared <- paste0("Compares ", pairs, ", with ", weights, " weights")
   if (is.null(fit$learners)) {
-    return("Smoothed rank equation on given predictions, without cross-fitting")
+    return(c("Smoothed rank equation on given predictions, without cross-fitting", compared))
   }
   if (fit$covariates == 0L) {
-    return("No covariates: this is the smoothed Gehan estimate")
+    return(paste("No covariates: this is the smoothed", weights, "estimate"))
   }
   learners <- learner_descriptions(fit)
   widened <- unlist(lapply(fit$splits, function(split) if (split$corrected) diag(split$noise)))
@@ -112,8 +120,20 @@ method_lines <- function(fit) {
       ", seed ", fit$seed
     ),
     paste("Learners:", paste0(learners, " (", names(learners), ")", collapse = "; ")),
-    if (length(widened) > 0L) {
+    compared,
+    if (any(widened >= notable_widening)) {
       paste("Standard errors widened by", percent(mean(widened)), "for noise in the exposure's learner")
     }
+  )
+}
+
+#' @param grid List from `find_grid()`.
+#' @noRd
+grid_line <- function(grid) {
+  likely <- c(up = "up", nearest = "to the nearest", down = "down")[grid$chances > 0.05]
+  paste0(
+    "Times lie on a grid of width ", signif(grid$width, 3L), if (grid$detected) " (detected)", ", rounded ",
+    paste(likely, collapse = " or "), ", and are spread over its cells",
+    if (grid$doubt > 0) ". The interval allows for either; `rounding` in plaft_control() can say which"
   )
 }

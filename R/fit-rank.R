@@ -2,7 +2,8 @@
 #'
 #' The unaugmented equation, with no learning and no cross-fitting. With the defaults it is the smoothed Gehan
 #' estimator. With the true \eqn{\ell} and m it is the oracle, and with in-sample predictions it is the paper's plug-in,
-#' whose interval ignores their error.
+#' whose interval ignores their error. It takes all pairs and Gehan's weights unless [plaft_control()] says otherwise,
+#' and allows for times on a coarse grid. Nothing in it is random.
 #'
 #' @param formula Formula, `Surv(time, status) ~ exposures`. Covariates after a bar are not used, and are only allowed
 #'   together with predictions.
@@ -22,7 +23,7 @@ plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(),
   check_no_dots(...)
   asked <- read_call(match.call(), environment(), c("subset", "weights", "cluster", "ell", "m"))
   data <- if (!missing(data)) data
-  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, adjust = FALSE)
+  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, recording_of(control), adjust = FALSE)
   if (missing(ell) && missing(m) && length(all.vars(split_bar(formula[[3L]])$covariates)) > 0L) {
     abort("formula", "plaft_rank() does not adjust for the covariates right of `|`.",
       remedy = "Use plaft_dml(), or pass their predictions as `ell` and `m`."
@@ -69,8 +70,17 @@ given_predictions <- function(values, name, columns, cohort) {
 #' @noRd
 fit_rank <- function(cohort, ell, m, control) {
   control <- settle_control(control, cohort)
-  solution <- core_solve(list(core_rows(cohort, seq_along(cohort$y), ell, m)), control, cluster = cohort$cluster)
-  new_fit(cohort, list(c(solution, list(out_of_fold = list(ell = ell, m = m)))), control)
+  stratum <- if (control$pairs == "similar") similar_strata(ell, m, cohort$exposure, cohort$weights)
+  rows <- core_rows(cohort, seq_along(cohort$y), ell, m, stratum)
+  blocks <- list(rows)
+  start <- NULL
+  if (control$rank_weights != "gehan") {
+    start <- core_solve(blocks, control)$estimate
+    blocks <- settle_rank_weights(own_weigher(rows, control), start, control, cohort$cluster)
+  }
+  solution <- allow_for_rounding(core_solve(blocks, control, start, cohort$cluster), blocks, cohort, control)
+  record <- list(out_of_fold = list(ell = ell, m = m), rank_weights = control$rank_weights)
+  new_fit(cohort, list(c(solution, record)), control)
 }
 
 #' The paper's plug-in: the learners see every row, and the equation is not augmented.

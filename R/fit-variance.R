@@ -4,9 +4,6 @@
 # information on beta. When ell is built on m, the Hoeffding standard error is therefore too small by the noise's
 # share. That share vanishes as n grows.
 
-# Above this share a 95% interval would cover about 92% or less, and "auto" corrects it.
-tolerated_noise <- 0.15
-
 #' The variance of the noise in m over that of the exposure residual, as a matrix.
 #'
 #' A subject is scored by 2K - 1 blocks, and each leaves one other half-fold out of training. The sum of squares
@@ -29,11 +26,11 @@ noise_share <- function(blocks, cohort) {
 #' A split's solution with its `noise` share, and its variance widened if it is `corrected`.
 #' @param solution List with the `covariance`, `influence` and `blocks`.
 #' @param cohort List from `build_cohort()`.
-#' @param variance String, as in `plaft_control()`.
+#' @param variance String, from a settled `plaft_control`.
 #' @noRd
 correct_variance <- function(solution, cohort, variance) {
   solution$noise <- noise_share(solution$blocks, cohort)
-  solution$corrected <- variance == "corrected" || (variance == "auto" && max(diag(solution$noise)) > tolerated_noise)
+  solution$corrected <- variance == "corrected"
   if (solution$corrected) {
     widening <- diag(nrow(solution$noise)) + solution$noise
     solution$influence <- solution$influence %*% t(widening)

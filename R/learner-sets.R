@@ -25,6 +25,9 @@
 #'   from each row's out-of-fold prediction in its `"triangle"`.
 #' @param censoring_floor `NULL` or a number in (0, 1]: the least value of G, unless [plaft_control()] gives one.
 #'   `NULL` is 0.2 for Leurgans, which leans on S beyond the floor, and 0.01 for IPCW and KSvR, which cannot.
+#' @param pairs,rank_weights,resolution Two strings, and `NULL` or a number: the set's own values of these settings of
+#'   [plaft_control()]. `"auto"` takes log-rank weights where the residuals look like a Weibull model's, and otherwise
+#'   Gehan's. The paper's set takes all pairs, Gehan's weights and exact times.
 #' @param ... Not used. A misspelt name is an error.
 #' @return A list of class `plaft_learners`.
 #' @examples
@@ -39,7 +42,8 @@
 plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), event = plaft_residual_law(),
                            censoring = plaft_cox(), riesz = plaft_glmnet(penalty = 0.02), offset = TRUE,
                            riesz_on = c("predictions", "covariates"), pseudo_from = c("block", "triangle"),
-                           censoring_floor = NULL, ..., slope = plaft_terms()) {
+                           censoring_floor = NULL, ..., slope = plaft_terms(), pairs = c("similar", "all"),
+                           rank_weights = c("auto", "gehan", "prentice", "logrank"), resolution = NULL) {
   check_no_dots(...)
   learners <- list(exposure = exposure, outcome = outcome, event = event, censoring = censoring, riesz = riesz)
   if (check_flag(offset)) learners$slope <- slope
@@ -57,7 +61,10 @@ plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), ev
     offset = check_flag(offset),
     riesz_on = check_choice(riesz_on, c("predictions", "covariates")),
     pseudo_from = check_choice(pseudo_from, c("block", "triangle")),
-    censoring_floor = if (!is.null(censoring_floor)) check_positive(censoring_floor, most = 1)
+    censoring_floor = if (!is.null(censoring_floor)) check_positive(censoring_floor, most = 1),
+    pairs = check_choice(pairs, c("similar", "all")),
+    rank_weights = check_choice(rank_weights, c("auto", names(rank_weight_names))),
+    resolution = check_resolution(resolution)
   )
   structure(c(learners, recipe), class = "plaft_learners")
 }
@@ -69,18 +76,23 @@ plaft_learners_paper <- function(exposure = plaft_xgboost(colsample_bytree = 0.4
                                  censoring = plaft_km(), riesz = plaft_glmnet(), offset = FALSE,
                                  riesz_on = "covariates", pseudo_from = "triangle", censoring_floor = 0.01, ...) {
   check_no_dots(...)
-  plaft_learners(exposure, outcome, event, censoring, riesz, offset, riesz_on, pseudo_from, censoring_floor)
+  plaft_learners(exposure, outcome, event, censoring, riesz, offset, riesz_on, pseudo_from, censoring_floor,
+    pairs = "all", rank_weights = "gehan", resolution = 0
+  )
 }
 
 #' @param learners A `plaft_learners`.
 #' @noRd
 learner_functions <- function(learners) lapply(learners[intersect(all_roles, names(learners))], `[[`, "fit")
 
+# These are stored with the other settings of `plaft_control()`.
+equation_settings <- c("pairs", "rank_weights", "resolution")
+
 #' A learner set without its functions, which is what fits and checkpoints store.
 #' @param learners A `plaft_learners`.
 #' @noRd
 describe_learners <- function(learners) {
-  described <- unclass(learners)
+  described <- unclass(learners)[setdiff(names(learners), equation_settings)]
   roles <- intersect(all_roles, names(learners))
   described[roles] <- lapply(described[roles], function(learner) unclass(learner)[c("name", "settings")])
   described

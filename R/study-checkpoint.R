@@ -1,7 +1,10 @@
 # A checkpoint is a folder: `settings.rds`, and `<design>-<replication>.rds` for each finished replication.
 # A change to what they hold needs a new format version, and a migration where they are read.
 
-study_format_version <- 1L
+study_format_version <- 2L
+
+# Raised whenever a change to the default learners or equation changes their results. Format 1 is revision 1.
+estimator_revision <- 2L
 
 #' What must be the same for two runs to be one study.
 #' @param study List of the arguments of `plaft_study()`.
@@ -24,7 +27,12 @@ study_settings <- function(study) {
     methods = lapply(study$methods, function(method) if (is.function(method)) fingerprint(method) else method),
     seed = study$seed, folds = study$folds,
     learners = learners(study$learners), paper_learners = learners(study$paper_learners),
-    control = unclass(study$control)[c("smoothing", "censoring_floor", "tau", "variance", "riesz_rows")]
+    control = unclass(study$control)[c("smoothing", "censoring_floor", "tau", "variance", "riesz_rows")],
+    equation = list(
+      control = unclass(study$control)[c(equation_settings, "rounding")],
+      learners = unclass(study$learners)[equation_settings], paper_learners = unclass(study$paper_learners)[equation_settings]
+    ),
+    revision = estimator_revision
   )
 }
 
@@ -50,24 +58,61 @@ fingerprint <- function(f) {
   list(code = code(f), reads = reads)
 }
 
-#' The functions `read(task)`, which gives `NULL` for an unfinished replication, and `write(task, result)`.
+#' Whether a study's results depend on the revision of the estimator. The paper's recipe is the same in all.
+#' @param settings List from `study_settings()`.
+#' @noRd
+follows_revision <- function(settings) {
+  paper <- settings$paper_learners
+  revised <- c("boosting", "selected terms", "Cox")
+  code <- unlist(lapply(Filter(is.list, settings$methods), function(method) c(method$code, names(method$reads))))
+  !is.null(settings$learners) || isTRUE(paper$offset) || any(grepl("plaft_(dml|rank|compare)", code)) ||
+    (!is.null(paper) && (any(learner_names(paper) %in% revised) || settings$equation$paper_learners$pairs != "all"))
+}
+
+#' The names of the settings in which a study differs from a stored one. Designs may be added at the end, or left off.
+#' @param stored,settings Lists from `study_settings()`, of any format and of today's.
+#' @noRd
+differing_settings <- function(stored, settings) {
+  if (stored$format_version == 1L) {
+    # Format 1 has no learner of the slope, and no choice of equation.
+    for (set in c("learners", "paper_learners")) {
+      if (!is.null(settings[[set]])) settings[[set]]$slope <- settings[[set]]$code$slope <- NULL
+    }
+    stored$equation <- settings$equation
+    stored$equation$control[] <- list(NULL)
+  }
+  shared <- seq_len(min(length(stored$designs), length(settings$designs)))
+  stored$designs <- stored$designs[shared]
+  settings$designs <- settings$designs[shared]
+  compared <- setdiff(names(settings), c("format_version", "revision"))
+  Filter(function(name) !isTRUE(all.equal(stored[[name]], settings[[name]])), compared)
+}
+
+#' The functions `read(task)`, which gives `NULL` for an unfinished replication, and `write(task, result)`; the
+#' `revision` of the estimator that made it; and whether it is `closed` to today's.
 #' @param folder `NULL` or a string.
 #' @param settings List from `study_settings()`.
 #' @noRd
 open_checkpoint <- function(folder, settings) {
+  made <- list(revision = settings$revision %||% 1L, closed = FALSE)
   if (is.null(folder)) {
-    return(list(read = function(task) NULL, write = function(task, result) NULL))
+    return(c(made, read = function(task) NULL, write = function(task, result) NULL))
   }
   header <- file.path(check_string(folder, "checkpoint"), "settings.rds")
   elsewhere <- "Nothing was changed. Name another folder as `checkpoint`"
   if (file.exists(header)) {
     stored <- read_stored(header)
-    differs <- Filter(function(name) !isTRUE(all.equal(stored[[name]], settings[[name]])), names(settings)[-1L])
+    differs <- differing_settings(stored, settings)
     if (length(differs) > 0L) {
       abort("checkpoint", "The checkpoint ", quoted(folder), " was made with other settings: ",
         enumerate(backtick(differs)), ".",
         remedy = paste0(elsewhere, ", or use the settings that made this one.")
       )
+    }
+    made$revision <- stored$revision %||% 1L
+    made$closed <- made$revision != estimator_revision && follows_revision(settings)
+    if (!made$closed && length(settings$designs) > length(stored$designs)) {
+      write_stored(replace(stored, "designs", settings["designs"]), header)
     }
   } else if (utils::file_test("-f", folder) || length(list.files(folder)) > 0L) {
     abort("checkpoint", quoted(folder), " exists and is not a checkpoint.", remedy = paste0(elsewhere, "."))
@@ -76,7 +121,8 @@ open_checkpoint <- function(folder, settings) {
     write_stored(settings, header)
   }
   path <- function(task) file.path(folder, paste0(task$design, "-", task$replication, ".rds"))
-  list(
+  c(
+    made,
     read = function(task) if (file.exists(path(task))) read_stored(path(task)),
     write = function(task, result) write_stored(result, path(task))
   )

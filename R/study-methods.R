@@ -34,15 +34,26 @@ apply_methods <- function(study, design, data, seed) {
     quietly <- function() suppressMessages(suppressWarnings(with_seed(seed, code)))
     catching(withCallingHandlers(quietly(), progression = quiet), identity)
   }
-  known <- function(name, columns = 1L) {
+  known <- function(name, cohort, columns = 1L) {
     given_predictions(truth[[name]], paste0("attr(data, \"truth\")$", name), columns, cohort)
   }
+  given <- lapply(design$arguments, function(argument) list(expression = argument, scope = environment(design$formula)))
+  cohorts <- list()
+  cohort_for <- function(learners = NULL) {
+    recording <- recording_of(study$control, learners)
+    key <- deparse1(recording)
+    cohorts[[key]] <<- cohorts[[key]] %||% attempt(build_cohort(design$formula, data, given, recording))
+    raise(cohorts[[key]])
+  }
   orthogonal <- function(learners, corrections) {
-    if ("true_y" %in% corrections) cohort$true_y <- log(known("time")[, 1L])
+    cohort <- cohort_for(learners)
+    if ("true_y" %in% corrections) cohort$true_y <- log(known("time", cohort)[, 1L])
     fit_orthogonal(cohort, learners, corrections, study$folds, 1L, seed, study$control)
   }
-  given <- lapply(design$arguments, function(argument) list(expression = argument, scope = environment(design$formula)))
-  cohort <- attempt(build_cohort(design$formula, data, given))
+  oracle <- function(cohort) {
+    control <- replace(study$control, c("pairs", "rank_weights"), list("all", "gehan"))
+    fit_rank(cohort, known("ell", cohort)[, 1L], known("m", cohort, ncol(cohort$exposure)), control)
+  }
   corrections <- intersect(orthogonal_methods, unlist(Filter(is.character, study$methods)))
   shared <- if (length(corrections) > 0L) attempt(orthogonal(study$paper_learners, corrections))
 
@@ -50,12 +61,11 @@ apply_methods <- function(study, design, data, seed) {
     if (is.function(method)) {
       return(method(design$formula, data))
     }
-    raise(cohort)
     switch(method,
       default = raise(orthogonal(study$learners, "leurgans")[[1L]]),
-      oracle = fit_rank(cohort, known("ell")[, 1L], known("m", ncol(cohort$exposure)), study$control),
-      aft_lognormal = fit_parametric(cohort, "lognormal"),
-      plug_in = fit_plug_in(cohort, study$paper_learners, seed, study$control),
+      oracle = oracle(cohort_for()),
+      aft_lognormal = fit_parametric(cohort_for(), "lognormal"),
+      plug_in = fit_plug_in(cohort_for(study$paper_learners), study$paper_learners, seed, study$control),
       raise(raise(shared)[[method]])
     )
   }

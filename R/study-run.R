@@ -9,7 +9,7 @@
 #'
 #' @section Methods:
 #' * `"default"`: [plaft_dml()] with `learners`.
-#' * `"oracle"`: [plaft_rank()] with the true \eqn{\ell} and m.
+#' * `"oracle"`: [plaft_rank()] with the true \eqn{\ell} and m, all pairs and Gehan's weights.
 #' * `"aft_lognormal"`: [survival::survreg()] with linear terms.
 #' * `"plug_in"`: `paper_learners`, without cross-fitting or correction.
 #' * `"leurgans"`, `"ipcw"`, `"ksvr"`: [plaft_dml()] with `paper_learners` and that correction.
@@ -19,8 +19,9 @@
 #'
 #' @section Checkpoints:
 #' A checkpoint is a folder with the study's settings and a file for each finished replication. Run the same call again
-#' to resume, or with more `replications` to extend it. A folder made with other designs, methods, learners or seed is
-#' refused and left as it is.
+#' to resume, or with more `replications` or further designs to extend it. A folder made with other designs, methods,
+#' learners or seed is refused and left as it is. One made by a release with another default gives the replications that
+#' it has, and takes no more.
 #'
 #' @param designs A [plaft_design()], or a list of them.
 #' @param methods Character vector of built-in methods, or a list of such names and named functions.
@@ -61,6 +62,13 @@ plaft_study <- function(designs, methods = c("default", "oracle"), replications 
   store <- open_checkpoint(checkpoint, settings)
   finished <- lapply(tasks, store$read)
   pending <- vapply(finished, is.null, NA)
+  if (store$closed) {
+    report_closed(checkpoint, pending)
+    pending[] <- FALSE
+  }
+  # Revision 1 took every time as exact, and an oracle that goes on from it must too.
+  if (store$revision == 1L) study$control$resolution <- 0
+  settings$revision <- store$revision
 
   progress <- progressr::progressor(steps = sum(pending))
   keep <- function(task, result) {
@@ -74,10 +82,28 @@ plaft_study <- function(designs, methods = c("default", "oracle"), replications 
   structure(
     list(
       format_version = study_format_version, results = results, settings = settings,
-      versions = unique(lapply(finished, `[[`, "versions"))
+      versions = unique(lapply(Filter(Negate(is.null), finished), `[[`, "versions"))
     ),
     class = "plaft_study"
   )
+}
+
+#' Says that a checkpoint holds an earlier estimator's replications, to which none will be added.
+#' @param checkpoint String.
+#' @param pending Logical vector: which replications it lacks.
+#' @noRd
+report_closed <- function(checkpoint, pending) {
+  cause <- paste0(
+    "The checkpoint ", quoted(checkpoint), " was made by an earlier release, whose estimator differs from today's."
+  )
+  remedy <- "To study today's, name another folder as `checkpoint`."
+  if (all(pending)) abort("checkpoint", cause, " It has none of these replications.", remedy = remedy)
+  shown <- paste0(cause, " These are its ", counted(sum(!pending), "replication"))
+  if (any(pending)) {
+    warn("checkpoint", paste0(shown, ". The other ", sum(pending), " were not run, so as not to mix the two. ", remedy))
+  } else {
+    inform("checkpoint", shown, ". ", remedy)
+  }
 }
 
 #' @param designs Any object.

@@ -2,7 +2,8 @@
 #
 #   Rscript bench/run.R [NAME ...]
 #
-# With no names it runs them all. `aftgee` and `paper` need aftgee and randomForestSRC, and `cohort` needs Linux.
+# With no names it runs them all. `aftgee` and `paper` need aftgee and randomForestSRC, and peak memory needs Linux.
+# `release` needs the library of release 47bc795, named in PLAFTDML_BASELINE.
 library(plaftdml)
 
 #' Elapsed seconds: the median of some runs.
@@ -20,8 +21,9 @@ report <- function(what, ...) {
 #' The result of a function, run in a new R process, with that process's peak memory in GB.
 #' @param run Function that returns a named numeric vector.
 #' @param ... Its arguments.
-apart <- function(run, ...) {
-  callr::r(args = list(run, list(...)), function(run, arguments) {
+#' @param library `NULL`, or a string: a library to look in first.
+apart <- function(run, ..., library = NULL) {
+  callr::r(args = list(run, list(...)), libpath = c(library, .libPaths()), function(run, arguments) {
     library(plaftdml)
     result <- do.call(run, arguments)
     peak <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
@@ -46,30 +48,27 @@ rank_data <- function(n, kind = "continuous") {
 #' @param ... Settings for `plaft_control()`.
 rank_fit <- function(data, ...) plaft_rank(Surv(time, status) ~ x, data, control = plaft_control(...))
 
-#' A default fit on the paper's design, and the time spent within its learners.
-#' @param n Whole number.
-timed_fit <- function(n) {
+#' The median time of some default fits, after one that loads the learners.
+#' @param kind String: "paper" for `plaft_simulate()`, "sites" for five covariates and a factor of 500 levels, or
+#'   "codes" for five covariates and 2,000 sparse codes, of which a row has 20.
+#' @param n,threads,times Whole numbers.
+timed_fit <- function(kind, n, threads = 2L, times = 1L) {
   data <- plaft_simulate(n, seed = 1)
-  inside <- 0
-  clocked <- function(f) {
-    force(f)
-    function(argument) {
-      start <- proc.time()[["elapsed"]]
-      on.exit(inside <<- inside + proc.time()[["elapsed"]] - start)
-      result <- f(argument)
-      if (is.function(result)) clocked(result) else result
-    }
+  set.seed(1)
+  if (kind == "sites") {
+    data <- cbind(data[1:8], site = factor(sample.int(500L, n, TRUE)))
+    habit <- rnorm(500L, sd = 0.3)[data$site]
+    data <- transform(data, x = x + habit, time = time * exp(habit))
+  } else if (kind == "codes") {
+    codes <- Matrix::rsparsematrix(n, 2000L, 0.01, rand.x = NULL)
+    burden <- 0.05 * Matrix::rowSums(codes) + as.vector(codes %*% rnorm(2000L, sd = 0.05))
+    data <- transform(data[1:8], x = x + burden, time = time * exp(burden))
+    data$codes <- codes
   }
-  roles <- plaft_learners()[c("exposure", "outcome", "event", "censoring", "riesz")]
-  learners <- do.call(
-    plaft_learners, lapply(roles, function(role) plaft_learner(role$name, role$roles, clocked(role$fit)))
-  )
+  fit <- function(data, seed) plaft_dml(Surv(time, status) ~ x | ., data, seed = seed, control = plaft_control(threads = threads))
   for (package in c("xgboost", "glmnet")) loadNamespace(package)
-  total <- system.time(fit <- plaft_dml(Surv(time, status) ~ x | ., data, learners = learners, seed = 1))[["elapsed"]]
-  c(
-    seconds = total, share_outside_learners = 1 - inside / total, estimate = coef(fit)[[1L]],
-    se = sqrt(vcov(fit)[[1L]])
-  )
+  fit(plaft_simulate(200, seed = 1), 1L)
+  c(seconds = median(vapply(seq_len(times), function(seed) system.time(fit(data, seed))[["elapsed"]], 1)))
 }
 
 benchmarks <- list(
@@ -138,12 +137,25 @@ benchmarks <- list(
     }
     report("interrupts, n = 500,000", count = length(delays), median = median(delays), longest = max(delays))
   },
-  share = function() report("default fit, n = 100,000", apart(timed_fit, 1e5)),
+  release = function() {
+    baseline <- Sys.getenv("PLAFTDML_BASELINE")
+    stopifnot(dir.exists(file.path(baseline, "plaftdml")))
+    for (case in list(list("paper", 1000, 1L, 11L), list("paper", 20000, 1L, 1L), list("sites", 10000, 1L, 1L))) {
+      before <- do.call(apart, c(timed_fit, case, library = baseline))[[1L]]
+      now <- do.call(apart, c(timed_fit, case))[[1L]]
+      report(paste0(case[[1L]], ", n = ", case[[2L]]), release = before, now = now, ratio = before / now)
+    }
+  },
+  fit_threads = function() {
+    times <- apply(replicate(7L, c(timed_fit("paper", 5000, 1L), timed_fit("paper", 5000, 2L))), 1L, median)
+    report("default fit, n = 5,000", one = times[[1L]], two = times[[2L]], ratio = times[[1L]] / times[[2L]])
+  },
   cohort = function() {
-    small <- apart(timed_fit, 5e4)
-    large <- apart(timed_fit, 5e5)
-    report("default fit, 50,000 to 500,000", small = small, large = large, ratio = large[[1L]] / small[[1L]])
-  }
+    small <- apart(timed_fit, "paper", 1e5)
+    large <- apart(timed_fit, "paper", 1e6)
+    report("default fit, 100,000 to 1,000,000", small = small, large = large, ratio = large[[1L]] / small[[1L]])
+  },
+  codes = function() report("100,000 rows and 2,000 codes", apart(timed_fit, "codes", 1e5))
 )
 
 wanted <- commandArgs(trailingOnly = TRUE)

@@ -13,7 +13,11 @@ plaft_control(
   variance = c("auto", "hoeffding", "corrected"),
   riesz_rows = 20000,
   memory = NULL,
-  simd = TRUE
+  simd = TRUE,
+  pairs = NULL,
+  rank_weights = NULL,
+  resolution = NULL,
+  rounding = NULL
 )
 }
 \arguments{
@@ -45,12 +49,28 @@ are subsampled.}
 
 \item{simd}{Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
 slowly.}
+
+\item{pairs}{\code{NULL} or a string. \code{"similar"} compares a subject only with those whose predicted exposure and log time
+are like its own, which guards against errors whose law varies with the covariates. \code{"all"} is the paper's equation.}
+
+\item{rank_weights}{\code{NULL} or a string: \code{"gehan"}, \code{"prentice"} or \code{"logrank"}. They differ in precision, as the
+tests of those names do. Log-rank weights are best when hazards are proportional too, and Prentice's lie between.}
+
+\item{resolution}{\code{NULL} or a number: the width of the grid on which times were recorded, in their unit, such as 7 for
+weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the learner
+set is the paper's, \code{NULL} detects a grid that is coarse enough to matter, and \code{print()} says so.}
+
+\item{rounding}{\code{NULL} or a string: whether times on a grid were rounded \code{"up"}, \code{"down"} or to the \code{"nearest"}. With
+\code{NULL} the first cells decide, and the interval widens by what they leave in doubt.}
 }
 \value{
 A list of class \code{plaft_control}.
 }
 \description{
 Numerical settings of a fit
+}
+\details{
+For \code{pairs}, \code{rank_weights} and \code{resolution}, \code{NULL} takes the learner set's own: see \code{\link[=plaft_learners]{plaft_learners()}}.
 }
 \examples{
 plaft_rank(Surv(time, status == 2) ~ albumin, survival::pbc,

@@ -58,6 +58,16 @@ A list of class \code{plaft_design}, or for \code{plaft_designs()} a named list 
    \code{wide} \tab 300, 400 \tab continuous \tab 0.5 \tab 30\% \tab more covariates than rows \cr
    \code{rotterdam} \tab 1,000, 9 \tab binary \tab 0.3 \tab 55\% \tab real covariates: skewed counts and a factor \cr
    \code{flchain} \tab 1,000, 7 \tab continuous \tab 0 \tab 70\% \tab real covariates: outliers and missing values \cr
+   \code{spread} \tab 2,000, 6 \tab binary \tab 0.5 \tab 45\% \tab the error's spread grows with a confounder \cr
+   \code{shape} \tab 3,000, 6 \tab binary \tab 0 \tab 75\% \tab Gompertz mortality; shorter follow-up for the exposed \cr
+   \code{cured} \tab 1,500, 6 \tab binary \tab 0.3 \tab 55\% \tab a share that depends on a confounder is cured \cr
+   \code{weeks} \tab 3,000, 4 \tab binary \tab -0.08 \tab 10\% \tab whole weeks, rounded up, for half a year \cr
+   \code{months} \tab 2,000, 5 \tab binary \tab 0.3 \tab 35\% \tab completed months, with zeros; follow-up differs by exposure \cr
+   \code{score} \tab 1,000, 15 \tab binary \tab 0.2 \tab 30\% \tab a curved score of all the covariates confounds \cr
+   \code{codes} \tab 2,000, 151 \tab binary \tab 0.3 \tab 50\% \tab sparse diagnosis codes, whose count confounds \cr
+   \code{sites} \tab 2,000, 5 \tab binary \tab 0.3 \tab 40\% \tab a factor of 80 sites confounds \cr
+   \code{rare} \tab 8,000, 8 \tab binary \tab 0.3 \tab 97\% \tab few events, with Weibull errors \cr
+   \code{small} \tab 150, 6 \tab binary \tab 0.4 \tab 60\% \tab 60 events \cr
 }
 }
 \examples{

@@ -16,7 +16,10 @@ plaft_learners(
   pseudo_from = c("block", "triangle"),
   censoring_floor = NULL,
   ...,
-  slope = plaft_terms()
+  slope = plaft_terms(),
+  pairs = c("similar", "all"),
+  rank_weights = c("auto", "gehan", "prentice", "logrank"),
+  resolution = NULL
 )
 
 plaft_learners_paper(
@@ -49,6 +52,10 @@ from each row's out-of-fold prediction in its \code{"triangle"}.}
 \code{NULL} is 0.2 for Leurgans, which leans on S beyond the floor, and 0.01 for IPCW and KSvR, which cannot.}
 
 \item{...}{Not used. A misspelt name is an error.}
+
+\item{pairs, rank_weights, resolution}{Two strings, and \code{NULL} or a number: the set's own values of these settings of
+\code{\link[=plaft_control]{plaft_control()}}. \code{"auto"} takes log-rank weights where the residuals look like a Weibull model's, and otherwise
+Gehan's. The paper's set takes all pairs, Gehan's weights and exact times.}
 }
 \value{
 A list of class \code{plaft_learners}.

@@ -46,7 +46,8 @@ An object of class \code{plaft}: see \link{plaft-methods}.
 \description{
 The unaugmented equation, with no learning and no cross-fitting. With the defaults it is the smoothed Gehan
 estimator. With the true \eqn{\ell} and m it is the oracle, and with in-sample predictions it is the paper's plug-in,
-whose interval ignores their error.
+whose interval ignores their error. It takes all pairs and Gehan's weights unless \code{\link[=plaft_control]{plaft_control()}} says otherwise,
+and allows for times on a coarse grid. Nothing in it is random.
 }
 \examples{
 plaft_rank(Surv(rfstime, status) ~ hormon, survival::gbsg)

@@ -54,7 +54,7 @@ see the same data.
 
 \itemize{
 \item \code{"default"}: \code{\link[=plaft_dml]{plaft_dml()}} with \code{learners}.
-\item \code{"oracle"}: \code{\link[=plaft_rank]{plaft_rank()}} with the true \eqn{\ell} and m.
+\item \code{"oracle"}: \code{\link[=plaft_rank]{plaft_rank()}} with the true \eqn{\ell} and m, all pairs and Gehan's weights.
 \item \code{"aft_lognormal"}: \code{\link[survival:survreg]{survival::survreg()}} with linear terms.
 \item \code{"plug_in"}: \code{paper_learners}, without cross-fitting or correction.
 \item \code{"leurgans"}, \code{"ipcw"}, \code{"ksvr"}: \code{\link[=plaft_dml]{plaft_dml()}} with \code{paper_learners} and that correction.

@@ -2,7 +2,7 @@
 #
 #   Rscript tools/cases.R [FIRST LAST]
 library(plaftdml)
-source("tests/testthat/helper-cases.R")
+for (helper in c("plain", "cases")) source(paste0("tests/testthat/helper-", helper, ".R"))
 
 ends <- as.integer(commandArgs(trailingOnly = TRUE))
 seeds <- if (length(ends) == 2L) seq(ends[1L], ends[2L]) else 1:3000

@@ -12,7 +12,7 @@ echo "== Rust"
   cd src/rust
   cargo fmt --all --check
   R CMD cargo clippy --quiet --locked --workspace --all-targets -- -D warnings
-  cargo test --quiet --locked --package plaft-numerics
+  cargo test --quiet --locked --workspace --exclude plaftdml
   R CMD cargo run --quiet --locked --bin document | diff - ../../R/extendr-wrappers.R || {
     echo "The wrappers are out of date. Run tools/document.sh."
     exit 1

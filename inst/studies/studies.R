@@ -130,15 +130,58 @@ paper_study <- function(names) {
 # Designs that take many runs to tell the paper's learners from the default, so they are a study of their own.
 close_designs <- c("administrative", "flchain")
 
+# The designs on which the paper's learners were run, and the rest.
+first_designs <- function() names(plaft_designs())[1:9]
+
+# Designs whose error's law varies with the covariates, at a size where a small bias shows.
+large_designs <- function() {
+  lapply(c("spread", "shape", "cured"), function(name) {
+    entry <- asNamespace("plaftdml")$design_catalogue()[[name]]
+    plaft_design(paste0(name, ", n = 50000"), function() entry$draw(50000, entry$beta), entry$beta)
+  })
+}
+
+#' Real outcomes with a made-up exposure. It depends on the covariates alone, so it has no effect.
+#' @param name String.
+#' @param cohort Data frame with `time`, `status` and the covariates.
+#' @param log_odds Quoted expression in those columns.
+placebo_design <- function(name, cohort, log_odds) {
+  plaft_design(name, beta = 0, generate = function() {
+    cbind(cohort, x = rbinom(nrow(cohort), 1, plogis(eval(log_odds, cohort))))
+  })
+}
+
+placebo_designs <- function() {
+  outcome <- function(data, time, status, covariates) data.frame(time, status, data[covariates])
+  rotterdam <- with(survival::rotterdam, outcome(
+    survival::rotterdam, dtime, death, c("year", "age", "meno", "size", "grade", "nodes", "pgr", "er", "chemo")
+  ))
+  flchain <- with(survival::flchain, outcome(
+    survival::flchain, pmax(futime, 0.5), death, c("age", "sex", "sample.yr", "kappa", "lambda", "creatinine", "mgus")
+  ))
+  colon <- survival::colon[survival::colon$etype == 2, setdiff(names(survival::colon), c("id", "study", "etype"))]
+  list(
+    placebo_design("rotterdam", rotterdam, quote(-1.5 + 0.7 * log1p(nodes) + 0.4 * as.integer(size) - 0.15 * log1p(pgr))),
+    placebo_design("flchain", flchain, quote(-1.3 + (age - 64) / 12 + 0.8 * log(kappa + lambda) + 0.3 * (sex == "M"))),
+    placebo_design("colon", colon, quote(-2 + 1.1 * node4 + 0.5 * extent + 0.6 * obstruct + ((age - 60) / 25)^2))
+  )
+}
+
+#' @param designs List of designs.
+#' @param replications Whole number.
+with_oracle <- function(designs, replications = 200) {
+  list(designs = designs, methods = c("default", "oracle"), replications = replications)
+}
+
 studies <- list(
-  `default-paper` = function() list(designs = default_cells(), methods = c("default", "oracle"), replications = 200),
-  `default-others` = function() list(designs = plaft_designs(), methods = c("default", "oracle"), replications = 200),
-  `default-heavy` = function() {
-    list(designs = plaft_designs()["heavy_tails"], methods = c("default", "oracle"), replications = 1000)
-  },
+  `default-paper` = function() with_oracle(default_cells()),
+  `default-others` = function() with_oracle(plaft_designs(first_designs())),
+  `default-cohorts` = function() with_oracle(plaft_designs(setdiff(names(plaft_designs()), first_designs()))),
+  `default-large` = function() with_oracle(large_designs(), 20),
+  `default-placebo` = function() list(designs = placebo_designs(), methods = "default", replications = 200),
   `paper-close` = function() paper_study(close_designs),
-  `paper-others` = function() paper_study(setdiff(names(plaft_designs()), close_designs)),
-  features = function() list(designs = feature_designs(), methods = "default", replications = 100),
+  `paper-others` = function() paper_study(setdiff(first_designs(), close_designs)),
+  features = function() list(designs = feature_designs(), methods = "default", replications = 200),
   `check-lighter` = function() c(check_cell(), list(paper_learners = table_learners())),
   `check-published` = check_cell,
   `check-rounds` = check_rounds,

@@ -78,8 +78,6 @@ disguise <- function(column) {
   ) %||% column
 }
 
-`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value
-
 draw_case <- function() {
   clean <- draw_clean_cohort()
   covariates <- grep("^z", names(clean), value = TRUE)

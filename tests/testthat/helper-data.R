@@ -65,7 +65,9 @@ expect_plain <- function(fit, data, x = data$x, ...) {
     plaft_nuisance(fit), log(data$time), data$status, x, fit$smoothing, start = coef(fit) + 0.01, ...
   )
   expect_near(coef(fit), plain$estimate, 1e-8)
-  expect_near(vcov(fit), plain$vcov, 1e-10)
+  split <- fit$splits[[1]]
+  widening <- diag(length(coef(fit))) + if (split$corrected) plain_noise(plaft_nuisance(fit), x, ...) else 0
+  expect_near(vcov(fit), widening %*% plain$vcov %*% t(widening) + tcrossprod(split$rounding %||% (0 * coef(fit))), 1e-10)
 }
 
 settled <- function(gamma, ...) {

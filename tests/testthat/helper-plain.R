@@ -1,6 +1,8 @@
 # A second implementation of the estimator, from the paper's formulas with n-by-n matrices. It shares no
 # code with the package. Entry [i, j] of each matrix belongs to the pair (i, j).
 
+`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value
+
 plain_pairs <- function(r, v, status, beta, gamma) {
   v <- as.matrix(v)
   gamma <- as.matrix(gamma)
@@ -44,15 +46,18 @@ plain_pseudo_outcomes <- function(r, v, status, beta, gamma, weights = rep(1, le
 plain_equation <- function(table, y, status, x, beta, gamma, weights) {
   d <- length(beta)
   sums <- matrix(0, length(y), d)
-  jacobian <- matrix(0, d, d)
+  jacobian <- drift <- matrix(0, d, d)
   for (block in split(table, table$block)) {
     rows <- block$row
     v <- as.matrix(x)[rows, , drop = FALSE] - block$m
-    p <- plain_pairs(y[rows] - block$ell, v, status[rows], beta, gamma)
+    p <- plain_pairs((block$y %||% y[rows]) - block$ell, v, status[rows] * (block$rank_weight %||% 1), beta, gamma)
     one_fold <- length(unique(ceiling(block$half / 2))) == 1
     paired <- if (one_fold) 1 - diag(length(rows)) else outer(block$half, block$half, "!=")
+    if (!is.null(block$stratum)) paired <- paired * outer(block$stratum, block$stratum, "==")
     counted <- outer(weights[rows], weights[rows]) * paired
     g <- plain_moment(p)
+    outlasted <- sapply(p$x, function(x) rowSums(counted * p$cdf * x))
+    drift <- drift - crossprod(outlasted * status[rows] * (block$rank_slope %||% 0), v)
     for (k in seq_len(d)) {
       term <- as.matrix(block$alpha_ell)[, k] * block$phi + rowSums(
         as.matrix(block$alpha_m)[, d * (k - 1) + seq_len(d)] * v
@@ -63,7 +68,7 @@ plain_equation <- function(table, y, status, x, beta, gamma, weights) {
       }
     }
   }
-  list(sums = sums, jacobian = jacobian)
+  list(sums = sums, jacobian = jacobian, drift = (drift + t(drift)) / 2)
 }
 
 plain_solve <- function(table, y, status, x, gamma, weights = rep(1, length(y)), cluster = seq_along(y), start = 0) {
@@ -79,9 +84,17 @@ plain_solve <- function(table, y, status, x, gamma, weights = rep(1, length(y)),
   }
   equation <- at(beta)
   n <- length(unique(table$row))
-  a <- equation$jacobian / (n * (n - 1))
+  a <- (equation$jacobian + equation$drift) / (n * (n - 1))
   v <- 4 / n * crossprod(rowsum(equation$sums, cluster) / (n - 1))
   list(estimate = unname(beta), vcov = solve(a) %*% v %*% t(solve(a)) / n)
+}
+
+# The share of the exposure residual's variance that is noise in m, by the jackknife over a subject's blocks.
+plain_noise <- function(table, x, weights = rep(1, NROW(x)), ...) {
+  m <- as.matrix(table$m)
+  squares <- function(values) crossprod(sqrt(weights[table$row]) * values)
+  scorings <- nrow(table) / length(unique(table$row))
+  solve(squares(as.matrix(x)[table$row, ] - m) / scorings, squares(m - apply(m, 2, ave, table$row)))
 }
 
 # `event` and `censoring` are right-continuous step functions from stepfun().

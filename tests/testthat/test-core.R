@@ -1,7 +1,7 @@
 rows_of <- function(data, ell = 0.3 * data$a, m = cbind(0.2 * data$a), weights = rep(1, nrow(data)),
                     x = cbind(data$x)) {
   cohort <- list(y = log(data$time), exposure = x, status = as.double(data$status), weights = weights)
-  core_rows(cohort, seq_len(nrow(data)), ell, m)
+  core_rows(cohort, seq_len(nrow(data)), ell + 0 * cohort$y, m + 0 * x)
 }
 
 value_of <- function(rows, beta, gamma) rust_value(list(rows), as.matrix(gamma), beta, engine(settled(gamma)))

@@ -67,7 +67,8 @@ test_that("a fit warns when it is in doubt, and says what to change", {
   expect_true(
     "floor" %in% doubts(linear_fit_of(data, correction = "ipcw", control = plaft_control(censoring_floor = 0.6)))
   )
-  expect_true("ties" %in% doubts(plaft_rank(Surv(ceiling(log1p(time)), status) ~ x, data)))
+  exact <- plaft_control(resolution = 0)
+  expect_true("ties" %in% doubts(plaft_rank(Surv(ceiling(log1p(time)), status) ~ x, data, control = exact)))
   wild <- plaft_learner("wild", "riesz", function(train) function(new) rep(0.06, nrow(new$x)))
   high <- plaft_learner("high", "outcome", function(train) function(new) rep(1, nrow(new$x)))
   expect_true("pilot" %in% doubts(quick_fit(data, learners = least_squares_learners(riesz = wild, outcome = high))))

@@ -115,7 +115,7 @@ test_that("scoring in chunks and subsampling the Riesz rows change only what the
   expect_same_answer(linear_fit_of(data, control = plaft_control(riesz_rows = 3000)), whole, within = 0.25)
 })
 
-test_that("the variance is widened by the jackknifed noise in m, by itself only where that is large", {
+test_that("the variance is widened by the jackknifed noise in m, which print() mentions where it is large", {
   share <- function(fit, data) {
     table <- plaft_nuisance(fit)
     sum((table$m - ave(table$m, table$row))^2) / nrow(data) / mean((data$x[table$row] - table$m)^2)
@@ -129,7 +129,7 @@ test_that("the variance is widened by the jackknifed noise in m, by itself only 
     expect_plain(fits$plain, data)
     expect_identical(coef(fits$wide), coef(fits$plain))
     expect_equal(standard_error(fits$wide), standard_error(fits$plain) * (1 + share(fits$plain, data)))
-    expect_identical(vcov(fits$auto), vcov(if (design == "weak") fits$wide else fits$plain))
+    expect_identical(vcov(fits$auto), vcov(fits$wide))
     expect_identical(any(grepl("widened", capture.output(fits$auto))), design == "weak")
   }
 })

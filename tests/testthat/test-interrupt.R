@@ -40,7 +40,7 @@ test_that("an interrupt stops the pair sums and leaves R usable", {
 test_that("an interrupt at an early allocation of the first call leaves the core usable", {
   skip_unless_interruptible()
   cohort <- list(y = c(0, 1, 2), exposure = cbind(c(1, 0, 2)), status = rep(1, 3), weights = rep(1, 3))
-  rows <- core_rows(cohort, 1:3, ell = 0, m = 0)
+  rows <- core_rows(cohort, 1:3, ell = numeric(3), m = matrix(0, 3))
   arguments <- list(blocks = list(rows), gamma = matrix(1), engine = list(threads = 1, simd = TRUE))
   moments <- callr::r(args = arguments, function(blocks, gamma, engine) {
     core <- loadNamespace("plaftdml")

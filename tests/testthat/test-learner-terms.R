@@ -1,88 +1,126 @@
-test_that("Newton's method finds the fits of lm, glm and survreg", {
-  data <- small_cohort(3000, binary = TRUE)
-  basis <- cbind(1, data$a, data$b)
-  weights <- 1 + data$b
-  y <- log(data$time)
-  fit <- function(...) fit_basis(basis, working_family(weights = weights, ...), 0, tolerance = 1e-10)
-  expect_near(fit(y)$coefficients, coef(lm(y ~ a + b, data, weights = weights)), 0.002)
-  expect_near(
-    fit(data$x, binary = TRUE)$coefficients, coef(glm(x ~ a + b, quasibinomial, data, weights = weights)), 0.002
-  )
-  model <- survival::survreg(Surv(time, status) ~ a + b, data, weights = weights, dist = "loglogistic")
-  censored <- fit(y, status = data$status)
-  expect_near(c(censored$coefficients, censored$scale), c(coef(model), model$scale), 0.002)
-})
+terms_task <- function(x, y, role = "exposure", ...) {
+  list(role = role, x = x, y = y, weights = rep(1, nrow(x)), cluster = seq_len(nrow(x)), threads = 1L, ...)
+}
 
-test_that("an information matrix from some of the rows leads to the same fit, with a rare column too", {
-  withr::local_seed(1)
-  n <- 3 * tuning_rows
-  basis <- cbind(1, rnorm(n), 100 * (seq_len(n) %in% c(2, 3, 5, 6)))
-  y <- drop(basis %*% c(1, 2, 0.03)) + rnorm(n)
-  expect_near(fit_basis(basis, working_family(y, rep(1, n)), 0)$coefficients, lm.fit(basis, y)$coefficients, 1e-3)
-})
-
-working_errors <- function(signal, n = 1000, p = 8) {
-  withr::local_seed(1)
-  z <- matrix(rnorm(2 * n * p), 2 * n)
-  train <- seq_len(n)
-  x <- cbind(signal(z) + rnorm(2 * n))[train, , drop = FALSE]
-  y <- 0.5 * x[, 1] + signal(z)[train] + rnorm(n, sd = 0.5)
-  end <- quantile(y, 0.5) + rexp(n, 0.5)
-  task <- list(x = z[train, ], weights = rep(1, n), cluster = train)
-  model <- fit_working_model(task, x, x, pmin(y, end), as.double(y <= end))
-  left <- function(predicted) var(predicted - signal(z)[-train])
-  c(
-    exposure = left(model$exposures[[1]]$predict(z[-train, ])),
-    outcome = left(model$outcome(TRUE)$predict(z[-train, ])), slope = abs(model$slope - 0.5)
+# How far the block's models are from a signal that they share, on new rows, and what the exposure's chose.
+learned_errors <- function(z, signal, ...) {
+  train <- seq_len(nrow(z) / 2)
+  x <- signal[train] + rnorm(length(train))
+  y <- 0.5 * x + signal[train] + rnorm(length(train), sd = 0.5)
+  end <- quantile(y, 0.5) + rexp(length(train), 0.5)
+  outcome <- list(y = pmin(y, end), status = as.double(y <= end), forced = x)
+  models <- core_learn_terms(terms_task(z[train, ], x, ...), list(list(y = x), outcome), offset = TRUE)
+  left <- function(model) var(core_predict_terms(model, z[-train, ], 1L) - signal[-train])
+  structure(
+    c(exposure = left(models[[1]]), outcome = left(models[[2]]), slope = abs(models[[2]]$slopes - 0.5)),
+    terms = term_labels(models[[1]], terms_task(z, x, ...))
   )
 }
 
-test_that("the working model finds curves, steps, products and many weak effects", {
-  signals <- list(
-    function(z) sin(2.5 * z[, 1]), function(z) 2 * (z[, 2] > 0.4), function(z) z[, 3] * z[, 4],
-    function(z) 1.5 * z[, 1] * (z[, 2] > 0), function(z) 0 * z[, 1]
-  )
-  for (signal in signals) expect_lt(max(working_errors(signal)), 0.1)
-  expect_lt(max(working_errors(function(z) rowSums(z) / 12, p = 50)), 0.1)
+test_that("with strong linear effects it is the fit of lm, glm and survreg, weights included", {
+  withr::local_seed(1)
+  z <- cbind(a = rbinom(3000, 1, 0.5), b = rbinom(3000, 1, 0.4))
+  signal <- drop(z %*% c(1, -1))
+  weights <- runif(3000, 1, 2)
+  predicted <- function(y, ...) {
+    task <- replace(terms_task(z, y, ...), "weights", list(weights))
+    working_model(task)$predict(z)
+  }
+  y <- signal + rlogis(3000, scale = 0.5)
+  expect_near(predicted(y), fitted(lm(y ~ z, weights = weights)), 0.002)
+  x <- rbinom(3000, 1, plogis(signal))
+  expect_near(predicted(x, binary = TRUE), predict(glm(x ~ z, quasibinomial, weights = weights)), 0.005)
+  model <- survival::survreg(Surv(pmin(y, 0.5), y < 0.5) ~ z, weights = weights, dist = "logistic")
+  expect_near(predicted(pmin(y, 0.5), "outcome", status = y < 0.5), predict(model), 0.005)
+})
+
+test_that("it finds curves, steps, products, many weak effects and a curve in their sum", {
+  withr::local_seed(1)
+  z <- matrix(rnorm(2000 * 8), 2000)
+  signals <- list(sin(2.5 * z[, 1]), 2 * (z[, 2] > 0.4), z[, 3] * z[, 4], 1.5 * z[, 1] * (z[, 2] > 0), 0 * z[, 1])
+  for (signal in signals) expect_lt(max(learned_errors(z, signal)), 0.1)
+  z <- matrix(rnorm(2000 * 50), 2000)
+  expect_lt(max(learned_errors(z, rowSums(z) / 12)), 0.1)
+  score <- rowSums(z[, 1:15]) / sqrt(15)
+  curved <- learned_errors(z[, 1:15], score + 0.4 * score^2)
+  expect_lt(max(curved), 0.12)
+  expect_true("curve in a score of many covariates" %in% attr(curved, "terms"))
 })
 
 test_that("among more columns than rows, a dense part is seldom imagined, and is found where it exists", {
   withr::local_seed(1)
   dense <- function(shared) {
-    common <- rnorm(150)
-    z <- matrix(rnorm(150 * 200), 150) + shared * common
-    signal <- z[, 1] + 2 * shared * common
-    y <- signal + rnorm(150, sd = 0.7)
-    end <- rnorm(150, 1, 1.5)
-    intercept <- matrix(1, 150)
-    responses <- list(
-      new_response(signal + rnorm(150), intercept), new_response(pmin(y, end), intercept, as.double(y <= end))
-    )
-    search_terms(responses, list(x = z, weights = rep(1, 150), cluster = 1:150))$dense
+    common <- rnorm(300)
+    z <- matrix(rnorm(300 * 200), 300) + shared * common
+    "every other covariate, linearly" %in% attr(learned_errors(z, z[, 1] + 2 * shared * common), "terms")
   }
   expect_lte(sum(replicate(20, dense(0))), 3)
   expect_true(all(replicate(3, dense(0.3))))
 })
 
-test_that("a term is shrunk by the chance that it is noise", {
+test_that("a large factor's effects are those of a random intercept", {
   withr::local_seed(1)
-  columns <- qr.Q(qr(cbind(1, matrix(rnorm(1200), 400))))[, -1] * 20
-  y <- drop(columns %*% c(1, 0.2, 0.2)) + qr.resid(qr(cbind(1, columns)), rnorm(400))
-  selection <- list(pool = list(values = columns), forced = matrix(1, 400), family = working_family(y, rep(1, 400)))
-  selection <- refit(selection, 1:3)
-  # The second term has even odds, and the third is a confounder.
-  selection$cost <- c(10, wald_statistics(selection)[2] - 3, -Inf)
-  shrunk <- fit_basis(cbind(1, columns), selection$family, c(0, doubt_penalty(selection)), tolerance = 1e-10)
-  expect_near(shrunk$coefficients[-1], c(1, 0.1, 0.2), 0.005)
+  site <- factor(rep(1:200, 10))
+  y <- rnorm(200, sd = 0.5)[site] + rnorm(2000)
+  x <- sparse_columns(site, "site")
+  predicted <- working_model(terms_task(x, y, factors = rep("site", 200)))$predict(x)
+  squares <- anova(lm(y ~ site))[["Mean Sq"]]
+  shrunk <- lm(predicted ~ I(ave(y, site) - mean(y)))
+  expect_lt(sd(residuals(shrunk)), 1e-3)
+  expect_near(unname(coef(shrunk)), c(mean(y), 1 - squares[2] / squares[1]), 0.05)
 })
 
-test_that("boosting adds what its start misses, and only that", {
+test_that("it finds what codes have in common, and a strong code, however they are stored", {
+  withr::local_seed(1)
+  codes <- matrix(rbinom(3000 * 120, 1, 0.04), 3000)
+  signal <- 0.25 * rowSums(codes) + 1.5 * codes[, 7]
+  errors <- lapply(list(codes + 0, as_sparse(codes)), function(z) withr::with_seed(2, learned_errors(z, signal)))
+  expect_lt(max(errors[[1]]), 0.04)
+  expect_true(all(c("the count of codes", "column 7") %in% attr(errors[[1]], "terms")))
+  expect_identical(errors[[2]], errors[[1]])
+})
+
+test_that("threads do not change a bit, also where the search sees only some of the rows", {
+  data <- small_cohort(25000)
+  x <- cbind(data$a, data$b, rare = seq_len(25000) %% 500 == 0)
+  task <- terms_task(x, log(data$time), "outcome", status = data$status)
+  predicted <- lapply(1:2, function(threads) plaft_terms()$fit(replace(task, "threads", threads))(task))
+  expect_identical(predicted[[1]], predicted[[2]])
+  expect_lt(sd(predicted[[1]] - (0.9 * data$a - data$b^2)), 0.06)
+})
+
+test_that("it stands alone as a learner, and boosting without trees is the same", {
+  data <- small_cohort(300)
+  with_means <- function(learner) quick_fit(data, learners = plaft_learners(exposure = learner, outcome = learner))
+  alone <- with_means(plaft_terms())
+  expect_identical(coef(alone), coef(with_means(plaft_boost(rounds = 0))))
+  expect_identical(nrow(alone$learned), 12L)
+  expect_output(print(summary(alone)), "x: a")
+})
+
+test_that("a user's learner gets a plain matrix and the working model, whatever the storage", {
+  data <- small_cohort(300)
+  data$site <- factor(rep(1:30, 10))
+  seen <- NULL
+  mine <- plaft_learner("mine", c("exposure", "outcome"), function(train) {
+    seen <<- train
+    working <- train$working()
+    function(new) working$predict(new$x)
+  })
+  formula <- Surv(time, status) ~ x | a + site
+  fit <- quick_fit(data, formula, learners = plaft_learners(exposure = mine))
+  expect_true(is.matrix(seen$x))
+  expect_identical(colnames(seen$x), c("a", paste0("site", 1:30)))
+  expect_true(1L %in% seen$working()$columns)
+  expect_identical(coef(fit), coef(quick_fit(data, formula, learners = plaft_learners(exposure = plaft_terms()))))
+})
+
+test_that("boosting adds what its start misses, and only that, and the fit says which", {
   withr::local_seed(1)
   z <- matrix(rnorm(9000), 3000)
   signal <- 2 * (z[, 1] > 0) * (z[, 2] > 0)
   for (role in c("exposure", "outcome")) {
-    task <- list(role = role, x = z, y = signal + rnorm(3000), weights = rep(1, 3000), cluster = 1:3000, threads = 1L)
-    if (role == "outcome") task$status <- rep(1, 3000)
+    task <- terms_task(z, signal + rnorm(3000), role, status = if (role == "outcome") rep(1, 3000))
     error <- function(start, ...) {
       mean((plaft_boost(...)$fit(c(task, working = function() list(predict = start)))(task) - signal)^2)
     }
@@ -91,4 +129,9 @@ test_that("boosting adds what its start misses, and only that", {
     expect_lt(error(flat), 0.1)
     expect_lt(error(function(x) 2 * (x[, 1] > 0) * (x[, 2] > 0)), 0.01)
   }
+  data <- data.frame(z, x = 3 * (z[, 1] + z[, 2] > 1.5) + rnorm(3000, sd = 0.5), time = rexp(3000), status = 1)
+  fit <- quick_fit(data, Surv(time, status) ~ x | .)
+  trees <- split(fit$learned$trees, fit$learned$role)
+  expect_true(all(trees$exposure > 0))
+  expect_match(paste(trimws(capture.output(fit)), collapse = " "), paste("up to", max(trees$exposure), "trees in 6 of 6"))
 })

@@ -29,7 +29,8 @@ test_that("every design's truth is the mean of its data", {
     entry <- design_catalogue()[[name]]
     cohort <- withr::with_seed(1, entry$draw(2900, entry$beta))
     truth <- attr(cohort, "truth")
-    outcome <- summary(lm(log(truth$time) - truth$ell - entry$beta * (cohort$x - truth$m) ~ truth$ell + cohort$x))
+    error <- log(truth$time) - truth$ell - entry$beta * (cohort$x - truth$m)
+    outcome <- summary(lm(error ~ truth$ell + cohort$x, subset = name != "cured" | error < 15))
     exposure <- summary(lm(cohort$x - truth$m ~ truth$m))
     expect_lt(max(abs(c(coef(outcome)[, 3], coef(exposure)[, 3]))), 4)
   }

@@ -112,3 +112,26 @@ test_that("a checkpoint stored in format 1 resumes", {
   expect_length(list.files(folder), 4)
   expect_equal(resumed$results, plaft_study(design, "oracle", 3)$results)
 })
+
+test_that("a checkpoint of an earlier default opens, and takes no replications of today's", {
+  folder <- withr::local_tempdir()
+  file.copy(list.files(test_path("stored", "default-1"), full.names = TRUE), folder)
+  files <- tools::md5sum(list.files(folder, full.names = TRUE))
+  run <- function(replications, ...) plaft_study(design, replications = replications, checkpoint = folder, ...)
+  expect_message(whole <- run(2), class = "plaftdml_message_checkpoint")
+  expect_near(whole$results$estimate, c(0.4130028455, 0.3851836522, 0.7156866295, 0.4576815156), 1e-9)
+  expect_warning(more <- run(3), "not to mix", class = "plaftdml_warning_checkpoint")
+  expect_identical(more$results, whole$results)
+  expect_refusal(run(2, control = plaft_control(pairs = "all")), "checkpoint", "`equation`")
+  expect_identical(tools::md5sum(list.files(folder, full.names = TRUE)), files)
+})
+
+test_that("a checkpoint takes further designs, but not another equation", {
+  folder <- withr::local_tempfile()
+  run <- function(designs, ...) plaft_study(designs, "oracle", 2, checkpoint = folder, ...)
+  run(design)
+  both <- list(design, plaft_design_paper(120))
+  expect_identical(run(both)$results, plaft_study(both, "oracle", 2)$results)
+  expect_refusal(run(list(design, plaft_design_paper(140))), "checkpoint", "`designs`")
+  expect_refusal(run(both, control = plaft_control(resolution = 0.1)), "checkpoint", "`equation`")
+})

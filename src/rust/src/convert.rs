@@ -2,11 +2,19 @@
 
 use extendr_api::prelude::*;
 use ndarray::{Array2, ArrayView2, ShapeBuilder};
-use plaft_numerics::{Block, Curves, Error, Result, Rows};
+use plaft_numerics::{Block, Curves, Error, RankWeights, Result, Rows};
 
 pub fn field(list: &List, name: &str) -> Result<Robj> {
     let found = list.iter().find(|(key, _)| *key == name);
     found.map(|(_, value)| value).ok_or(Error::Invalid("a list lacks a field"))
+}
+
+fn optional(list: &List, name: &str) -> Option<Robj> {
+    field(list, name).ok().filter(|value| !value.is_null())
+}
+
+fn counts(vector: &Robj) -> Result<Vec<usize>> {
+    integers(vector)?.iter().map(|&count| usize::try_from(count).map_err(|_| Error::Invalid("expected counts"))).collect()
 }
 
 pub fn doubles(vector: &Robj) -> Result<&[f64]> {
@@ -47,7 +55,13 @@ pub fn r_matrix(matrix: &Array2<f64>) -> RMatrix<f64> {
 }
 
 /// Keeps the R vectors that a `Rows` borrows.
-pub struct HeldRows([Robj; 4]);
+pub struct HeldRows {
+    columns: [Robj; 4],
+    /// The rank weights and their slopes.
+    rank: Option<(Robj, Robj)>,
+    /// Where each stratum ends.
+    pub ends: Vec<usize>,
+}
 
 /// Keeps the R vectors that a `Curves` borrows.
 pub struct HeldCurves([Robj; 4]);
@@ -56,7 +70,7 @@ pub struct HeldCurves([Robj; 4]);
 pub struct HeldBlock {
     rows: HeldRows,
     subjects: Vec<usize>,
-    split: Option<usize>,
+    splits: Option<Vec<usize>>,
     adjustment: Option<Robj>,
 }
 
@@ -65,7 +79,9 @@ pub fn fields(list: &List, [a, b, c, d]: [&str; 4]) -> Result<[Robj; 4]> {
 }
 
 pub fn rows(list: &List) -> Result<HeldRows> {
-    fields(list, ["outcome_residual", "exposure_residual", "status", "weights"]).map(HeldRows)
+    let columns = fields(list, ["outcome_residual", "exposure_residual", "status", "weights"])?;
+    let ends = optional(list, "ends").map_or(Ok(vec![columns[0].len()]), |ends| counts(&ends))?;
+    Ok(HeldRows { columns, rank: optional(list, "rank_weight").zip(optional(list, "rank_slope")), ends })
 }
 
 pub fn curves(list: &List) -> Result<HeldCurves> {
@@ -75,12 +91,11 @@ pub fn curves(list: &List) -> Result<HeldCurves> {
 pub fn blocks(lists: &List) -> Result<Vec<HeldBlock>> {
     let block = |value: Robj| {
         let list = value.as_list().ok_or(Error::Invalid("a block must be a list"))?;
-        let split = field(&list, "split").ok().and_then(|split| split.as_integer());
         Ok(HeldBlock {
             rows: rows(&list)?,
             subjects: indices(&field(&list, "subjects")?)?,
-            split: split.map(|rows| usize::try_from(rows).unwrap_or(usize::MAX)),
-            adjustment: field(&list, "adjustment").ok().filter(|terms| !terms.is_null()),
+            splits: optional(&list, "split").map(|splits| counts(&splits)).transpose()?,
+            adjustment: optional(&list, "adjustment"),
         })
     };
     lists.values().map(block).collect()
@@ -88,12 +103,17 @@ pub fn blocks(lists: &List) -> Result<Vec<HeldBlock>> {
 
 impl HeldRows {
     pub fn view(&self) -> Result<Rows<'_>> {
-        let [outcome, exposure, status, weight] = &self.0;
+        let [outcome, exposure, status, weight] = &self.columns;
+        let rank = match &self.rank {
+            Some((weight, slope)) => Some(RankWeights { weight: doubles(weight)?.into(), slope: doubles(slope)?.into() }),
+            None => None,
+        };
         Ok(Rows {
             outcome_residual: doubles(outcome)?.into(),
             exposure_residual: matrix(exposure)?,
             status: doubles(status)?.into(),
             weight: doubles(weight)?.into(),
+            rank,
         })
     }
 }
@@ -105,13 +125,13 @@ impl HeldCurves {
     }
 }
 
-impl HeldBlock {
-    pub fn view(&self) -> Result<Block<'_>> {
-        Ok(Block {
-            rows: self.rows.view()?,
-            subjects: &self.subjects,
-            split: self.split,
-            adjustment: self.adjustment.as_ref().map(matrix).transpose()?,
-        })
+/// A block for each stratum of each block.
+pub fn views(held: &[HeldBlock]) -> Result<Vec<Block<'_>>> {
+    let mut views = Vec::new();
+    for block in held {
+        let adjustment = block.adjustment.as_ref().map(matrix).transpose()?;
+        let whole = Block { rows: block.rows.view()?, subjects: &block.subjects, split: None, adjustment };
+        views.extend(whole.strata(&block.rows.ends, block.splits.as_deref())?);
     }
+    Ok(views)
 }

@@ -8,18 +8,18 @@ mod guard;
 mod poll;
 mod terms;
 
-use convert::{blocks, curves, doubles, field, indices, matrix, number, r_matrix, rows};
+use convert::{blocks, curves, doubles, field, indices, matrix, number, r_matrix, rows, views};
 use extendr_api::prelude::*;
 use guard::guarded;
 use ndarray::ArrayView1;
-use plaft_numerics::{Censoring, Correction, Equation, Error, Smoothing};
+use plaft_numerics::{Censoring, Correction, Equation, Error, Smoothing, Solution};
 
 #[extendr]
 fn rust_value(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
     guarded(&engine, |runner| {
         let smoothing = Smoothing::new(matrix(&smoothing)?)?;
         let held = blocks(&data)?;
-        let views = held.iter().map(|block| block.view()).collect::<plaft_numerics::Result<Vec<_>>>()?;
+        let views = views(&held)?;
         let value = Equation::new(&views, &smoothing, runner)?.value(doubles(&beta)?.into(), runner)?;
         Ok(list!(moment = value.moment.to_vec(), jacobian = r_matrix(&value.jacobian)))
     })
@@ -30,19 +30,32 @@ fn rust_solve(data: List, smoothing: Robj, start: Robj, clusters: Robj, engine: 
     guarded(&engine, |runner| {
         let smoothing = Smoothing::new(matrix(&smoothing)?)?;
         let held = blocks(&data)?;
-        let views = held.iter().map(|block| block.view()).collect::<plaft_numerics::Result<Vec<_>>>()?;
+        let views = views(&held)?;
         let equation = Equation::new(&views, &smoothing, runner)?;
         let start = start.as_real_slice().map(ArrayView1::from);
         if clusters.is_null() {
             return Ok(list!(estimate = equation.solve(start, runner)?.to_vec()));
         }
-        let solution = equation.fit(start, &indices(&clusters)?, runner)?;
-        Ok(list!(
-            estimate = solution.estimate.to_vec(),
-            covariance = r_matrix(&solution.covariance),
-            influence = r_matrix(&solution.influence)
-        ))
+        equation.fit(start, &indices(&clusters)?, runner).map(describe)
     })
+}
+
+#[extendr]
+fn rust_step(data: List, smoothing: Robj, beta: Robj, clusters: Robj, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
+        let held = blocks(&data)?;
+        let equation = Equation::new(&views(&held)?, &smoothing, runner)?;
+        equation.step(doubles(&beta)?.into(), &indices(&clusters)?, runner).map(describe)
+    })
+}
+
+fn describe(solution: Solution) -> List {
+    list!(
+        estimate = solution.estimate.to_vec(),
+        covariance = r_matrix(&solution.covariance),
+        influence = r_matrix(&solution.influence)
+    )
 }
 
 #[extendr]
@@ -50,8 +63,17 @@ fn rust_pseudo_outcomes(data: List, smoothing: Robj, beta: Robj, engine: List) -
     guarded(&engine, |runner| {
         let smoothing = Smoothing::new(matrix(&smoothing)?)?;
         let held = rows(&data)?;
-        let pseudo = plaft_numerics::pseudo_outcomes(held.view()?, doubles(&beta)?.into(), &smoothing, runner)?;
+        let pseudo = plaft_numerics::pseudo_outcomes(held.view()?, &held.ends, doubles(&beta)?.into(), &smoothing, runner)?;
         Ok(list!(ell = r_matrix(&pseudo.ell), m = r_matrix(&pseudo.m)))
+    })
+}
+
+#[extendr]
+fn rust_shares_at_risk(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
+        let (held, beta) = (rows(&data)?, doubles(&beta)?.into());
+        Ok(list!(shares = plaft_numerics::shares_at_risk(held.view()?, &held.ends, beta, &smoothing, runner)?))
     })
 }
 
@@ -83,7 +105,9 @@ extendr_module! {
     mod plaftdml;
     fn rust_value;
     fn rust_solve;
+    fn rust_step;
     fn rust_pseudo_outcomes;
+    fn rust_shares_at_risk;
     fn rust_phi;
     use terms;
 }

@@ -2,6 +2,7 @@
 
 use plaft_runner::{require, Result};
 use ndarray::{ArrayView1, ArrayView2, Axis, Slice};
+use std::ops::Range;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Rows<'a> {
@@ -12,6 +13,15 @@ pub struct Rows<'a> {
     /// Δ: 1 for an event, 0 for a censoring.
     pub status: ArrayView1<'a, f64>,
     pub weight: ArrayView1<'a, f64>,
+    /// `None` gives Gehan's equation.
+    pub rank: Option<RankWeights<'a>>,
+}
+
+/// u, by which an event's comparisons with those who outlast it are multiplied, and its derivative in the residual.
+#[derive(Debug, Clone, Copy)]
+pub struct RankWeights<'a> {
+    pub weight: ArrayView1<'a, f64>,
+    pub slope: ArrayView1<'a, f64>,
 }
 
 impl Rows<'_> {
@@ -27,6 +37,8 @@ impl Rows<'_> {
         )?;
         let mut residuals = self.outcome_residual.iter().chain(&self.exposure_residual);
         require(residuals.all(|x| x.is_finite()), "residuals must be finite")?;
+        let usable = |column: &ArrayView1<f64>| column.len() == n && column.iter().all(|x| x.is_finite());
+        require(self.rank.is_none_or(|rank| usable(&rank.weight) && usable(&rank.slope)), "rank weights must be finite")?;
         require(self.status.iter().all(|&x| x == 0.0 || x == 1.0), "status must be 0 or 1")?;
         require(self.weight.iter().all(|&x| x > 0.0 && x.is_finite()), "weights must be positive")
     }
@@ -36,6 +48,16 @@ impl Rows<'_> {
         self.exposure_residual.slice_axis_inplace(Axis(0), slice);
         self.status.slice_axis_inplace(Axis(0), slice);
         self.weight.slice_axis_inplace(Axis(0), slice);
+        if let Some(rank) = &mut self.rank {
+            rank.weight.slice_axis_inplace(Axis(0), slice);
+            rank.slope.slice_axis_inplace(Axis(0), slice);
+        }
         self
     }
+}
+
+/// The rows of each stratum, from where each ends.
+pub(crate) fn strata(ends: &[usize], n: usize) -> Result<impl Iterator<Item = Range<usize>> + '_> {
+    require(ends.is_sorted() && ends.last() == Some(&n), "strata must cover the rows in order")?;
+    Ok([0].iter().chain(ends).zip(ends).map(|(&start, &end)| start..end))
 }

@@ -91,7 +91,11 @@ pub fn pack(columns: &[&[f64]], rows: Range<usize>) -> Array2<f64> {
 pub fn cross(left: &[&[f64]], right: &[&[f64]], weights: &[f64], runner: &Runner) -> Result<Small> {
     let mut total = Array2::<f64>::zeros((left.len(), right.len()));
     let product = |rows: &Range<usize>| {
-        let weighted = pack(left, rows.clone()) * ArrayView1::from(&weights[rows.clone()]);
+        let mut weighted = Vec::with_capacity(left.len() * rows.len());
+        for column in left {
+            weighted.extend(column[rows.clone()].iter().zip(&weights[rows.clone()]).map(|(value, weight)| value * weight));
+        }
+        let weighted = Array2::from_shape_vec((left.len(), rows.len()), weighted).expect("the parts fill the shape");
         weighted.dot(&pack(right, rows.clone()).t())
     };
     runner.for_each(&chunks(weights.len()), product, |_, part| total += &part)?;

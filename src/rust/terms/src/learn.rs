@@ -18,7 +18,6 @@ use crate::search::select;
 use crate::search::selection::{Selection, Target};
 use crate::tuning::block::{EVIDENCE, OUTCOME_LIGHTENING, PLENTY};
 use crate::tuning::newton::{FINE, ROUGH};
-use crate::tuning::off;
 use crate::tuning::size::SEARCH_ROWS;
 use plaft_runner::{require, Result, Runner};
 use std::sync::Arc;
@@ -70,11 +69,9 @@ pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
             *selection = Selection { cost, ..Selection::new(&prepared.some, &pool, selection.chosen.clone(), runner)? };
         }
     }
-    let plenty = searched[searched.len() - 1].all.family.size() >= PLENTY * dense.features && !off("plenty");
+    let plenty = n > SEARCH_ROWS && searched[searched.len() - 1].all.family.size() >= PLENTY * dense.features;
     let ridges = weigh_blocks(&mut selections, &pool, &dense, &layout, plenty, runner)?;
-    if !off("score") {
-    add_score_curves(&mut selections, &mut pool, &dense, &ridges, runner)?;
-    }
+        add_score_curves(&mut selections, &mut pool, &dense, &ridges, runner)?;
 
     let finish = |((selection, prepared), ridges)| finish(selection, prepared, ridges, (&pool, &dense, &layout), task, runner);
     selections.iter().zip(&finished).zip(&ridges).map(finish).collect()
@@ -123,9 +120,7 @@ fn share_terms(selections: &mut [Selection], pool: &Pool, offered: &[usize], run
     let Some((outcome, exposures)) = selections.split_last_mut() else { return Ok(()) };
     for exposure in exposures {
         exposure.accept_offers(pool, offered, runner)?;
-        if !off("unshrunk") {
-        exposure.chosen.iter().for_each(|&term| outcome.cost[term] = f64::NEG_INFINITY);
-        }
+                exposure.chosen.iter().for_each(|&term| outcome.cost[term] = f64::NEG_INFINITY);
     }
     Ok(())
 }
@@ -147,11 +142,11 @@ fn weigh_blocks(
 ) -> Result<Vec<Ridges>> {
     let mut weights = Vec::new();
     for selection in selections.iter_mut() {
-        let linear = if plenty || off("dense") { Weight::NONE } else { dense.weigh(selection, pool, runner)? };
+        let linear = if plenty { Weight::NONE } else { dense.weigh(selection, pool, runner)? };
         weights.push([vec![linear], weigh_sparse(&layout.searched, selection, pool, runner)?].concat());
     }
     let ridges = |(selection, own): (&Selection, &Vec<Weight>)| {
-        let lightening = if selection.target.family.kind == Kind::Censored && !off("lighten") { OUTCOME_LIGHTENING } else { 1.0 };
+        let lightening = if selection.target.family.kind == Kind::Censored { OUTCOME_LIGHTENING } else { 1.0 };
         let ridge = |block: usize| {
             let evidence: f64 = weights.iter().map(|response| response[block].evidence.max(0.0)).sum();
             (evidence > EVIDENCE).then(|| (lightening * own[block].variance).recip())
@@ -186,16 +181,14 @@ fn add_score_curves(selections: &mut [Selection], pool: &mut Pool, dense: &Dense
             lines = dense.lines(&members, &coefficients[forced + chosen.len()..]);
         }
         lines.extend(chosen.iter().map(|&term| pool.term(term).clone()).zip(coefficients[forced..].iter().copied()));
-        scores.push(Score::new(pool, &lines, runner)?);
+        scores.extend(Score::new(pool, &lines, runner)?);
     }
-    if scores.iter().all(Option::is_none) {
+    if scores.is_empty() {
         return Ok(());
     }
-    let (mut curves, mut shared) = (Vec::new(), Vec::new());
-    for (k, selection) in selections.iter_mut().enumerate() {
-        let open: Vec<&Score> = if off("otherscore") { scores[k].iter().collect() } else { scores.iter().flatten().collect() };
-        curves = add_curves(selection, pool, &open, (&curves, &shared), runner)?;
-        shared.extend(&selection.chosen);
+    let mut curves = Vec::new();
+    for selection in selections.iter_mut() {
+        curves = add_curves(selection, pool, &scores, &curves, runner)?;
     }
     share_terms(selections, pool, &curves, runner)
 }

@@ -68,7 +68,7 @@ pub fn patterned_columns(x: &Matrix, known: &[usize], open: &[usize], at: &Deriv
     let open: Vec<usize> = open.iter().copied().filter(|&k| !x.is_rare(k, (CODE_SHARE * x.rows as f64) as usize)).collect();
     let stands_out = |column: &usize| {
         let own = quarters(column);
-        (chance(&own, &own) < NEW_COLUMN_CHANCE / open.len() as f64).then_some(*column)
+        (chance(&own, &own) < CHANCE / open.len() as f64).then_some(*column)
     };
     let new: Vec<usize> = runner.map(&open, stands_out)?.into_iter().flatten().collect();
     let columns = [known, &new].concat();

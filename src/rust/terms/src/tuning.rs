@@ -3,11 +3,6 @@
 //! A cost is a chi-squared statistic that a term must reach. The usual one is twice the log of the number of rivals
 //! that the term was found among, which noise alone passes in about one search in four.
 
-pub fn off(rule: &str) -> bool {
-    static OFF: std::sync::OnceLock<String> = std::sync::OnceLock::new();
-    OFF.get_or_init(|| std::env::var("PLAFT_OFF").unwrap_or_default()).split(',').any(|name| name == rule)
-}
-
 /// What the search sees.
 pub mod size {
     /// Terms are chosen on this many rows and fitted on all. A term too weak to be seen here is too weak to bias much.
@@ -41,8 +36,6 @@ pub mod cost {
     pub const RIVALS_PER_CURVE: f64 = 5.0;
     /// Terms that fall this far short come in too, to be shrunk most of the way to zero.
     pub const LENIENCE: f64 = 2.0;
-    /// A term stays while it keeps this share of its cost, so that the search does not cycle.
-    pub const STAYING_SHARE: f64 = 0.75;
     /// The price of fitting a coefficient, in the odds that a term is real.
     pub const COEFFICIENT: f64 = 3.0;
 
@@ -60,11 +53,7 @@ pub mod search {
     pub const PLAUSIBLE_PRODUCT: f64 = 0.25;
     /// A term with less than this share of its variance left beside the chosen ones is as good as in.
     pub const REDUNDANT: f64 = 0.01;
-    /// Terms with under this share of the round's first gain wait until the shapes of the strong ones are known.
-    pub const WAITING_SHARE: f64 = 0.04;
-    /// Columns with no effect as yet are searched again when the noise has fallen to this share.
-    pub const WIDEN_AT: f64 = 0.85;
-    /// The most such columns that are tried for waves, and for products with each other. These bound the time.
+    /// The most columns with no effect as yet that are tried for waves, and for products with each other. These bound the time.
     pub const WAVY_COLUMNS: usize = 200;
     pub const STRANGERS: usize = 60;
     /// The chance that noise passes for a wave in some column, and the bins of that test, half a deviation wide.
@@ -109,7 +98,8 @@ pub mod block {
     /// Bias is the product of two models' errors, so one lightly shrunk model is enough. It is the outcome's, because
     /// the variance formula counts that model's noise in full and misses the exposure's.
     pub const OUTCOME_LIGHTENING: f64 = 6.0;
-    /// With this many events for each column, the noise of fitting them all is too small to weigh.
+    /// Where the search cannot see every row, all the lines enter once there are this many events for each. Their
+    /// noise is then too small to weigh.
     pub const PLENTY: usize = 200;
     /// A linear term within this of its cost may be the luckiest of many weak ones.
     pub const MARGINAL: f64 = 16.0;
@@ -143,6 +133,9 @@ pub mod newton {
     /// The scale has settled when a step moves it by less than this share, and one step moves it at most so many times.
     pub const SETTLED_SCALE: f64 = 0.01;
     pub const SCALE_STRIDE: f64 = 3.0;
+    /// A logistic curvature changes by at most the exponential of the change in the margin, so an exact Newton step
+    /// that moves no row by this many scales cannot raise the loss, and needs no check.
+    pub const SAFE_STEP: f64 = 1.5;
     /// Bounds on the loops, which are not reached unless the data are separated.
     pub const MOST_STEPS: usize = 40;
     pub const MOST_HALVINGS: i32 = 20;
@@ -160,10 +153,9 @@ pub mod newton {
 
 /// The test of whether trees have anything to find.
 pub mod pattern {
-    /// Trees are tried on a pattern that noise gives one time in five. A small validation set would take more for real.
-    pub const CHANCE: f64 = 0.2;
-    /// A column that no term reads needs stronger evidence.
-    pub const NEW_COLUMN_CHANCE: f64 = 0.05;
+    /// Trees are tried on a pattern that noise gives less often than this. A small validation set would take weaker ones
+    /// for real, and the trial costs more than the whole search.
+    pub const CHANCE: f64 = 0.05;
     /// Quartiles are found on this many rows, and cells are counted on that many.
     pub const QUARTILE_ROWS: usize = 256;
     pub const CELL_ROWS: usize = 150_000;

@@ -1,6 +1,7 @@
 //! The cross-fitted estimating equation: Σ wᵢ wⱼ ψ(i, j) over the ordered pairs of every block.
 
 pub(crate) mod pseudo;
+pub(crate) mod risk;
 pub(crate) mod root;
 pub(crate) mod variance;
 
@@ -9,7 +10,7 @@ use crate::pairs::cloud::Cloud;
 use plaft_runner::{require, Error, Result};
 use crate::pairs::kernel::Moment;
 use crate::equation::root::{find_root, Scale, Value};
-use crate::rows::Rows;
+use crate::rows::{strata, Rows};
 use plaft_runner::Runner;
 use crate::pairs::scan::Pass;
 use crate::smoothing::Smoothing;
@@ -67,6 +68,25 @@ fn partner_weights(own: &Rows, other: &Rows, triangle: bool) -> Array1<f64> {
 }
 
 impl<'a> Block<'a> {
+    /// A block for each stratum that has pairs. The rows come stratum by stratum, `ends` says where each ends, and for a
+    /// rectangle `splits` says how many of its rows are on the first side.
+    pub fn strata(&self, ends: &[usize], splits: Option<&[usize]>) -> Result<Vec<Self>> {
+        let n = self.rows.len();
+        self.rows.check(self.rows.exposure_residual.ncols())?;
+        require(self.subjects.len() == n && self.adjustment.is_none_or(|terms| terms.nrows() == n), "a block is ragged")?;
+        require(splits.is_none_or(|splits| splits.len() == ends.len()), "each stratum needs a split")?;
+        let stratum = |(index, range): (usize, std::ops::Range<usize>)| {
+            let split = splits.map(|splits| splits[index]);
+            split.map_or(range.len() > 1, |split| split != 0 && split != range.len()).then(|| Self {
+                rows: self.rows.slice(range.clone().into()),
+                subjects: &self.subjects[range.clone()],
+                split,
+                adjustment: self.adjustment.map(|terms| terms.slice_move(s![range, ..])),
+            })
+        };
+        Ok(strata(ends, n)?.enumerate().filter_map(stratum).collect())
+    }
+
     fn sides(&self, smoothing: &Smoothing) -> Result<Vec<Side<'a>>> {
         let n = self.rows.len();
         self.rows.check(smoothing.dim())?;

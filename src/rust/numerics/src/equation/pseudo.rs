@@ -2,12 +2,13 @@
 //!
 //! Whitened, with a = (Δᵢ + Δⱼ) / 2 and ρ the length of X:
 //! W_ℓ = a φ X / ρ, and W_m = a φ E X X' / ρ² - W_ℓ θ' - (a Φ - Δⱼ / 2) I.
+//! Rank weights multiply each Δ, and W_ℓ then loses Δᵢ u'ᵢ Φ X / 2.
 
 use crate::pairs::pair_sums;
 use crate::pairs::cloud::Cloud;
 use plaft_runner::{require, Result};
-use crate::pairs::kernel::Sensitivity;
-use crate::rows::Rows;
+use crate::pairs::kernel::{Moment, Sensitivity};
+use crate::rows::{strata, Rows};
 use plaft_runner::Runner;
 use crate::pairs::scan::Pass;
 use crate::smoothing::Smoothing;
@@ -21,8 +22,10 @@ pub struct PseudoOutcomes {
     pub m: Array2<f64>,
 }
 
+/// Partners are the other rows of a subject's stratum. The rows come stratum by stratum, and `ends` says where each ends.
 pub fn pseudo_outcomes(
     rows: Rows,
+    ends: &[usize],
     beta: ArrayView1<f64>,
     smoothing: &Smoothing,
     runner: &Runner,
@@ -31,22 +34,30 @@ pub fn pseudo_outcomes(
     rows.check(dim)?;
     require(n > 1, "there are no pairs")?;
     let theta = smoothing.theta(beta)?;
-    let clouds = [Cloud::new(rows, smoothing)];
-    let sums = &pair_sums::<Sensitivity>(&clouds, &[0], theta.view(), Pass::BySubject, runner)?[0];
+    let ranges: Vec<_> = strata(ends, n)?.filter(|range| range.len() > 1).collect();
+    let groups: Vec<Rows> = ranges.iter().map(|range| rows.slice(range.clone().into())).collect();
+    let clouds = runner.map(&groups, |&rows| Cloud::new(rows, smoothing))?;
+    let partners: Vec<usize> = (0..clouds.len()).collect();
+    let sums = pair_sums::<Sensitivity>(&clouds, &partners, theta.view(), Pass::BySubject, runner)?;
+    let moments = rows.rank.map(|_| pair_sums::<Moment>(&clouds, &partners, theta.view(), Pass::BySubject, runner));
+    let moments = moments.transpose()?;
 
-    // A subject's pair with itself has Φ = ½ and X = 0, so it adds nothing to either W.
-    let total_weight = rows.weight.sum();
+    // A subject's pair with itself has X = 0 and adds nothing to W_ℓ, and its parts of W_m cancel.
     let (mut ell, mut m) = (Array2::zeros((n, dim)), Array2::zeros((n, dim * dim)));
-    for (row, &point) in clouds[0].point_of_row.iter().enumerate() {
-        let twice_mean = 2.0 / (total_weight - rows.weight[row]);
-        let rank = sums[[point, 0]];
-        for k in 0..dim {
-            let slope = sums[[point, 1 + k]];
-            ell[[row, k]] = twice_mean * slope;
-            for l in 0..dim {
-                let diagonal = if k == l { rank } else { 0.0 };
-                m[[row, k * dim + l]] =
-                    twice_mean * (sums[[point, 1 + dim + k * dim + l]] - slope * theta[l] - diagonal);
+    for (index, (group, cloud)) in groups.iter().zip(&clouds).enumerate() {
+        let total_weight = group.weight.sum();
+        for (row, at) in ranges[index].clone().enumerate() {
+            let twice_mean = 2.0 / (total_weight - group.weight[row]);
+            let sum = |k: usize| cloud.row_sum(group, &sums[index], row, k);
+            for k in 0..dim {
+                let moving = group.rank.zip(moments.as_ref());
+                let drift = moving.map_or(0.0, |(rank, moments)| rank.slope[row] * cloud.event_part(&moments[index], row, k));
+                let slope = sum(1 + k) - drift;
+                ell[[at, k]] = twice_mean * slope;
+                for l in 0..dim {
+                    let diagonal = if k == l { sum(0) } else { 0.0 };
+                    m[[at, k * dim + l]] = twice_mean * (sum(1 + dim + k * dim + l) - slope * theta[l] - diagonal);
+                }
             }
         }
     }

@@ -21,11 +21,11 @@ impl Equation<'_> {
     /// The root and its variance. `clusters` has each subject's cluster, counted from zero, and influences
     /// are summed within them.
     pub fn fit(&self, start: Option<ArrayView1<f64>>, clusters: &[usize], runner: &Runner) -> Result<Solution> {
-        let mut subjects = self.sides.iter().flat_map(|side| side.subjects.iter()).chain(clusters.iter());
-        require(subjects.all(|&index| index < clusters.len()), "subjects and clusters must be counted from zero")?;
+        self.check_subjects(clusters)?;
         let mut theta = self.whitened_start(start, runner)?;
         // On many rows the start is so close that the pass which gives the variance also takes the last step.
-        for _ in 0..if self.is_large() { 2 } else { 0 } {
+        let shortcut = self.is_large() && self.sides.iter().all(|side| side.rows.rank.is_none());
+        for _ in 0..if shortcut { 2 } else { 0 } {
             let (solution, step) = match self.solution_near(&theta, clusters, runner) {
                 Err(Error::NoRoot) => break,
                 other => other?,
@@ -40,6 +40,17 @@ impl Equation<'_> {
         Ok(self.solution_near(&theta, clusters, runner)?.0)
     }
 
+    /// One Newton step from β, which allows for the slopes of the rank weights, and the variance at β.
+    pub fn step(&self, beta: ArrayView1<f64>, clusters: &[usize], runner: &Runner) -> Result<Solution> {
+        self.check_subjects(clusters)?;
+        Ok(self.solution_near(&self.smoothing.theta(beta)?, clusters, runner)?.0)
+    }
+
+    fn check_subjects(&self, clusters: &[usize]) -> Result<()> {
+        let mut subjects = self.sides.iter().flat_map(|side| side.subjects.iter()).chain(clusters.iter());
+        require(subjects.all(|&index| index < clusters.len()), "subjects and clusters must be counted from zero")
+    }
+
     /// The variance at θ with the estimate one Newton step on, and the step, which is taken away from θ.
     fn solution_near(
         &self,
@@ -50,20 +61,24 @@ impl Equation<'_> {
         let (n, dim) = (clusters.len(), self.smoothing.dim());
         let sums = pair_sums::<Moment>(&self.clouds, &self.partners, theta.view(), Pass::BySubject, runner)?;
 
-        // wᵢ Σⱼ wⱼ ψ(i, j).
-        let mut projection = Array2::<f64>::zeros((n, dim));
-        for (index, side) in self.sides.iter().enumerate() {
-            let cloud = &self.clouds[index];
-            for (row, (&subject, &point)) in side.subjects.iter().zip(&cloud.point_of_row).enumerate() {
+        // wᵢ Σⱼ wⱼ ψ(i, j), and what the Jacobian gains because rank weights move with the residuals.
+        let (mut projection, mut drift) = (Array2::<f64>::zeros((n, dim)), Array2::<f64>::zeros((dim, dim)));
+        for ((side, cloud), sums) in self.sides.iter().zip(&self.clouds).zip(&sums) {
+            let moving = side.rows.rank.map(|rank| (rank.slope, self.smoothing.whiten(side.rows.exposure_residual)));
+            for (row, &subject) in side.subjects.iter().enumerate() {
+                let weight = side.rows.weight[row];
                 for k in 0..dim {
-                    let sum = sums[index][[point, k]] + side.adjustment[[row, k]];
-                    projection[[subject, k]] += side.rows.weight[row] * sum;
+                    projection[[subject, k]] += weight * (cloud.row_sum(&side.rows, sums, row, k) + side.adjustment[[row, k]]);
+                    if let Some((slope, exposure)) = &moving {
+                        drift.row_mut(k).scaled_add(-weight * slope[row] * cloud.event_part(sums, row, k), &exposure.row(row));
+                    }
                 }
             }
         }
 
+        // An event's part is half of what it adds to the moment, and the gain is symmetric in the limit.
         let total = self.total(&sums);
-        let inverse_jacobian = invert(&total.jacobian).ok_or(Error::NoRoot)?;
+        let inverse_jacobian = invert(&(total.jacobian + &drift + drift.t())).ok_or(Error::NoRoot)?;
         let step = inverse_jacobian.dot(&(total.moment + &self.offset));
         let influence = projection.dot(&(inverse_jacobian.dot(&self.smoothing.root.t()) * -2.0));
         let mut by_cluster = Array2::<f64>::zeros((n, dim));

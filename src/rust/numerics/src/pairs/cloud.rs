@@ -7,7 +7,7 @@
 use crate::pairs::normal::CUTOFF;
 use crate::rows::Rows;
 use crate::smoothing::Smoothing;
-use ndarray::Array2;
+use ndarray::{Array1, Array2, Axis};
 
 /// Visiting one more bucket costs a subject about as much as this many pairs.
 const BUCKET_COST: f64 = 32.0;
@@ -31,14 +31,56 @@ pub struct Cloud {
     pub exposure: Array2<f64>,
     /// The summed weight of the rows at each point.
     pub weight: Vec<f64>,
-    pub point_of_row: Vec<usize>,
+    point_of_row: Vec<usize>,
+    /// With rank weights, each row's censored twin. It is the row's own point if that is censored.
+    twin_of_row: Vec<usize>,
     pub buckets: Vec<Bucket>,
     /// The interquartile range of r, or its range where that is zero.
     pub spread: f64,
 }
 
 impl Cloud {
+    /// An event of rank weight u is an event of weight u and a censored twin of weight 1 - u: together they are the same
+    /// partner to others as before.
     pub fn new(rows: Rows, smoothing: &Smoothing) -> Self {
+        let Some(rank) = rows.rank else { return Self::plain(rows, smoothing) };
+        let n = rows.len();
+        let is_event = |&row: &usize| rows.status[row] == 1.0;
+        let source: Vec<usize> = (0..n).chain((0..n).filter(is_event)).collect();
+        let share = |k: usize, row: usize| match (k < n, is_event(&row)) {
+            (true, false) => 1.0,
+            (true, true) => rank.weight[row],
+            (false, _) => 1.0 - rank.weight[row],
+        };
+        let weight: Array1<f64> = source.iter().enumerate().map(|(k, &row)| rows.weight[row] * share(k, row)).collect();
+        let status = Array1::from_shape_fn(source.len(), |k| if k < n { rows.status[k] } else { 0.0 });
+        let (outcome, exposure) = (rows.outcome_residual.select(Axis(0), &source), rows.exposure_residual.select(Axis(0), &source));
+        let twinned = Rows {
+            outcome_residual: outcome.view(),
+            exposure_residual: exposure.view(),
+            status: status.view(),
+            weight: weight.view(),
+            rank: None,
+        };
+        let mut cloud = Self::plain(twinned, smoothing);
+        let twins = cloud.point_of_row.split_off(n);
+        cloud.twin_of_row = cloud.point_of_row.clone();
+        source[n..].iter().zip(twins).for_each(|(&row, twin)| cloud.twin_of_row[row] = twin);
+        cloud
+    }
+
+    /// Column `k` of the points' sums, for one of the rows that the cloud was made from.
+    pub fn row_sum(&self, rows: &Rows, sums: &Array2<f64>, row: usize, k: usize) -> f64 {
+        let own = sums[[self.point_of_row[row], k]];
+        rows.rank.map_or(own, |rank| own - (1.0 - rank.weight[row]) * self.event_part(sums, row, k))
+    }
+
+    /// The part of a row's sum that its rank weight multiplies. Only for a cloud with rank weights.
+    pub fn event_part(&self, sums: &Array2<f64>, row: usize, k: usize) -> f64 {
+        sums[[self.point_of_row[row], k]] - sums[[self.twin_of_row[row], k]]
+    }
+
+    fn plain(rows: Rows, smoothing: &Smoothing) -> Self {
         let whitened = smoothing.whiten(rows.exposure_residual);
         let rest = |row: usize| whitened.row(row).into_iter().chain([&rows.status[row]]);
         let mut order: Vec<(f64, usize)> = rows.outcome_residual.iter().copied().zip(0..).collect();
@@ -65,6 +107,7 @@ impl Cloud {
             exposure: Array2::from_shape_fn(shape, |(point, k)| whitened[[first_rows[point], k]]),
             weight,
             point_of_row,
+            twin_of_row: Vec::new(),
             buckets: Vec::new(),
             spread: spread(&order),
         };
@@ -124,7 +167,7 @@ fn spread(sorted: &[(f64, usize)]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use ndarray::{array, Array1};
+    use ndarray::array;
 
     fn cloud(outcome: impl Fn(usize) -> f64, exposure: impl Fn(usize) -> f64) -> Cloud {
         let n = 10_000;
@@ -136,6 +179,7 @@ mod tests {
             exposure_residual: exposure.view(),
             status: ones.view(),
             weight: ones.view(),
+            rank: None,
         };
         Cloud::new(rows, &Smoothing::new(array![[1e-4]].view()).unwrap())
     }

@@ -52,6 +52,7 @@ impl Sample {
             exposure_residual: self.exposure.view(),
             status: self.status.view(),
             weight: self.weight.view(),
+            rank: None,
         };
         Block { rows, subjects: &self.subjects, split, adjustment: None }
     }

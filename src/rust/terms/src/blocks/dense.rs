@@ -8,7 +8,7 @@ use crate::search::pool::Pool;
 use crate::search::selection::Selection;
 use crate::tuning::block::{LARGEST_DENSE_POWER, MARGINAL, MOST_DENSE, ROTATION_ROWS, SPARSE_CREDIT};
 use crate::tuning::newton::TINY;
-use crate::tuning::{cost, off};
+use crate::tuning::cost;
 use ndarray::Array2;
 use plaft_runner::{Result, Runner};
 
@@ -66,7 +66,7 @@ impl Dense {
     /// variance for all explains the scores better than they do.
     pub fn weigh(&self, selection: &mut Selection, pool: &Pool, runner: &Runner) -> Result<Weight> {
         let surpluses = selection.wald_statistics().into_iter().map(|wald| wald - pool.line_cost);
-        let is_marginal = |&(term, surplus): &(usize, f64)| pool.term(term).is_linear() && pool.term(term).0[0].feature < self.features && surplus < MARGINAL && !off("marginal");
+        let is_marginal = |&(term, surplus): &(usize, f64)| pool.term(term).is_linear() && pool.term(term).0[0].feature < self.features && surplus < MARGINAL;
         let (marginal, surpluses): (Vec<usize>, Vec<f64>) = selection.chosen.iter().copied().zip(surpluses).filter(is_marginal).unzip();
         let mut strong = selection.clone();
         strong.remove(pool, &marginal, runner)?;

@@ -4,7 +4,6 @@ use crate::data::feature::Source;
 use crate::data::matrix::Matrix;
 use crate::data::sparse::{directions, SparseColumn};
 use crate::tuning::block::{CODE_SHARE, LEAST_CODES};
-use crate::tuning::off;
 use plaft_runner::{Result, Runner};
 use std::collections::BTreeMap;
 
@@ -24,7 +23,7 @@ impl Layout {
         let most = (CODE_SHARE * x.rows as f64) as usize;
         let plain = (0..x.columns).filter(|&column| factors[column] == 0);
         let (mut codes, mut ordinary): (Vec<usize>, Vec<usize>) = plain.partition(|&column| x.is_rare(column, most));
-        if codes.len() < LEAST_CODES || off("codes") {
+        if codes.len() < LEAST_CODES {
             ordinary.append(&mut codes);
             ordinary.sort_unstable();
         }
@@ -44,12 +43,8 @@ impl Layout {
         }
         if let Some(codes) = layout.searched.last().filter(|_| !codes.is_empty()) {
             let weighted = |weights: &[f64]| codes.iter().zip(weights).map(|(code, w)| (code.column, w / code.unit)).collect();
-            if !off("count") {
-            layout.sources.push(Source::Count(weighted(&vec![1.0; codes.len()])));
-            }
-            if !off("directions") {
-            layout.sources.extend(directions(codes, rows.len()).iter().map(|weights| Source::Direction(weighted(weights))));
-            }
+                        layout.sources.push(Source::Count(weighted(&vec![1.0; codes.len()])));
+                        layout.sources.extend(directions(codes, rows.len()).iter().map(|weights| Source::Direction(weighted(weights))));
             layout.codes = codes.clone();
         }
         Ok(layout)

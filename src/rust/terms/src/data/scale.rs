@@ -2,7 +2,6 @@
 //! has a long tail. Every shape but the line is built on the even scale.
 
 use crate::algebra::{dot, mean};
-use crate::tuning::off;
 use crate::tuning::shape::{CONSTANT, EXTRAPOLATION, HEAVY_TAILED, HEAVY_UNIT, SKEWED, SKEWED_UNIT};
 use std::sync::Arc;
 
@@ -72,10 +71,10 @@ impl Scale {
             let bent: Vec<f64> = values.iter().map(|x| ((x - origin) / unit).asinh()).collect();
             Bend { origin, unit, standard: Standard::of(&bent) }
         };
-        let bend = if smooth && skewness.abs() > SKEWED && !off("skewed") {
+        let bend = if smooth && skewness.abs() > SKEWED {
             Some(bend(if skewness > 0.0 { lowest } else { highest }, SKEWED_UNIT))
         } else {
-            (smooth && kurtosis > HEAVY_TAILED && !off("heavy")).then(|| bend(quantile(values.to_vec(), 0.5), HEAVY_UNIT))
+            (smooth && kurtosis > HEAVY_TAILED).then(|| bend(quantile(values.to_vec(), 0.5), HEAVY_UNIT))
         };
         Self { standard, lowest, highest, bend, smooth }
     }

@@ -140,12 +140,14 @@ pub fn fit(basis: &Basis, family: &Family, penalty: &[f64], start: Start, tolera
         let objective = |margin: &[f64], at: &[f64]| -> Result<f64> {
             Ok(family.loss(margin, scale, runner)? + dot(&precision, &times(at, at)) / 2.0)
         };
-        let (current, change) = (objective(&margin, &coefficients)?, basis.margin(&step, runner)?);
+        let change = basis.margin(&step, runner)?;
+        let is_safe = change.iter().all(|change| change.abs() < SAFE_STEP * scale) && family.rows() <= 2 * SEARCH_ROWS;
+        let current = if is_safe { None } else { Some(objective(&margin, &coefficients)?) };
         for size in (0..=MOST_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)) {
             let (mut moved, mut at) = (margin.clone(), coefficients.clone());
             add_to(&mut moved, size, &change);
             add_to(&mut at, size, &step);
-            if objective(&moved, &at)? <= current {
+            if current.map_or(Ok(true), |current| objective(&moved, &at).map(|loss| loss <= current))? {
                 (margin, coefficients) = (moved, at);
                 break;
             }

@@ -8,7 +8,7 @@ use crate::model::family::Derivatives;
 use crate::model::term::{Shape, Term};
 use crate::tuning::search::{NEW_CODES, WAVY_BINS, WAVY_CHANCE, WAVY_COLUMNS};
 use crate::tuning::shape::{KNOTS, STEP_GUARD};
-use crate::tuning::{cost, off};
+use crate::tuning::cost;
 use plaft_runner::{Result, Runner};
 
 /// `widely` looks also at the features that nothing chosen reads, which is slower.
@@ -16,7 +16,7 @@ pub fn grow(pool: &mut Pool, chosen: &[usize], at: &Derivatives, widely: bool, r
     promote_codes(pool, at, runner)?;
     let used = pool.features_of(chosen);
     let mut curved: Vec<usize> = used.iter().copied().filter(|&feature| pool.is_smooth(feature)).collect();
-    if widely && !off("wavy") {
+    if widely {
         curved.extend(wavy_features(pool, at, runner)?.into_iter().filter(|feature| !used.contains(feature)));
     }
     let curve_cost = cost::among(cost::RIVALS_PER_CURVE * curved.len() as f64) + cost::CURVE;
@@ -30,13 +30,9 @@ pub fn grow(pool: &mut Pool, chosen: &[usize], at: &Derivatives, widely: bool, r
     curved.iter().for_each(|&feature| pool.curved[feature] = true);
 
     let mut terms: Vec<(Term, f64)> = curves.into_iter().flatten().map(|term| (term, curve_cost)).collect();
-    if !off("step") {
-    terms.extend(steps.into_iter().flatten().map(|term| (term, curve_cost + cost::STEP)));
-    }
-    if !off("variants") {
-    terms.extend(variants(pool, chosen));
-    }
-    terms.extend(promising_products(pool, chosen, &used, at, widely && !off("strangers"), runner)?);
+        terms.extend(steps.into_iter().flatten().map(|term| (term, curve_cost + cost::STEP)));
+        terms.extend(variants(pool, chosen));
+    terms.extend(promising_products(pool, chosen, &used, at, widely, runner)?);
     pool.add(terms, runner).map(drop)
 }
 
@@ -75,7 +71,6 @@ pub fn curves(feature: usize, even: &[f64], order: &[u32]) -> Vec<Term> {
     knots.dedup();
     let shapes = [Shape::Square, Shape::Cube, Shape::Vee].into_iter();
     let shapes = shapes.chain(knots.iter().copied().map(Shape::Hinge)).chain(knots.iter().copied().map(Shape::Bump));
-    let shapes = shapes.filter(|shape| !match shape { Shape::Cube => off("cube"), Shape::Vee => off("vee"), Shape::Bump(_) => off("bump"), Shape::Hinge(_) => off("hinge"), _ => false });
     shapes.map(|shape| Term::new(feature, shape)).collect()
 }
 

@@ -8,7 +8,7 @@ use crate::data::sparse::SparseColumn;
 use crate::model::family::Derivatives;
 use crate::model::term::{features_of, Shape, Term};
 use crate::tuning::search::{PLAUSIBLE_GROWN, PLAUSIBLE_SIMPLE};
-use crate::tuning::{cost, off};
+use crate::tuning::cost;
 use plaft_runner::{Result, Runner};
 use std::sync::{Arc, OnceLock};
 
@@ -150,7 +150,7 @@ impl<'a> Pool<'a> {
     pub fn costs(&self, confounders: &[usize]) -> Vec<f64> {
         let cost = |candidate: &Candidate| {
             let confounds = candidate.term.features().all(|feature| confounders.contains(&feature));
-            candidate.cost + if candidate.term.is_linear() || confounds || off("notconf") { 0.0 } else { cost::NOT_CONFOUNDING }
+            candidate.cost + if candidate.term.is_linear() || confounds { 0.0 } else { cost::NOT_CONFOUNDING }
         };
         self.candidates.iter().map(cost).collect()
     }

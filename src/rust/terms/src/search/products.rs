@@ -5,7 +5,7 @@ use crate::algebra::{cross, dots, sum, Small};
 use crate::model::family::Derivatives;
 use crate::model::term::{Shape, Term};
 use crate::tuning::search::{MOST_FACTORS, NEW_PRODUCTS, PLAUSIBLE_PRODUCT, STRANGERS};
-use crate::tuning::{cost, off};
+use crate::tuning::cost;
 use plaft_runner::{Result, Runner};
 
 /// The most promising products of two features, or of a chosen term and a feature or another chosen term, with their
@@ -21,7 +21,6 @@ pub fn promising_products(
     let plain = |feature: usize| (Term::new(feature, Shape::Even), pool.scaled[feature].even.as_slice());
     let shaped = chosen.iter().map(|&term| &pool.candidates[term]);
     let shaped = shaped.filter(|own| !own.term.is_straight() && own.term.0.len() < MOST_FACTORS);
-    let shaped = shaped.filter(|own| !(off("third") && own.term.0.len() > 1) && !(off("shapedprod") && own.term.0.len() == 1));
     let known = used.iter().map(|&feature| plain(feature));
     let known = known.chain(shaped.map(|own| (own.term.clone(), own.values.as_slice())));
     let (mut factors, mut values): (Vec<Term>, Vec<&[f64]>) = known.unzip();

@@ -9,7 +9,7 @@ use super::selection::Selection;
 use crate::data::feature::{Loading, Source};
 use crate::model::term::{Shape, Term};
 use crate::tuning::search::SCORE_TERMS;
-use crate::tuning::{cost, off};
+use crate::tuning::cost;
 use plaft_runner::{Result, Runner};
 
 /// A score's line and its curves, as positions in the pool.
@@ -40,13 +40,12 @@ impl Score {
     }
 }
 
-/// Adds the curves that a response calls for, after the `offered` ones, and drops what they make needless, unless it is
-/// `protected`. Returns the curves added.
+/// Adds the curves that a response calls for, after the `offered` ones. Returns all that it added.
 pub fn add_curves(
     selection: &mut Selection,
     pool: &Pool,
-    scores: &[&Score],
-    (offered, protected): (&[usize], &[usize]),
+    scores: &[Score],
+    offered: &[usize],
     runner: &Runner,
 ) -> Result<Vec<usize>> {
     selection.cost.extend(pool.candidates[selection.cost.len()..].iter().map(|candidate| candidate.cost));
@@ -57,11 +56,8 @@ pub fn add_curves(
     let open: Vec<usize> = scores.iter().flat_map(|score| &score.curves).copied().filter(|t| !offered.contains(t)).collect();
     let added = [offered.to_vec(), trial.add_best(pool, &open, &selection.cost, runner)?].concat();
     if !added.is_empty() {
-        let may_go = |term: usize| !pool.term(term).is_straight() && !protected.contains(&term) && !offered.contains(&term) && !off("scoredrop");
-        let costs: Vec<f64> = (0..trial.cost.len()).map(|term| if may_go(term) { trial.cost[term] } else { 0.0 }).collect();
-        trial.drop_weak(pool, &costs, runner)?;
         trial.remove(pool, &lines, runner)?;
         *selection = trial;
     }
-    Ok(added.into_iter().filter(|term| selection.chosen.contains(term)).collect())
+    Ok(added)
 }

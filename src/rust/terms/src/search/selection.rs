@@ -1,12 +1,12 @@
 //! One response's chosen terms, with their fit.
 
+use super::forward::forward;
 use super::pool::Pool;
-use super::steps;
 use crate::algebra::{dot, gather, slices};
 use crate::model::family::Family;
 use crate::model::newton::{self, Basis, Fit, Start};
 use crate::tuning::newton::ROUGH;
-use crate::tuning::{cost, off, size};
+use crate::tuning::{cost, size};
 use plaft_runner::{Result, Runner};
 
 /// A response in standard units, on some rows.
@@ -87,21 +87,16 @@ impl<'a> Selection<'a> {
         Ok(())
     }
 
-    /// Keeps some of the coefficients, given by position with values to start from. The forced ones must be among them.
-    fn keep(&mut self, pool: &Pool, kept: Vec<(usize, f64)>, runner: &Runner) -> Result<()> {
-        let forced = self.target.forced.len();
-        if kept.len() < forced + self.chosen.len() {
-            self.chosen = kept[forced..].iter().map(|&(position, _)| self.chosen[position - forced]).collect();
-            let start = Start { coefficients: kept.iter().map(|&(_, value)| value).collect(), ..self.start() };
-            self.fit = rough_fit(self.target, pool, &self.chosen, start, runner)?;
-        }
-        Ok(())
-    }
-
     pub fn remove(&mut self, pool: &Pool, terms: &[usize], runner: &Runner) -> Result<()> {
-        let forced = self.target.forced.len();
-        let stays = |&(position, _): &(usize, f64)| position < forced || !terms.contains(&self.chosen[position - forced]);
-        self.keep(pool, self.fit.coefficients.iter().copied().enumerate().filter(stays).collect(), runner)
+        if terms.is_empty() {
+            return Ok(());
+        }
+        let mut start = self.start();
+        let of_terms = start.coefficients.split_off(self.target.forced.len());
+        start.coefficients.extend(self.chosen.iter().zip(of_terms).filter(|own| !terms.contains(own.0)).map(|own| own.1));
+        self.chosen.retain(|term| !terms.contains(term));
+        self.fit = rough_fit(self.target, pool, &self.chosen, start, runner)?;
+        Ok(())
     }
 
     /// Adds those of the `open` terms that reach their costs, and returns them.
@@ -111,22 +106,16 @@ impl<'a> Selection<'a> {
             return Ok(Vec::new());
         }
         let current = (&self.basis(pool)[..], &self.fit);
-        let added = gather(open, &steps::forward(&pool.values(open), gather(costs, open), current, self.target, most, runner)?);
+        let added = gather(open, &forward(&pool.values(open), gather(costs, open), current, self.target, most, runner)?);
         self.extend(pool, &added, runner)?;
         Ok(added)
-    }
-
-    pub fn drop_weak(&mut self, pool: &Pool, costs: &[f64], runner: &Runner) -> Result<()> {
-        let staying = self.chosen.iter().map(|&term| cost::STAYING_SHARE * costs[term]);
-        let costs: Vec<f64> = self.target.forced.iter().map(|_| 0.0).chain(staying).collect();
-        self.keep(pool, steps::backward(&self.fit, &costs), runner)
     }
 
     /// Adds those of the other responses' terms that do more than noise would.
     pub fn accept_offers(&mut self, pool: &Pool, offered: &[usize], runner: &Runner) -> Result<()> {
         let mut costs = vec![cost::LEAST; pool.candidates.len()];
         self.chosen.iter().for_each(|&term| costs[term] = self.cost[term]);
-        let open: Vec<usize> = offered.iter().copied().filter(|term| !self.chosen.contains(term) && !off("offers")).collect();
+        let open: Vec<usize> = offered.iter().copied().filter(|term| !self.chosen.contains(term)).collect();
         self.add_best(pool, &open, &costs, runner)?;
         self.cost = costs;
         Ok(())
@@ -146,7 +135,6 @@ impl<'a> Selection<'a> {
     /// odds are half the excess of its Wald statistic over its cost and the price of a coefficient.
     pub fn doubt_penalties(&self) -> Vec<f64> {
         let penalty = |(&term, (value, variance)): (&usize, (f64, f64))| {
-            if off("doubt") { return 0.0; }
             ((self.cost[term] + cost::COEFFICIENT - value * value / variance) / 2.0).exp() / variance
         };
         self.chosen.iter().zip(self.estimates()).map(penalty).collect()

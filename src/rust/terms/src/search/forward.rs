@@ -1,11 +1,9 @@
-//! Forward and backward steps, judged on the quadratic approximation to the likelihood at a fit.
+//! Forward steps, judged on the quadratic approximation to the likelihood at a fit.
 
 use super::selection::Target;
 use crate::algebra::{add_to, combine, cross, dot, dots, largest, solve, times};
 use crate::model::newton::Fit;
-use crate::tuning::off;
-use crate::tuning::search::{REDUNDANT, WAITING_SHARE};
-use nalgebra::DVector;
+use crate::tuning::search::REDUNDANT;
 use plaft_runner::{Result, Runner};
 
 /// The positions of the candidates to add to a basis, in order, `most` at most.
@@ -30,12 +28,12 @@ pub fn forward(
     let mut left: Vec<f64> = (0..whole.len()).map(|j| whole[j] - overlap.column(j).dot(&slopes.column(j))).collect();
 
     // Each term added leaves a direction of unit information, and every candidate's loading on it.
-    let (mut added, mut directions, mut first_gain) = (Vec::new(), Vec::<(Vec<f64>, Vec<f64>)>::new(), None);
+    let (mut added, mut directions) = (Vec::new(), Vec::<(Vec<f64>, Vec<f64>)>::new());
     while added.len() < most {
         let gain = |j: usize| if left[j] > REDUNDANT * whole[j] { scores[j] * scores[j] / left[j] } else { 0.0 };
         let Some(best) = largest((0..costs.len()).map(|j| gain(j) - costs[j])) else { break };
         let (gain, cost) = (gain(best), std::mem::replace(&mut costs[best], f64::INFINITY));
-        if gain <= cost || (gain < WAITING_SHARE * first_gain.unwrap_or(0.0) && !off("waiting")) {
+        if gain <= cost {
             break;
         }
         let mut direction = candidates[best].to_vec();
@@ -46,10 +44,9 @@ pub fn forward(
 
         let (size, weighted, mut after) = (scores[best] * unit, times(&direction, curvature), residual.clone());
         add_to(&mut after, -size, &weighted);
-        if gain <= cost * target.variance_of(&times(&direction, &after)).max(1.0) && !off("deff") {
+        if gain <= cost * target.variance_of(&times(&direction, &after)).max(1.0) {
             continue;
         }
-        first_gain.get_or_insert(gain);
         let loadings = dots(candidates, &weighted, runner)?;
         add_to(&mut left, -1.0, &times(&loadings, &loadings));
         add_to(&mut scores, -size, &loadings);
@@ -58,21 +55,4 @@ pub fn forward(
         added.push(best);
     }
     Ok(added)
-}
-
-/// Drops coefficients one at a time while some Wald statistic is below its cost. Returns those that stay, by position,
-/// with their adjusted values.
-pub fn backward(fit: &Fit, costs: &[f64]) -> Vec<(usize, f64)> {
-    let (mut covariance, mut coefficients) = (fit.information.inverse(), DVector::from(fit.coefficients.clone()));
-    let mut kept: Vec<usize> = (0..costs.len()).collect();
-    loop {
-        let shortfall = |j: usize| costs[j] - coefficients[j].powi(2) / covariance[(j, j)];
-        let weakest = largest(kept.iter().map(|&j| if costs[j] > 0.0 { shortfall(j) } else { 0.0 }));
-        let Some(at) = weakest.filter(|&at| costs[kept[at]] > 0.0 && shortfall(kept[at]) > 0.0) else { break };
-        let worst = kept.remove(at);
-        let (column, variance) = (covariance.column(worst).into_owned(), covariance[(worst, worst)]);
-        coefficients -= &column * (coefficients[worst] / variance);
-        covariance -= &column * column.transpose() / variance;
-    }
-    kept.into_iter().map(|j| (j, coefficients[j])).collect()
 }

@@ -1,0 +1,123 @@
+# Rank weights. Gehan's equation weights an event by the share Y still at risk at its residual. An event of weight
+# u = 1 / Y gives the log-rank equation, and u = S / Y gives Prentice's, where S is the residuals' Kaplan-Meier curve.
+
+rank_weight_names <- c(gehan = "Gehan", prentice = "Prentice", logrank = "log-rank")
+
+rank_columns <- c("rank_weight", "rank_slope")
+
+rank_tuning <- list(
+  # Added to a share at risk that comes from other rows than those it weights, so that no weight is over 10.
+  least_at_risk = 0.1,
+  # The weights' slope is taken over this many standard deviations of the events' residuals, times events^(-1/5).
+  bandwidth = 0.5,
+  # The search ends on a step of this many standard errors. Longer ones than `stride` are cut to that.
+  tolerance = 0.002, stride = 3,
+  # The weights jump as residuals change places, so after `full_steps` the steps shorten, which ends any cycle.
+  full_steps = 4L, most_steps = 15L,
+  # A search that still asks for a step of this many standard errors has found no root.
+  unsettled = 0.5,
+  # The law of the residuals is judged on this many rows. Log-rank weights lose a tenth of the precision where the law
+  # is not Weibull's, so its log likelihood must lead by this much.
+  law_rows = 4000L, law_evidence = 2
+)
+
+#' A function that gives the `rank_weight` and `rank_slope` at some residuals, from the residuals of reference rows.
+#' It takes the residuals and their strata. If they are the reference rows themselves, it takes their `own` weights too,
+#' and may be given their shares at risk, `smoothed`.
+#' @param reference List with the numeric vectors `residual`, `status` and `weights`, and `stratum` or `NULL`.
+#' @param kind String: "prentice" or "logrank".
+#' @param least Number, added to the share at risk.
+#' @param blur Number: the variance that smoothing adds to a difference of residuals.
+#' @noRd
+rank_weigher <- function(reference, kind, least, blur = 0) {
+  residual <- reference$residual
+  events <- residual[reference$status == 1]
+  step <- rank_tuning$bandwidth * max(stats::sd(events), 1e-3, na.rm = TRUE) * length(events)^(-1 / 5)
+  step <- sqrt(step^2 + 3 * blur)
+  curve <- if (kind == "prentice") product_limit(residual, reference$status, reference$weights)
+  # One sorted key serves all the strata.
+  ends <- range(residual) + c(-1, 1)
+  start <- function(stratum) (stratum %||% 0) * diff(ends)
+  key <- function(at, stratum) start(stratum) + clamp(at, ends[1L] + 0.5, ends[2L] - 0.5) - ends[1L]
+  keys <- key(residual, reference$stratum)
+  order <- order(keys)
+  keys <- keys[order]
+  cumulative <- c(0, cumsum(reference$weights[order]))
+  below <- function(at) cumulative[findInterval(at, keys, left.open = TRUE) + 1L]
+
+  alive <- function(at) {
+    if (is.null(curve)) 1 else pmax(c(1, curve$survival)[findInterval(at, curve$time, left.open = TRUE) + 1L], 1 / length(keys))
+  }
+
+  function(at, stratum, own = 0, smoothed = NULL) {
+    last <- below(start(stratum) + diff(ends))
+    total <- last - below(start(stratum))
+    weight_at <- function(shift) {
+      others <- pmax.int(last - below(key(at + shift, stratum)) - own * (shift <= 0), 0)
+      at_risk <- (others + pmax.int(own, least * total)) / total
+      # A stratum may have no reference rows.
+      alive(at + shift) / replace(at_risk, is.na(at_risk), 1)
+    }
+    weight <- if (is.null(smoothed)) weight_at(0) else alive(at) / smoothed
+    list(rank_weight = weight, rank_slope = weight * log(weight_at(step) / weight_at(-step)) / (2 * step))
+  }
+}
+
+#' The residuals of some `core_rows()` at an estimate.
+#' @param rows List.
+#' @param beta Numeric vector.
+#' @noRd
+residuals_at <- function(rows, beta) rows$outcome_residual - drop(rows$exposure_residual %*% beta)
+
+#' The blocks with the rank weights that they have at the root of their own equation.
+#' @param weigh Function of an estimate, which gives the blocks with their weights there.
+#' @param start Numeric vector, an estimate with Gehan's weights.
+#' @param control A settled `plaft_control`.
+#' @param cluster Integer vector.
+#' @noRd
+settle_rank_weights <- function(weigh, start, control, cluster) {
+  beta <- start
+  for (step in seq_len(rank_tuning$most_steps)) {
+    moved <- core_step(weigh(beta), control, beta, cluster)
+    size <- max(abs(moved$estimate - beta) / sqrt(diag(moved$covariance)))
+    share <- min(1, rank_tuning$stride / size) / max(1, step - rank_tuning$full_steps)
+    beta <- beta + share * (moved$estimate - beta)
+    if (!isTRUE(size > rank_tuning$tolerance)) break
+  }
+  if (!isTRUE(size < rank_tuning$unsettled)) {
+    abort("no_root", "The equation with ", rank_weight_names[[control$rank_weights]], " weights has no root near Gehan's.",
+      remedy = "Use `rank_weights = \"gehan\"` in plaft_control()."
+    )
+  }
+  weigh(beta)
+}
+
+#' Log-rank weights if the residuals look like a Weibull model's, and otherwise Gehan's.
+#' @param residual,status,weights Numeric vectors.
+#' @noRd
+choose_rank_weights <- function(residual, status, weights) {
+  rows <- spread_over(order(status, residual), rank_tuning$law_rows)
+  outcome <- survival::Surv(residual[rows], status[rows])
+  weights <- weights[rows] * effective_size(weights[rows]) / sum(weights[rows])
+  likelihood <- function(law) {
+    fit <- function() survival::survreg(outcome ~ 1, weights = weights, dist = law, y = FALSE)$loglik[2L]
+    catching(suppressWarnings(fit()), function(error) NA)
+  }
+  if (isTRUE(likelihood("extreme") - likelihood("logistic") > rank_tuning$law_evidence)) "logrank" else "gehan"
+}
+
+#' For `settle_rank_weights()`, when one set of rows gives its own weights.
+#' @param rows List from `core_rows()`.
+#' @param control A settled `plaft_control`.
+#' @noRd
+own_weigher <- function(rows, control) {
+  # The slopes of the weights take the residuals to turn about their mean.
+  spread <- stats::cov.wt(rows$exposure_residual, rows$weights)
+  rows$exposure_residual <- rows$exposure_residual - by_column(spread$center, rows$exposure_residual)
+  blur <- 2 * sum(spread$cov * control$smoothing)
+  function(beta) {
+    residual <- residuals_at(rows, beta)
+    weigher <- rank_weigher(c(rows, list(residual = residual)), control$rank_weights, least = 0, blur)
+    list(c(rows, weigher(residual, rows$stratum, rows$weights, core_shares_at_risk(rows, beta, control))))
+  }
+}

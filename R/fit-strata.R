@@ -1,0 +1,87 @@
+# Similar pairs. A subject is compared only with those whose predicted exposure and log time are like its own.
+#
+# Strata depend on the covariates alone, so the moment stays centred and orthogonal.
+
+# Strata of a handful of subjects inflate the standard error by a fifth or more. At this size the loss is about 1%.
+least_stratum <- 48
+
+# Beyond that, strata hold this many times the root of n: they get both narrower and larger as n grows.
+stratum_growth <- 1.5
+
+#' Each subject's stratum, from 1. The strata are of equal weight.
+#' @param ell Numeric vector.
+#' @param m Numeric matrix, the predictions of `exposure`.
+#' @param exposure Numeric matrix.
+#' @param weights Numeric vector.
+#' @noRd
+similar_strata <- function(ell, m, exposure, weights) {
+  count <- max(1, min(sqrt(length(ell)) / stratum_growth, length(ell) / least_stratum))
+  axes <- exposure_axes(m, exposure)
+  cuts <- share_cuts(round(sqrt(count)), apply(axes, 2L, stats::sd))
+  stratum <- rep(1L, length(ell))
+  for (k in seq_along(cuts)) stratum <- cut_within(stratum, axes[, k], cuts[k], weights)
+  cut_within(stratum, ell, round(count / max(prod(cuts), sqrt(count) / 2)), weights)
+}
+
+#' The predicted exposures along their principal directions, in units that do not depend on how they are coded.
+#' @param m,exposure Numeric matrices.
+#' @noRd
+exposure_axes <- function(m, exposure) {
+  if (ncol(m) == 1L) {
+    return(m)
+  }
+  spread <- eigen(stats::cov(standard_columns(exposure)$values), symmetric = TRUE)
+  kept <- spread$values > sqrt(.Machine$double.eps)
+  whitening <- spread$vectors[, kept, drop = FALSE] %*% diag(spread$values[kept]^-0.5, sum(kept))
+  whitened <- standardise(m, colMeans(m), column_spread(exposure, colMeans(exposure))) %*% whitening
+  # Rounding keeps equal rows equal under any BLAS.
+  round(whitened %*% eigen(stats::cov(whitened), symmetric = TRUE)$vectors, 10L)
+}
+
+#' How many parts to cut each axis into, for about so many cells in all. The widest parts are cut first.
+#' @param cells Number.
+#' @param spreads Numeric vector.
+#' @noRd
+share_cuts <- function(cells, spreads) {
+  cuts <- rep(1, length(spreads))
+  while (prod(cuts) < cells && max(spreads) > 0) {
+    widest <- which.max(spreads / cuts)
+    cuts[widest] <- cuts[widest] + 1
+  }
+  cuts
+}
+
+#' Cuts each group into parts of equal weight, by some values.
+#' @param group Integer vector, from 1 without gaps.
+#' @param values,weights Numeric vectors.
+#' @param parts Number.
+#' @noRd
+cut_within <- function(group, values, parts, weights) {
+  if (parts <= 1 || is_constant(values)) {
+    return(group)
+  }
+  order <- order(group, values, even_fractions(length(group)))
+  totals <- as.vector(rowsum(weights, group))
+  before <- cumsum(c(0, totals))[group[order]]
+  share <- (cumsum(weights[order]) - weights[order] / 2 - before) / totals[group[order]]
+  # Equal weights can put a subject on a boundary, where rounding must not decide.
+  part <- (group[order] - 1) * parts + pmin(floor(share * parts + 1e-9), parts - 1)
+  replace(group, order, cumsum(c(1L, diff(part) != 0)))
+}
+
+#' The subjects in order of their strata, with where each stratum `ends`.
+#' @param subjects Integer vector.
+#' @param stratum `NULL`, or an integer vector for all subjects.
+#' @param first `NULL`, or for a rectangle the number of subjects that make its first side. Each stratum then has a
+#'   `split`.
+#' @noRd
+in_strata <- function(subjects, stratum, first = NULL) {
+  if (is.null(stratum)) {
+    return(list(order = seq_along(subjects), ends = length(subjects), split = first))
+  }
+  own <- stratum[subjects]
+  count <- max(own)
+  list(order = order(own), ends = cumsum(tabulate(own, count)), split = if (!is.null(first)) {
+    tabulate(own[seq_len(first)], count)
+  })
+}

@@ -1,0 +1,61 @@
+ranked <- function(kind, ...) plaft_control(rank_weights = kind, ...)
+
+test_that("log-rank and Prentice's weights give aftgee's estimates", {
+  skip_if_not_installed("aftgee")
+  cases <- list(
+    list(Surv(time, status == 2) ~ albumin + age, survival::pbc), list(Surv(rfstime, status) ~ hormon, survival::gbsg)
+  )
+  for (case in cases) {
+    for (kind in c("logrank", "prentice")) {
+      fit <- plaft_rank(case[[1]], case[[2]], control = ranked(kind, smoothing = 1 / nrow(case[[2]])))
+      theirs <- aftgee::aftsrr(case[[1]], case[[2]], rankWeights = if (kind == "logrank") kind else "PW", se = "NULL")
+      expect_lt(max(abs(coef(fit) - theirs$beta) / standard_error(fit)), 0.1)
+    }
+  }
+})
+
+test_that("at the log-rank estimate the log-rank test sees no difference, and Weibull's precision is reached", {
+  withr::local_seed(1)
+  data <- data.frame(x = rbinom(4000, 1, 0.5))
+  death <- exp(0.4 * data$x) * rweibull(4000, 1.5)
+  data <- transform(data, time = pmin(death, 2.5), status = death < 2.5)
+  fit <- plaft_rank(Surv(time, status) ~ x, data, control = ranked("logrank"))
+  # Smoothing leaves a gap of the order of n^(-1/4) standard errors, here an eighth.
+  expect_lt(sqrt(survival::survdiff(Surv(time / exp(coef(fit) * x), status) ~ x, data)$chisq), 3 * 4000^(-1 / 4))
+  efficient <- sqrt(vcov(survival::survreg(Surv(time, status) ~ x, data))["x", "x"])
+  expect_near(standard_error(fit) / efficient, 1, 0.07)
+  expect_gt(standard_error(update(fit, control = ranked("gehan"))) / efficient, 1.08)
+})
+
+test_that("a fit with rank weights is recomputed from its table, with several exposures, weights and clusters", {
+  data <- transform(small_cohort(300), w = 1 + b, site = rep(1:100, 3))
+  expect_plain(quick_fit(data, control = ranked("prentice")), data)
+  fit <- quick_fit(data, Surv(time, status) ~ x + a | b + group, weights = w, cluster = site, control = ranked("logrank"))
+  expect_plain(fit, data, cbind(data$x, data$a), weights = data$w, cluster = data$site)
+  expect_output(print(fit), "with log-rank weights")
+})
+
+test_that("the step and the pseudo-outcomes are derivatives of the moment when the weights move too", {
+  data <- small_cohort(90)
+  cohort <- list(y = log(data$time), exposure = cbind(data$x), status = data$status + 0, weights = rep(1, 90))
+  rows_at <- function(beta = 0.4, ell = numeric(90), m = matrix(0, 90)) {
+    rows <- core_rows(cohort, 1:90, ell, m)
+    weight <- exp(residuals_at(rows, beta) / 3)
+    c(rows, list(rank_weight = weight, rank_slope = weight / 3))
+  }
+  moment <- function(beta = 0.4, ...) rust_value(list(rows_at(beta, ...)), matrix(0.01), beta, engine(settled(1)))$moment
+  slope <- function(f) (f(1e-6) - f(-1e-6)) / 2e-6
+  step <- core_step(list(rows_at()), settled(0.01), 0.4, 1:90)$estimate - 0.4
+  expect_near(step, -moment() / slope(function(t) moment(0.4 + t)), 1e-7)
+  h <- sin(1:90)
+  pseudo <- core_pseudo_outcomes(rows_at(), 0.4, settled(0.01))
+  expect_near(mean(pseudo$ell * h), slope(function(t) moment(ell = t * h)), 1e-7)
+  expect_near(mean(pseudo$m * h), slope(function(t) moment(m = cbind(t * h))), 1e-7)
+})
+
+test_that("log-rank weights are chosen for Weibull errors, and not for others", {
+  withr::local_seed(1)
+  choice <- function(error) choose_rank_weights(pmin(error, 1.5), error < 1.5, rep(1, 1000))
+  expect_identical(choice(log(rexp(1000))), "logrank")
+  for (error in list(rnorm(1000), rlogis(1000), rt(1000, 3))) expect_identical(choice(error), "gehan")
+})

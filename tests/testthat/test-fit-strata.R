@@ -1,0 +1,48 @@
+test_that("strata are equal cells of the predictions, by weight", {
+  withr::local_seed(1)
+  m <- cbind(runif(3000))
+  ell <- rnorm(3000)
+  weights <- runif(3000, 1, 3)
+  stratum <- similar_strata(ell, m, m, weights)
+  expect_identical(max(stratum), 36L)
+  expect_near(tapply(weights, stratum, sum) / sum(weights), rep(1 / 36, 36), 0.001)
+  expect_lt(max(tapply(m, stratum, function(own) diff(range(own)))), 0.2)
+  expect_lt(sd(ell - ave(ell, stratum)), 0.35)
+  expect_identical(similar_strata(0 * ell, 0 * m, m, weights), rep(1L, 3000))
+  expect_identical(max(similar_strata(ell[1:60], m[1:60, , drop = FALSE], m[1:60, , drop = FALSE], weights[1:60])), 1L)
+})
+
+test_that("the default compares similar pairs, the paper's learners all, and the control decides", {
+  data <- small_cohort(400)
+  has_strata <- function(fit) "stratum" %in% names(plaft_nuisance(fit))
+  expect_true(has_strata(quick_fit(data)))
+  expect_false(has_strata(linear_fit_of(data)))
+  expect_false(has_strata(quick_fit(data, control = plaft_control(pairs = "all"))))
+  similar <- linear_fit_of(data, control = plaft_control(pairs = "similar"))
+  expect_true(has_strata(similar))
+  expect_plain(similar, data)
+  expect_refusal(plaft_control(pairs = "simlar"), "argument", "Did you mean `similar`?")
+})
+
+test_that("pseudo-outcomes are taken within strata", {
+  data <- small_cohort()
+  cohort <- list(y = log(data$time), exposure = cbind(data$x), status = data$status + 0, weights = 1 + data$b)
+  stratum <- replace(as.integer(data$group), 1, 5L)
+  pseudo <- core_pseudo_outcomes(core_rows(cohort, 1:160, numeric(160), matrix(0, 160), stratum), 0.4, settled(0.01))
+  for (own in split(2:160, stratum[-1])) {
+    plain <- plain_pseudo_outcomes(cohort$y[own], data$x[own], data$status[own], 0.4, 0.01, cohort$weights[own])
+    expect_near(c(pseudo$ell[own], pseudo$m[own]), unlist(plain), 1e-10)
+  }
+  expect_identical(c(pseudo$ell[1], pseudo$m[1]), c(0, 0))
+})
+
+test_that("similar pairs remove the bias of an error whose spread varies", {
+  data <- withr::with_seed(1, draw_spread(60000, 0.5))
+  truth <- attr(data, "truth")
+  error <- function(pairs) {
+    fit <- plaft_rank(Surv(time, status) ~ x, data, truth$ell, truth$m, plaft_control(pairs = pairs))
+    (coef(fit) - 0.5) / standard_error(fit)
+  }
+  expect_gt(abs(error("all")), 3)
+  expect_lt(abs(error("similar")), 2)
+})
