@@ -157,7 +157,7 @@ pub mod pattern {
     /// for real, and the trial costs more than the whole search.
     pub const CHANCE: f64 = 0.05;
     /// Quartiles are found on this many rows, and cells are counted on that many.
-    pub const QUARTILE_ROWS: usize = 256;
+    pub const QUARTILE_ROWS: usize = 100;
     pub const CELL_ROWS: usize = 150_000;
     /// Among more columns than this there is always something, and the test of their pairs is slow.
     pub const MOST_COLUMNS: usize = 30;
