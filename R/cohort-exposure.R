@@ -140,7 +140,9 @@ determining_covariates <- function(exposure, cohort) {
     (all(steps >= 0) || all(steps <= 0)) && all(steps[diff(column[order]) == 0] == 0)
   }
   monotone <- function(k) rises(some[, k], exposure[rows]) && rises(covariates[, columns[k]], exposure)
-  found <- Find(monotone, seq_along(columns))
+  ladder <- spread_over(order(exposure[rows]), few_categories)
+  turns <- diff(some[ladder, , drop = FALSE])[diff(exposure[rows][ladder]) > 0, , drop = FALSE]
+  found <- Find(monotone, which(colSums(turns > 0) == 0 | colSums(turns < 0) == 0))
   if (is.null(found) && length(columns) > 0L && length(columns) < length(rows) / 2) {
     fit <- stats::lm.fit(cbind(1, some), exposure[rows])$coefficients
     fit[is.na(fit)] <- 0

@@ -119,9 +119,20 @@ riesz_features <- function(block, cohort, train, riesz_on) {
   m <- centre_modified(block$m, cohort)
   function(rows) {
     ell <- block$ell[rows]
-    curve <- if (distinct) splines::ns(ell, knots = knots[2:3], Boundary.knots = knots[c(1L, 4L)]) else ell
+    curve <- if (distinct) natural_spline(ell, knots) else ell
     x <- cbind(curve, m[rows, , drop = FALSE], cohort$factors$multiplier[rows, , drop = FALSE])
     colnames(x) <- paste0("feature", seq_len(ncol(x)))
     x
   }
+}
+
+#' A basis of the natural cubic splines with four knots. `splines::ns()` would be a twentieth of a small fit's time.
+#' @param x Numeric vector.
+#' @param knots Numeric vector of length 4, increasing.
+#' @noRd
+natural_spline <- function(x, knots) {
+  bend <- function(k) (pmax.int(x - knots[k], 0)^3 - pmax.int(x - knots[4L], 0)^3) / (knots[4L] - knots[k])
+  basis <- cbind(x, bend(1L) - bend(3L), bend(2L) - bend(3L))
+  # As they stand the columns are nearly alike, and a ridge penalty would shrink their differences away.
+  qr.Q(qr(basis - by_column(colMeans(basis), basis)))
 }

@@ -97,10 +97,13 @@ settle_rank_weights <- function(weigh, start, control, cluster) {
 #' @noRd
 choose_rank_weights <- function(residual, status, weights) {
   rows <- spread_over(order(status, residual), rank_tuning$law_rows)
-  outcome <- survival::Surv(residual[rows], status[rows])
   weights <- weights[rows] * effective_size(weights[rows]) / sum(weights[rows])
   likelihood <- function(law) {
-    fit <- function() survival::survreg(outcome ~ 1, weights = weights, dist = law, y = FALSE)$loglik[2L]
+    fit <- function() {
+      survival::survreg.fit(matrix(1, length(rows)), cbind(residual[rows], status[rows]), weights,
+        offset = NULL, init = NULL, controlvals = survival::survreg.control(), dist = law
+      )$loglik[2L]
+    }
     catching(suppressWarnings(fit()), function(error) NA)
   }
   if (isTRUE(likelihood("extreme") - likelihood("logistic") > rank_tuning$law_evidence)) "logrank" else "gehan"

@@ -17,7 +17,7 @@ stratum_growth <- 1.5
 similar_strata <- function(ell, m, exposure, weights) {
   count <- max(1, min(sqrt(length(ell)) / stratum_growth, length(ell) / least_stratum))
   axes <- exposure_axes(m, exposure)
-  cuts <- share_cuts(round(sqrt(count)), apply(axes, 2L, stats::sd))
+  cuts <- share_cuts(round(sqrt(count)), sqrt(diag(stats::var(axes))))
   stratum <- rep(1L, length(ell))
   for (k in seq_along(cuts)) stratum <- cut_within(stratum, axes[, k], cuts[k], weights)
   cut_within(stratum, ell, round(count / max(prod(cuts), sqrt(count) / 2)), weights)
@@ -61,11 +61,12 @@ cut_within <- function(group, values, parts, weights) {
     return(group)
   }
   order <- order(group, values, even_fractions(length(group)))
-  totals <- as.vector(rowsum(weights, group))
-  before <- cumsum(c(0, totals))[group[order]]
-  share <- (cumsum(weights[order]) - weights[order] / 2 - before) / totals[group[order]]
+  own <- group[order]
+  reached <- cumsum(weights[order])
+  ends <- c(0, reached[cumsum(tabulate(group))])
+  share <- (reached - weights[order] / 2 - ends[own]) / (ends[own + 1L] - ends[own])
   # Equal weights can put a subject on a boundary, where rounding must not decide.
-  part <- (group[order] - 1) * parts + pmin(floor(share * parts + 1e-9), parts - 1)
+  part <- (own - 1) * parts + pmin.int(floor(share * parts + 1e-9), parts - 1)
   replace(group, order, cumsum(c(1L, diff(part) != 0)))
 }
 

@@ -63,7 +63,7 @@ product_limit <- function(y, status, weights, of_censoring = FALSE, risk = NULL)
   falls <- diff(c(0, cumsum(weights[order][counted])[c(first[-1L], TRUE)]))
   hazard <- falls / at_risk[counted[first]]
   if (is.null(risk)) {
-    return(list(time = times[first], survival = cumprod(pmax(0, 1 - hazard))))
+    return(list(time = times[first], survival = cumprod(pmax.int(0, 1 - hazard))))
   }
   list(time = times[first], survival = exp(-cumsum(hazard)), hazard = cumsum(hazard))
 }

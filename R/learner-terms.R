@@ -90,11 +90,11 @@ joint_terms <- function(train) {
 term_labels <- function(model, train) {
   names <- colnames(train$x) %||% paste("column", seq_len(ncol(train$x)))
   sums <- c(count = "the count of codes", direction = "a pattern of codes", score = "a score of many covariates")
-  what <- ifelse(model$origin == "column", names[pmax(model$column, 1L)], sums[model$origin])
+  what <- replace(sums[model$origin], model$column > 0L, names[model$column])
   factors <- paste0(c(line = "", step = "step in ", curve = "curve in ")[model$shape], what)
   blocks <- train$factors[model$shrunken] %||% rep(NA, length(model$shrunken))
   unique(c(
-    vapply(split(factors, model$term), paste, "", collapse = " * ", USE.NAMES = FALSE),
+    vapply(unique(model$term), function(term) paste(factors[model$term == term], collapse = " * "), ""),
     if (model$dense) "every other covariate, linearly",
     paste("every level of", unique(blocks[!is.na(blocks)]), recycle0 = TRUE), if (anyNA(blocks)) "every code"
   ))

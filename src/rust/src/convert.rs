@@ -14,7 +14,10 @@ fn optional(list: &List, name: &str) -> Option<Robj> {
 }
 
 fn counts(vector: &Robj) -> Result<Vec<usize>> {
-    integers(vector)?.iter().map(|&count| usize::try_from(count).map_err(|_| Error::Invalid("expected counts"))).collect()
+    integers(vector)?
+        .iter()
+        .map(|&count| usize::try_from(count).map_err(|_| Error::Invalid("expected counts")))
+        .collect()
 }
 
 pub fn doubles(vector: &Robj) -> Result<&[f64]> {
@@ -105,7 +108,9 @@ impl HeldRows {
     pub fn view(&self) -> Result<Rows<'_>> {
         let [outcome, exposure, status, weight] = &self.columns;
         let rank = match &self.rank {
-            Some((weight, slope)) => Some(RankWeights { weight: doubles(weight)?.into(), slope: doubles(slope)?.into() }),
+            Some((weight, slope)) => {
+                Some(RankWeights { weight: doubles(weight)?.into(), slope: doubles(slope)?.into() })
+            }
             None => None,
         };
         Ok(Rows {

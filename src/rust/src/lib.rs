@@ -63,7 +63,8 @@ fn rust_pseudo_outcomes(data: List, smoothing: Robj, beta: Robj, engine: List) -
     guarded(&engine, |runner| {
         let smoothing = Smoothing::new(matrix(&smoothing)?)?;
         let held = rows(&data)?;
-        let pseudo = plaft_numerics::pseudo_outcomes(held.view()?, &held.ends, doubles(&beta)?.into(), &smoothing, runner)?;
+        let pseudo =
+            plaft_numerics::pseudo_outcomes(held.view()?, &held.ends, doubles(&beta)?.into(), &smoothing, runner)?;
         Ok(list!(ell = r_matrix(&pseudo.ell), m = r_matrix(&pseudo.m)))
     })
 }

@@ -1,7 +1,7 @@
 //! Subjects, as the pair sums see them.
 
-use plaft_runner::{require, Result};
 use ndarray::{ArrayView1, ArrayView2, Axis, Slice};
+use plaft_runner::{require, Result};
 use std::ops::Range;
 
 #[derive(Debug, Clone, Copy)]
@@ -38,7 +38,10 @@ impl Rows<'_> {
         let mut residuals = self.outcome_residual.iter().chain(&self.exposure_residual);
         require(residuals.all(|x| x.is_finite()), "residuals must be finite")?;
         let usable = |column: &ArrayView1<f64>| column.len() == n && column.iter().all(|x| x.is_finite());
-        require(self.rank.is_none_or(|rank| usable(&rank.weight) && usable(&rank.slope)), "rank weights must be finite")?;
+        require(
+            self.rank.is_none_or(|rank| usable(&rank.weight) && usable(&rank.slope)),
+            "rank weights must be finite",
+        )?;
         require(self.status.iter().all(|&x| x == 0.0 || x == 1.0), "status must be 0 or 1")?;
         require(self.weight.iter().all(|&x| x > 0.0 && x.is_finite()), "weights must be positive")
     }

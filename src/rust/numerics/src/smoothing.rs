@@ -3,9 +3,9 @@
 //! With `u = L'v` and `θ = L⁻¹β`, `β'v = θ'u` and `√(X'ΓX)` is the distance between two `u`.
 //! The pair sums work in these whitened coordinates alone.
 
-use plaft_runner::{require, Error, Result};
 use crate::linalg::{cholesky, invert_lower};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use plaft_runner::{require, Error, Result};
 
 #[derive(Debug, Clone)]
 pub struct Smoothing {

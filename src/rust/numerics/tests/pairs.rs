@@ -52,7 +52,14 @@ fn pseudo_outcomes_are_the_slopes_of_a_subjects_mean() {
     for dim in [1, 3] {
         let (sample, gamma, beta) = (Sample::new(120, dim, Kind::Continuous), gamma(dim), Array1::from_elem(dim, 0.4));
         let smoothing = Smoothing::new(gamma.view()).unwrap();
-        let pseudo = pseudo_outcomes(sample.block(None).rows, &[sample.subjects.len()], beta.view(), &smoothing, &runner(1, true)).unwrap();
+        let pseudo = pseudo_outcomes(
+            sample.block(None).rows,
+            &[sample.subjects.len()],
+            beta.view(),
+            &smoothing,
+            &runner(1, true),
+        )
+        .unwrap();
         for i in 0..12 {
             let twice_slope = |raise: &dyn Fn(&mut Sample, f64)| {
                 let at = |step| {

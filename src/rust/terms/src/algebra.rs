@@ -76,7 +76,10 @@ pub fn dots(columns: &[&[f64]], vector: &[f64], runner: &Runner) -> Result<Vec<f
 pub fn combine(columns: &[&[f64]], coefficients: &[f64], n: usize, runner: &Runner) -> Result<Vec<f64>> {
     by_rows(n, runner, |rows| {
         let mut total = vec![0.0; rows.len()];
-        columns.iter().zip(coefficients).for_each(|(column, &weight)| add_to(&mut total, weight, &column[rows.clone()]));
+        columns
+            .iter()
+            .zip(coefficients)
+            .for_each(|(column, &weight)| add_to(&mut total, weight, &column[rows.clone()]));
         total
     })
 }
@@ -93,7 +96,8 @@ pub fn cross(left: &[&[f64]], right: &[&[f64]], weights: &[f64], runner: &Runner
     let product = |rows: &Range<usize>| {
         let mut weighted = Vec::with_capacity(left.len() * rows.len());
         for column in left {
-            weighted.extend(column[rows.clone()].iter().zip(&weights[rows.clone()]).map(|(value, weight)| value * weight));
+            weighted
+                .extend(column[rows.clone()].iter().zip(&weights[rows.clone()]).map(|(value, weight)| value * weight));
         }
         let weighted = Array2::from_shape_vec((left.len(), rows.len()), weighted).expect("the parts fill the shape");
         weighted.dot(&pack(right, rows.clone()).t())

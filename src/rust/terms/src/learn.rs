@@ -51,7 +51,8 @@ pub struct Learned {
 pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
     let n = task.x.rows;
     let lengths = task.responses.iter().flat_map(|response| response.forced.iter().chain([&response.y]));
-    let even = lengths.map(|column| column.len()).chain([task.weights.len(), task.clusters.len()]).all(|rows| rows == n);
+    let even =
+        lengths.map(|column| column.len()).chain([task.weights.len(), task.clusters.len()]).all(|rows| rows == n);
     require(even && task.factors.len() == task.x.columns && !task.responses.is_empty(), "a task has ragged parts")?;
     let rows = some_rows(n, SEARCH_ROWS);
     let layout = Layout::new(&task.x, task.factors, &rows, runner)?;
@@ -71,9 +72,10 @@ pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
     }
     let plenty = n > SEARCH_ROWS && searched[searched.len() - 1].all.family.size() >= PLENTY * dense.features;
     let ridges = weigh_blocks(&mut selections, &pool, &dense, &layout, plenty, runner)?;
-        add_score_curves(&mut selections, &mut pool, &dense, &ridges, runner)?;
+    add_score_curves(&mut selections, &mut pool, &dense, &ridges, runner)?;
 
-    let finish = |((selection, prepared), ridges)| finish(selection, prepared, ridges, (&pool, &dense, &layout), task, runner);
+    let finish =
+        |((selection, prepared), ridges)| finish(selection, prepared, ridges, (&pool, &dense, &layout), task, runner);
     selections.iter().zip(&finished).zip(&ridges).map(finish).collect()
 }
 
@@ -120,7 +122,7 @@ fn share_terms(selections: &mut [Selection], pool: &Pool, offered: &[usize], run
     let Some((outcome, exposures)) = selections.split_last_mut() else { return Ok(()) };
     for exposure in exposures {
         exposure.accept_offers(pool, offered, runner)?;
-                exposure.chosen.iter().for_each(|&term| outcome.cost[term] = f64::NEG_INFINITY);
+        exposure.chosen.iter().for_each(|&term| outcome.cost[term] = f64::NEG_INFINITY);
     }
     Ok(())
 }
@@ -159,7 +161,8 @@ fn weigh_blocks(
 /// The penalty on each forced column, chosen term and column of the dense block.
 fn penalties(selection: &Selection, pool: &Pool, ridge: Option<f64>, width: usize) -> Vec<f64> {
     // No linear term is shrunk more than it would be in the dense block.
-    let capped = |(&term, doubt): (&usize, f64)| ridge.filter(|_| pool.term(term).is_linear()).map_or(doubt, |r| r.min(doubt));
+    let capped =
+        |(&term, doubt): (&usize, f64)| ridge.filter(|_| pool.term(term).is_linear()).map_or(doubt, |r| r.min(doubt));
     let mut penalties = vec![0.0; selection.target.forced.len()];
     penalties.extend(selection.chosen.iter().zip(selection.doubt_penalties()).map(capped));
     penalties.resize(width, ridge.unwrap_or(0.0));
@@ -167,7 +170,13 @@ fn penalties(selection: &Selection, pool: &Pool, ridge: Option<f64>, width: usiz
 }
 
 /// Makes a score of each model's linear part, and lets every response take curves in any of them.
-fn add_score_curves(selections: &mut [Selection], pool: &mut Pool, dense: &Dense, ridges: &[Ridges], runner: &Runner) -> Result<()> {
+fn add_score_curves(
+    selections: &mut [Selection],
+    pool: &mut Pool,
+    dense: &Dense,
+    ridges: &[Ridges],
+    runner: &Runner,
+) -> Result<()> {
     let mut scores = Vec::new();
     for (selection, ridges) in selections.iter().zip(ridges) {
         let (forced, chosen) = (selection.target.forced.len(), &selection.chosen);
@@ -177,7 +186,8 @@ fn add_score_curves(selections: &mut [Selection], pool: &mut Pool, dense: &Dense
             let block = dense.columns(&members, &pool.scaled, 0..pool.rows.len());
             let basis = Basis { dense: [selection.basis(pool), slices(&block)].concat(), sparse: &[] };
             let penalties = penalties(selection, pool, ridges.dense, basis.dense.len());
-            coefficients = newton::fit(&basis, &selection.target.family, &penalties, selection.start(), ROUGH, runner)?.coefficients;
+            coefficients = newton::fit(&basis, &selection.target.family, &penalties, selection.start(), ROUGH, runner)?
+                .coefficients;
             lines = dense.lines(&members, &coefficients[forced + chosen.len()..]);
         }
         lines.extend(chosen.iter().map(|&term| pool.term(term).clone()).zip(coefficients[forced..].iter().copied()));
@@ -228,11 +238,15 @@ fn finish(
     let fit = newton::fit(&basis, &prepared.all.family, &penalties, selection.start(), FINE, runner)?;
 
     // Back to the caller's units, with every centring in the intercept.
-    let coefficients: Vec<f64> = fit.coefficients.iter().map(|value| value / prepared.standard.inverse_spread).collect();
+    let coefficients: Vec<f64> =
+        fit.coefficients.iter().map(|value| value / prepared.standard.inverse_spread).collect();
     let standards = prepared.forced.iter().chain(chosen.iter().map(|own| &own.standard));
-    let raw: Vec<(f64, f64)> = standards.zip(&coefficients[1..]).map(|(s, value)| (value * s.inverse_spread, s.centre)).collect();
-    let intercept = prepared.standard.centre + coefficients[0] - raw.iter().map(|(value, centre)| value * centre).sum::<f64>();
-    let mut terms: Vec<(Term, f64)> = chosen.iter().zip(&raw[forced - 1..]).map(|(own, raw)| (own.term.clone(), raw.0)).collect();
+    let raw: Vec<(f64, f64)> =
+        standards.zip(&coefficients[1..]).map(|(s, value)| (value * s.inverse_spread, s.centre)).collect();
+    let intercept =
+        prepared.standard.centre + coefficients[0] - raw.iter().map(|(value, centre)| value * centre).sum::<f64>();
+    let mut terms: Vec<(Term, f64)> =
+        chosen.iter().zip(&raw[forced - 1..]).map(|(own, raw)| (own.term.clone(), raw.0)).collect();
     if !members.is_empty() {
         terms.extend(dense.lines(&members, &coefficients[forced + chosen.len()..width]));
     }

@@ -42,8 +42,17 @@ pub fn score_statistics(x: &Matrix, score: &[f64], runner: &Runner) -> Result<Ve
 
 /// The columns on which trees are worth trying: the `known` ones and those of the `open` along which the scores differ
 /// between quarters. None, if no column and no pair of them shows a pattern.
-pub fn patterned_columns(x: &Matrix, known: &[usize], open: &[usize], at: &Derivatives, runner: &Runner) -> Result<Vec<usize>> {
-    require(at.score.len() == x.rows && known.iter().chain(open).all(|&k| k < x.columns), "columns must match the matrix")?;
+pub fn patterned_columns(
+    x: &Matrix,
+    known: &[usize],
+    open: &[usize],
+    at: &Derivatives,
+    runner: &Runner,
+) -> Result<Vec<usize>> {
+    require(
+        at.score.len() == x.rows && known.iter().chain(open).all(|&k| k < x.columns),
+        "columns must match the matrix",
+    )?;
     let rows = some_rows(x.rows, CELL_ROWS);
     let (score, curvature) = (gather(&at.score, &rows), gather(&at.curvature, &rows));
     let few = some_rows(rows.len(), QUARTILE_ROWS);
@@ -65,7 +74,8 @@ pub fn patterned_columns(x: &Matrix, known: &[usize], open: &[usize], at: &Deriv
     };
 
     // A rare column has no shape to find, and the search has tried its line.
-    let open: Vec<usize> = open.iter().copied().filter(|&k| !x.is_rare(k, (CODE_SHARE * x.rows as f64) as usize)).collect();
+    let open: Vec<usize> =
+        open.iter().copied().filter(|&k| !x.is_rare(k, (CODE_SHARE * x.rows as f64) as usize)).collect();
     let stands_out = |column: &usize| {
         let own = quarters(column);
         (chance(&own, &own) < CHANCE / open.len() as f64).then_some(*column)

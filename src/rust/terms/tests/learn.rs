@@ -17,7 +17,8 @@ fn uniforms(seed: u64, count: usize) -> Vec<f64> {
 fn fitted(x: Matrix, y: &[f64], runner: &Runner) -> Result<Learned, Error> {
     let (factors, weights, clusters) = (vec![0; x.columns], vec![1.0; N], (0..N).collect::<Vec<_>>());
     let responses = vec![Response { kind: Kind::Normal, y, status: None, forced: Vec::new(), keeps_forced: false }];
-    learn(&Task { x, factors: &factors, weights: &weights, clusters: &clusters, responses }, runner).map(|mut all| all.remove(0))
+    learn(&Task { x, factors: &factors, weights: &weights, clusters: &clusters, responses }, runner)
+        .map(|mut all| all.remove(0))
 }
 
 fn runner(threads: usize) -> Runner<'static> {
@@ -32,7 +33,9 @@ fn a_step_is_found_where_it_is_on_any_number_of_threads() {
     let y: Vec<f64> = truth.iter().zip(uniforms(2, N)).map(|(truth, noise)| truth + noise).collect();
     let predict = |threads: usize| {
         let predictor = fitted(x, &y, &runner(threads)).unwrap().predictor;
-        let is_step = |term: &Vec<plaft_terms::Factor>| term[0].origin == Origin::Column(2) && matches!(term[0].shape, Shape::Step(_));
+        let is_step = |term: &Vec<plaft_terms::Factor>| {
+            term[0].origin == Origin::Column(2) && matches!(term[0].shape, Shape::Step(_))
+        };
         assert!(predictor.chosen().iter().any(is_step));
         predictor.predict(&x, &runner(threads)).unwrap()
     };
@@ -56,7 +59,8 @@ fn score_statistics_are_those_of_centred_columns_in_either_storage() {
     let parts: Vec<f64> = column.iter().zip(score).map(|(value, score)| (value - 0.5) * score).collect();
     let expected = parts.iter().sum::<f64>().powi(2) / parts.iter().map(|part| part * part).sum::<f64>();
     let shifted = column.map(|value| value + 1e6);
-    let matrices = [Matrix::dense(4, 1, &column), Matrix::dense(4, 1, &shifted), Matrix::sparse(4, &[0, 1], &[1], &[2.0])];
+    let matrices =
+        [Matrix::dense(4, 1, &column), Matrix::dense(4, 1, &shifted), Matrix::sparse(4, &[0, 1], &[1], &[2.0])];
     for x in matrices {
         assert!((score_statistics(&x.unwrap(), &score, &runner(1)).unwrap()[0] - expected).abs() < 1e-9);
     }

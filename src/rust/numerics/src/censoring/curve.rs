@@ -1,8 +1,8 @@
 //! Survival curves on the log-time scale, one for each subject, held without an n × times matrix
 //! where they share a shape.
 
-use plaft_runner::{require, Result};
 use ndarray::{ArrayView1, ArrayView2};
+use plaft_runner::{require, Result};
 
 /// Subject i's curve is `survival[i](t - shift[i]) ^ power[i]`: right-continuous, and 1 before the
 /// first time. Each of the three holds either a row for every subject or one row for all.

@@ -5,16 +5,16 @@ pub(crate) mod risk;
 pub(crate) mod root;
 pub(crate) mod variance;
 
-use crate::pairs::pair_sums;
-use crate::pairs::cloud::Cloud;
-use plaft_runner::{require, Error, Result};
-use crate::pairs::kernel::Moment;
 use crate::equation::root::{find_root, Scale, Value};
-use crate::rows::{strata, Rows};
-use plaft_runner::Runner;
+use crate::pairs::cloud::Cloud;
+use crate::pairs::kernel::Moment;
+use crate::pairs::pair_sums;
 use crate::pairs::scan::Pass;
+use crate::rows::{strata, Rows};
 use crate::smoothing::Smoothing;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Slice};
+use plaft_runner::Runner;
+use plaft_runner::{require, Error, Result};
 
 /// The number of distinct rows on one side of a block from which a pass over the pairs is worth saving.
 const LARGE: usize = 10_000;
@@ -73,7 +73,10 @@ impl<'a> Block<'a> {
     pub fn strata(&self, ends: &[usize], splits: Option<&[usize]>) -> Result<Vec<Self>> {
         let n = self.rows.len();
         self.rows.check(self.rows.exposure_residual.ncols())?;
-        require(self.subjects.len() == n && self.adjustment.is_none_or(|terms| terms.nrows() == n), "a block is ragged")?;
+        require(
+            self.subjects.len() == n && self.adjustment.is_none_or(|terms| terms.nrows() == n),
+            "a block is ragged",
+        )?;
         require(splits.is_none_or(|splits| splits.len() == ends.len()), "each stratum needs a split")?;
         let stratum = |(index, range): (usize, std::ops::Range<usize>)| {
             let split = splits.map(|splits| splits[index]);

@@ -4,15 +4,15 @@
 //! W_ℓ = a φ X / ρ, and W_m = a φ E X X' / ρ² - W_ℓ θ' - (a Φ - Δⱼ / 2) I.
 //! Rank weights multiply each Δ, and W_ℓ then loses Δᵢ u'ᵢ Φ X / 2.
 
-use crate::pairs::pair_sums;
 use crate::pairs::cloud::Cloud;
-use plaft_runner::{require, Result};
 use crate::pairs::kernel::{Moment, Sensitivity};
-use crate::rows::{strata, Rows};
-use plaft_runner::Runner;
+use crate::pairs::pair_sums;
 use crate::pairs::scan::Pass;
+use crate::rows::{strata, Rows};
 use crate::smoothing::Smoothing;
 use ndarray::{linalg::kron, Array2, ArrayView1};
+use plaft_runner::Runner;
+use plaft_runner::{require, Result};
 
 #[derive(Debug, Clone)]
 pub struct PseudoOutcomes {
@@ -51,7 +51,8 @@ pub fn pseudo_outcomes(
             let sum = |k: usize| cloud.row_sum(group, &sums[index], row, k);
             for k in 0..dim {
                 let moving = group.rank.zip(moments.as_ref());
-                let drift = moving.map_or(0.0, |(rank, moments)| rank.slope[row] * cloud.event_part(&moments[index], row, k));
+                let drift =
+                    moving.map_or(0.0, |(rank, moments)| rank.slope[row] * cloud.event_part(&moments[index], row, k));
                 let slope = sum(1 + k) - drift;
                 ell[[at, k]] = twice_mean * slope;
                 for l in 0..dim {

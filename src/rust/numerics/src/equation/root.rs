@@ -1,8 +1,8 @@
 //! The root of the gradient of a convex function: Newton's direction, with a bracketed step.
 
-use plaft_runner::{Error, Result};
 use crate::linalg::{invert, norm};
 use ndarray::{Array1, Array2};
+use plaft_runner::{Error, Result};
 
 const MAX_DIRECTIONS: usize = 200;
 const MAX_TRIALS: usize = 80;

@@ -1,13 +1,13 @@
 //! The Hoeffding variance, A⁻¹ V A⁻ᵀ / n, as the sum of squared influences.
 
-use crate::pairs::pair_sums;
 use crate::equation::{Equation, ROUGH_TOLERANCE};
-use plaft_runner::{require, Error, Result};
-use crate::pairs::kernel::Moment;
 use crate::linalg::{invert, norm};
-use plaft_runner::Runner;
+use crate::pairs::kernel::Moment;
+use crate::pairs::pair_sums;
 use crate::pairs::scan::Pass;
 use ndarray::{Array1, Array2, ArrayView1};
+use plaft_runner::Runner;
+use plaft_runner::{require, Error, Result};
 
 #[derive(Debug, Clone)]
 pub struct Solution {
@@ -68,9 +68,12 @@ impl Equation<'_> {
             for (row, &subject) in side.subjects.iter().enumerate() {
                 let weight = side.rows.weight[row];
                 for k in 0..dim {
-                    projection[[subject, k]] += weight * (cloud.row_sum(&side.rows, sums, row, k) + side.adjustment[[row, k]]);
+                    projection[[subject, k]] +=
+                        weight * (cloud.row_sum(&side.rows, sums, row, k) + side.adjustment[[row, k]]);
                     if let Some((slope, exposure)) = &moving {
-                        drift.row_mut(k).scaled_add(-weight * slope[row] * cloud.event_part(sums, row, k), &exposure.row(row));
+                        drift
+                            .row_mut(k)
+                            .scaled_add(-weight * slope[row] * cloud.event_part(sums, row, k), &exposure.row(row));
                     }
                 }
             }

@@ -54,7 +54,8 @@ impl Cloud {
         };
         let weight: Array1<f64> = source.iter().enumerate().map(|(k, &row)| rows.weight[row] * share(k, row)).collect();
         let status = Array1::from_shape_fn(source.len(), |k| if k < n { rows.status[k] } else { 0.0 });
-        let (outcome, exposure) = (rows.outcome_residual.select(Axis(0), &source), rows.exposure_residual.select(Axis(0), &source));
+        let (outcome, exposure) =
+            (rows.outcome_residual.select(Axis(0), &source), rows.exposure_residual.select(Axis(0), &source));
         let twinned = Rows {
             outcome_residual: outcome.view(),
             exposure_residual: exposure.view(),

@@ -13,13 +13,13 @@ pub(crate) mod scan;
 mod sorted;
 
 use crate::pairs::cloud::{Bucket, Cloud};
-use plaft_runner::Result;
 use crate::pairs::kernel::Kernel;
 use crate::pairs::mirror::Mirror;
-use plaft_runner::Runner;
 use crate::pairs::scan::{Pass, Task};
 use crate::pairs::sorted::Sorted;
 use ndarray::{Array2, ArrayView1};
+use plaft_runner::Result;
+use plaft_runner::Runner;
 use pulp::Arch;
 
 /// Subjects in a task: few enough that an interrupt is seen soon, whatever the band's width.

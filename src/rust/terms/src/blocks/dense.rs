@@ -6,9 +6,9 @@ use crate::data::scale::Scaled;
 use crate::model::term::{Shape, Term};
 use crate::search::pool::Pool;
 use crate::search::selection::Selection;
-use crate::tuning::block::{LARGEST_DENSE_POWER, MARGINAL, MOST_DENSE, ROTATION_ROWS, SPARSE_CREDIT};
-use crate::tuning::newton::TINY;
+use crate::tuning::block::{LARGEST_DENSE_POWER, MARGINAL, MOST_DENSE, ROTATION_ROWS, SMALLEST_POWER, SPARSE_CREDIT};
 use crate::tuning::cost;
+use crate::tuning::newton::TINY;
 use ndarray::Array2;
 use plaft_runner::{Result, Runner};
 
@@ -41,7 +41,8 @@ impl Dense {
 
     /// The features whose lines the block stands for, beside some chosen terms.
     pub fn members(&self, pool: &Pool, chosen: &[usize]) -> Vec<usize> {
-        let lines = chosen.iter().map(|&term| pool.term(term)).filter(|term| term.is_linear() && self.rotation.is_none());
+        let lines =
+            chosen.iter().map(|&term| pool.term(term)).filter(|term| term.is_linear() && self.rotation.is_none());
         let taken: Vec<usize> = lines.flat_map(Term::features).collect();
         (0..self.features).filter(|feature| !taken.contains(feature)).collect()
     }
@@ -57,7 +58,8 @@ impl Dense {
 
     /// The coefficients of its columns, as coefficients of lines.
     pub fn lines(&self, members: &[usize], coefficients: &[f64]) -> Vec<(Term, f64)> {
-        let turned = self.rotation.as_ref().map(|rotation| ndarray::ArrayView1::from(coefficients).dot(rotation).to_vec());
+        let turned =
+            self.rotation.as_ref().map(|rotation| ndarray::ArrayView1::from(coefficients).dot(rotation).to_vec());
         let lines = members.iter().map(|&feature| Term::new(feature, Shape::Linear));
         lines.zip(turned.as_deref().unwrap_or(coefficients).iter().copied()).collect()
     }
@@ -66,8 +68,11 @@ impl Dense {
     /// variance for all explains the scores better than they do.
     pub fn weigh(&self, selection: &mut Selection, pool: &Pool, runner: &Runner) -> Result<Weight> {
         let surpluses = selection.wald_statistics().into_iter().map(|wald| wald - pool.line_cost);
-        let is_marginal = |&(term, surplus): &(usize, f64)| pool.term(term).is_linear() && pool.term(term).0[0].feature < self.features && surplus < MARGINAL;
-        let (marginal, surpluses): (Vec<usize>, Vec<f64>) = selection.chosen.iter().copied().zip(surpluses).filter(is_marginal).unzip();
+        let is_marginal = |&(term, surplus): &(usize, f64)| {
+            pool.term(term).is_linear() && pool.term(term).0[0].feature < self.features && surplus < MARGINAL
+        };
+        let (marginal, surpluses): (Vec<usize>, Vec<f64>) =
+            selection.chosen.iter().copied().zip(surpluses).filter(is_marginal).unzip();
         let mut strong = selection.clone();
         strong.remove(pool, &marginal, runner)?;
         let found = self.weight_beside(&strong, pool, runner)?;
@@ -94,10 +99,18 @@ impl Dense {
         let (columns, variances): (Vec<Vec<f64>>, Vec<f64>) = runner.map(&numbered, beside)?.into_iter().unzip();
         let columns = slices(&columns);
 
+        let size: f64 = columns.iter().map(|column| dot(column, column)).sum();
+        let inflation = (variances.iter().sum::<f64>() / size).max(1.0);
+        let scores = dots(&columns, &residuals.values, runner)?;
+        if dot(&scores, &scores) / inflation < size {
+            // Scores no larger than noise make the likelihood fall from a variance of zero.
+            return Ok(Weight {
+                variance: SMALLEST_POWER.exp2() * columns.len() as f64 / (residuals.curvature * size),
+                evidence: 0.0,
+            });
+        }
         let mut spectrum = spectrum(cross(&columns, &columns, &ones, runner)?)?;
         spectrum.retain(|pair| pair.0 > TINY * n as f64);
-        let inflation = (variances.iter().sum::<f64>() / spectrum.iter().map(|pair| pair.0).sum::<f64>()).max(1.0);
-        let scores = dots(&columns, &residuals.values, runner)?;
         let direction = |(size, vector): &(f64, Vec<f64>)| {
             (residuals.curvature * size, residuals.curvature * dot(vector, &scores).powi(2) / inflation)
         };

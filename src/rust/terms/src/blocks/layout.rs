@@ -28,7 +28,9 @@ impl Layout {
             ordinary.sort_unstable();
         }
         let mut levels = BTreeMap::<usize, Vec<usize>>::new();
-        (0..x.columns).filter(|&column| factors[column] > 0).for_each(|k| levels.entry(factors[k]).or_default().push(k));
+        (0..x.columns)
+            .filter(|&column| factors[column] > 0)
+            .for_each(|k| levels.entry(factors[k]).or_default().push(k));
 
         let sources = ordinary.into_iter().map(Source::Column).collect();
         let mut layout = Self { sources, blocks: Vec::new(), searched: Vec::new(), codes: Vec::new() };
@@ -42,9 +44,12 @@ impl Layout {
             layout.searched.push(searched);
         }
         if let Some(codes) = layout.searched.last().filter(|_| !codes.is_empty()) {
-            let weighted = |weights: &[f64]| codes.iter().zip(weights).map(|(code, w)| (code.column, w / code.unit)).collect();
-                        layout.sources.push(Source::Count(weighted(&vec![1.0; codes.len()])));
-                        layout.sources.extend(directions(codes, rows.len()).iter().map(|weights| Source::Direction(weighted(weights))));
+            let weighted =
+                |weights: &[f64]| codes.iter().zip(weights).map(|(code, w)| (code.column, w / code.unit)).collect();
+            layout.sources.push(Source::Count(weighted(&vec![1.0; codes.len()])));
+            layout
+                .sources
+                .extend(directions(codes, rows.len()).iter().map(|weights| Source::Direction(weighted(weights))));
             layout.codes = codes.clone();
         }
         Ok(layout)

@@ -29,7 +29,8 @@ impl Weight {
         let at = |step: usize| {
             let variance = (SMALLEST_POWER + POWER_STEP * step as f64).exp2() / usual;
             let spent: f64 = directions.iter().map(|(information, _)| (variance * information).ln_1p()).sum();
-            let explained: f64 = directions.iter().map(|(own, square)| square * variance / (1.0 + variance * own)).sum();
+            let explained: f64 =
+                directions.iter().map(|(own, square)| square * variance / (1.0 + variance * own)).sum();
             // The noise level is profiled out, since the effects that were left out have inflated it.
             Self { variance, evidence: -spent - free * (-explained / free).ln_1p() }
         };
@@ -67,7 +68,12 @@ impl<'a> Residuals<'a> {
 
 /// The weight of each sparse block. Its columns are taken to be uncorrelated: levels are, and codes nearly so once what
 /// they share is in the model.
-pub fn weigh_sparse(blocks: &[Vec<SparseColumn>], selection: &Selection, pool: &Pool, runner: &Runner) -> Result<Vec<Weight>> {
+pub fn weigh_sparse(
+    blocks: &[Vec<SparseColumn>],
+    selection: &Selection,
+    pool: &Pool,
+    runner: &Runner,
+) -> Result<Vec<Weight>> {
     if blocks.is_empty() {
         return Ok(Vec::new());
     }

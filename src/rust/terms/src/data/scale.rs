@@ -59,7 +59,8 @@ pub struct Scaled {
 impl Scale {
     pub fn of(values: &[f64]) -> Self {
         let standard = Standard::of(values);
-        let widen = |(low, high): (f64, f64), &x: &f64| (if x < low { x } else { low }, if x > high { x } else { high });
+        let widen =
+            |(low, high): (f64, f64), &x: &f64| (if x < low { x } else { low }, if x > high { x } else { high });
         let (lowest, highest) = values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
         let smooth = standard.inverse_spread > 0.0 && values.iter().any(|&x| x > lowest && x < highest);
         let moments = |(third, fourth): (f64, f64), z: f64| (third + z * z * z, fourth + z * z * z * z);

@@ -51,13 +51,19 @@ pub fn add_columns(total: &mut [f64], columns: &[SparseColumn], coefficients: &[
 /// for every column.
 pub fn directions(columns: &[SparseColumn], n: usize) -> Vec<Vec<f64>> {
     let rows = n as f64;
-    let variance = |column: &SparseColumn| column.total_squares(|_| 1.0) / rows - (column.total(|_| 1.0) / rows).powi(2);
-    let inverse: Vec<f64> = columns.iter().map(variance).map(|v| if v > 0.0 { v.sqrt().recip() } else { 0.0 }).collect();
+    let variance =
+        |column: &SparseColumn| column.total_squares(|_| 1.0) / rows - (column.total(|_| 1.0) / rows).powi(2);
+    let inverse: Vec<f64> =
+        columns.iter().map(variance).map(|v| if v > 0.0 { v.sqrt().recip() } else { 0.0 }).collect();
     let correlate = |vector: &[f64]| -> Vec<f64> {
         let mut scores = vec![0.0; n];
         add_columns(&mut scores, columns, &crate::algebra::times(vector, &inverse));
         let centre = mean(&scores);
-        columns.iter().zip(&inverse).map(|(column, scale)| scale * column.total(|row| scores[row] - centre) / rows).collect()
+        columns
+            .iter()
+            .zip(&inverse)
+            .map(|(column, scale)| scale * column.total(|row| scores[row] - centre) / rows)
+            .collect()
     };
     // The edge of the Marchenko-Pastur law.
     let noise = (1.0 + (columns.len() as f64 / rows).sqrt()).powi(2);

@@ -77,7 +77,8 @@ impl Basis<'_> {
             let mut margin = vec![0.0; curvature.len()];
             add_columns(&mut margin, self.sparse, vector);
             let margin = times(&margin, curvature);
-            let own = |(j, column): (usize, &SparseColumn)| column.total(|row| margin[row]) + precision[k + j] * vector[j];
+            let own =
+                |(j, column): (usize, &SparseColumn)| column.total(|row| margin[row]) + precision[k + j] * vector[j];
             eliminate(self.sparse.iter().enumerate().map(own).collect(), &dense_part(vector))
         };
         let diagonal = self.sparse.iter().zip(&precision[k..]).map(|(x, p)| x.total_squares(|row| curvature[row]) + p);
@@ -89,7 +90,11 @@ impl Basis<'_> {
     }
 }
 
-fn conjugate_gradients(apply: impl Fn(&[f64]) -> Vec<f64>, mut residual: Vec<f64>, inverse_diagonal: &[f64]) -> Vec<f64> {
+fn conjugate_gradients(
+    apply: impl Fn(&[f64]) -> Vec<f64>,
+    mut residual: Vec<f64>,
+    inverse_diagonal: &[f64],
+) -> Vec<f64> {
     let mut solution = vec![0.0; residual.len()];
     let mut direction = times(&residual, inverse_diagonal);
     let mut size = dot(&residual, &direction);
@@ -112,7 +117,14 @@ fn conjugate_gradients(apply: impl Fn(&[f64]) -> Vec<f64>, mut residual: Vec<f64
 
 /// `penalty` is each coefficient's prior precision, and zero for those that it leaves out. The search stops when a step
 /// would gain less than `tolerance` in log likelihood.
-pub fn fit(basis: &Basis, family: &Family, penalty: &[f64], start: Start, tolerance: f64, runner: &Runner) -> Result<Fit> {
+pub fn fit(
+    basis: &Basis,
+    family: &Family,
+    penalty: &[f64],
+    start: Start,
+    tolerance: f64,
+    runner: &Runner,
+) -> Result<Fit> {
     let (k, width) = (basis.dense.len(), basis.dense.len() + basis.sparse.len());
     let mut coefficients = if start.coefficients.is_empty() { vec![family.centre()] } else { start.coefficients };
     coefficients.resize(width, 0.0);

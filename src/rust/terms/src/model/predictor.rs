@@ -56,7 +56,8 @@ impl Predictor {
             Source::Direction(_) => Origin::Direction,
             Source::Score(_) => Origin::Score,
         };
-        let factors = |term: &Term| term.0.iter().map(|p| Factor { origin: origin(p.feature), shape: p.shape }).collect();
+        let factors =
+            |term: &Term| term.0.iter().map(|p| Factor { origin: origin(p.feature), shape: p.shape }).collect();
         self.terms[..self.chosen].iter().map(|(term, _)| factors(term)).collect()
     }
 

@@ -6,9 +6,9 @@ use crate::algebra::{chi_squared_tail, largest, sum};
 use crate::data::feature::Source;
 use crate::model::family::Derivatives;
 use crate::model::term::{Shape, Term};
+use crate::tuning::cost;
 use crate::tuning::search::{NEW_CODES, WAVY_BINS, WAVY_CHANCE, WAVY_COLUMNS};
 use crate::tuning::shape::{KNOTS, STEP_GUARD};
-use crate::tuning::cost;
 use plaft_runner::{Result, Runner};
 
 /// `widely` looks also at the features that nothing chosen reads, which is slower.
@@ -30,8 +30,8 @@ pub fn grow(pool: &mut Pool, chosen: &[usize], at: &Derivatives, widely: bool, r
     curved.iter().for_each(|&feature| pool.curved[feature] = true);
 
     let mut terms: Vec<(Term, f64)> = curves.into_iter().flatten().map(|term| (term, curve_cost)).collect();
-        terms.extend(steps.into_iter().flatten().map(|term| (term, curve_cost + cost::STEP)));
-        terms.extend(variants(pool, chosen));
+    terms.extend(steps.into_iter().flatten().map(|term| (term, curve_cost + cost::STEP)));
+    terms.extend(variants(pool, chosen));
     terms.extend(promising_products(pool, chosen, &used, at, widely, runner)?);
     pool.add(terms, runner).map(drop)
 }

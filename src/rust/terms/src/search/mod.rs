@@ -1,11 +1,11 @@
 //! Forward selection from a pool of terms that grows around what is chosen.
 
+mod forward;
 mod grow;
 pub mod pool;
 mod products;
 pub mod score;
 pub mod selection;
-mod forward;
 
 use crate::tuning::{cost, size};
 use plaft_runner::{Result, Runner};

@@ -7,8 +7,8 @@ use crate::data::scale::{Scale, Scaled, Standard};
 use crate::data::sparse::SparseColumn;
 use crate::model::family::Derivatives;
 use crate::model::term::{features_of, Shape, Term};
-use crate::tuning::search::{PLAUSIBLE_GROWN, PLAUSIBLE_SIMPLE};
 use crate::tuning::cost;
+use crate::tuning::search::{PLAUSIBLE_GROWN, PLAUSIBLE_SIMPLE};
 use plaft_runner::{Result, Runner};
 use std::sync::{Arc, OnceLock};
 
@@ -158,7 +158,8 @@ impl<'a> Pool<'a> {
     /// The terms whose raw score is large enough for the exact test to be worth its time.
     pub fn plausible(&self, derivatives: &Derivatives, costs: &[f64], runner: &Runner) -> Result<Vec<usize>> {
         let all: Vec<usize> = (0..self.candidates.len()).collect();
-        let (scores, information) = (dots(&self.values(&all), &derivatives.score, runner)?, sum(&derivatives.curvature));
+        let (scores, information) =
+            (dots(&self.values(&all), &derivatives.score, runner)?, sum(&derivatives.curvature));
         let share = |term: usize| if self.candidates[term].simple { PLAUSIBLE_SIMPLE } else { PLAUSIBLE_GROWN };
         Ok(all.into_iter().filter(|&term| scores[term].powi(2) > information * costs[term] * share(term)).collect())
     }

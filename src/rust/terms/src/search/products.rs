@@ -4,8 +4,8 @@ use super::pool::Pool;
 use crate::algebra::{cross, dots, sum, Small};
 use crate::model::family::Derivatives;
 use crate::model::term::{Shape, Term};
-use crate::tuning::search::{MOST_FACTORS, NEW_PRODUCTS, PLAUSIBLE_PRODUCT, STRANGERS};
 use crate::tuning::cost;
+use crate::tuning::search::{MOST_FACTORS, NEW_PRODUCTS, PLAUSIBLE_PRODUCT, STRANGERS};
 use plaft_runner::{Result, Runner};
 
 /// The most promising products of two features, or of a chosen term and a feature or another chosen term, with their
@@ -70,12 +70,16 @@ pub fn variants(pool: &Pool, chosen: &[usize]) -> Vec<(Term, f64)> {
         let (even, order) = (&pool.scaled[feature].even, pool.order(feature));
         let median = (even[order[(order.len() - 1) / 2] as usize] + even[order[order.len() / 2] as usize]) / 2.0;
         let shapes = [Shape::Even, Shape::Step(median), Shape::Vee];
-        shapes.into_iter().take(if pool.is_smooth(feature) { shapes.len() } else { 1 }).map(move |s| Term::new(feature, s))
+        shapes
+            .into_iter()
+            .take(if pool.is_smooth(feature) { shapes.len() } else { 1 })
+            .map(move |s| Term::new(feature, s))
     };
     let mut terms: Vec<Term> = Vec::new();
     for pair in chosen.iter().map(|&term| &pool.term(term).0).filter(|pieces| pieces.len() == 2) {
         for right in forms(pair[1].feature) {
-            let new: Vec<Term> = forms(pair[0].feature).map(|left| left.times(&right)).filter(|t| !terms.contains(t)).collect();
+            let new: Vec<Term> =
+                forms(pair[0].feature).map(|left| left.times(&right)).filter(|t| !terms.contains(t)).collect();
             terms.extend(new);
         }
     }

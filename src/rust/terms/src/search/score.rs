@@ -8,8 +8,8 @@ use super::pool::Pool;
 use super::selection::Selection;
 use crate::data::feature::{Loading, Source};
 use crate::model::term::{Shape, Term};
-use crate::tuning::search::SCORE_TERMS;
 use crate::tuning::cost;
+use crate::tuning::search::SCORE_TERMS;
 use plaft_runner::{Result, Runner};
 
 /// A score's line and its curves, as positions in the pool.
@@ -21,7 +21,11 @@ pub struct Score {
 impl Score {
     /// From the terms of a model with their coefficients, if enough of them are straight.
     pub fn new(pool: &mut Pool, terms: &[(Term, f64)], runner: &Runner) -> Result<Option<Self>> {
-        let loading = |(term, weight): &(Term, f64)| Loading { feature: term.0[0].feature, even: !term.is_linear(), weight: *weight };
+        let loading = |(term, weight): &(Term, f64)| Loading {
+            feature: term.0[0].feature,
+            even: !term.is_linear(),
+            weight: *weight,
+        };
         let loadings: Vec<Loading> = terms.iter().filter(|(term, _)| term.is_straight()).map(loading).collect();
         if loadings.len() < SCORE_TERMS {
             return Ok(None);
@@ -34,7 +38,9 @@ impl Score {
         let mut terms = vec![Term::new(feature, Shape::Linear)];
         terms.extend(curves(feature, &pool.scaled[feature].even, pool.order(feature)));
         // A score is near to normal, so its square stands for most curves, and the others must do better.
-        let priced = |term: Term| (term.clone(), cost + if term.0[0].shape == Shape::Square { 0.0 } else { cost::NOT_CONFOUNDING });
+        let priced = |term: Term| {
+            (term.clone(), cost + if term.0[0].shape == Shape::Square { 0.0 } else { cost::NOT_CONFOUNDING })
+        };
         let positions = pool.add(terms.into_iter().map(priced).collect(), runner)?;
         Ok(Some(Self { line: positions[0], curves: positions[1..].to_vec() }))
     }
@@ -53,7 +59,8 @@ pub fn add_curves(
     let lines: Vec<usize> = scores.iter().map(|score| score.line).collect();
     let mut trial = selection.clone();
     trial.extend(pool, &[&lines, offered].concat(), runner)?;
-    let open: Vec<usize> = scores.iter().flat_map(|score| &score.curves).copied().filter(|t| !offered.contains(t)).collect();
+    let open: Vec<usize> =
+        scores.iter().flat_map(|score| &score.curves).copied().filter(|t| !offered.contains(t)).collect();
     let added = [offered.to_vec(), trial.add_best(pool, &open, &selection.cost, runner)?].concat();
     if !added.is_empty() {
         trial.remove(pool, &lines, runner)?;

@@ -93,7 +93,9 @@ impl<'a> Selection<'a> {
         }
         let mut start = self.start();
         let of_terms = start.coefficients.split_off(self.target.forced.len());
-        start.coefficients.extend(self.chosen.iter().zip(of_terms).filter(|own| !terms.contains(own.0)).map(|own| own.1));
+        start
+            .coefficients
+            .extend(self.chosen.iter().zip(of_terms).filter(|own| !terms.contains(own.0)).map(|own| own.1));
         self.chosen.retain(|term| !terms.contains(term));
         self.fit = rough_fit(self.target, pool, &self.chosen, start, runner)?;
         Ok(())
@@ -106,7 +108,8 @@ impl<'a> Selection<'a> {
             return Ok(Vec::new());
         }
         let current = (&self.basis(pool)[..], &self.fit);
-        let added = gather(open, &forward(&pool.values(open), gather(costs, open), current, self.target, most, runner)?);
+        let added =
+            gather(open, &forward(&pool.values(open), gather(costs, open), current, self.target, most, runner)?);
         self.extend(pool, &added, runner)?;
         Ok(added)
     }
