@@ -7,6 +7,7 @@
 #' @param parm Character or integer vector: the coefficients wanted. By default, all.
 #' @param level Number, the confidence level.
 #' @param type String. `"log_time"` is log time less its out-of-fold prediction, which is censored where the time is.
+#'   Times on a grid count as they were spread over its cells.
 #'   `"exposure"` is the exposure less its prediction. `"influence"` is each subject's first-order part of the
 #'   estimate's error. With `repeats`, each is the mean over the splits.
 #' @param formula. Formula. A dot stands for the same part of the old one, so `. ~ . | . + stage` adds a covariate.

@@ -41,6 +41,7 @@
 \item{level}{Number, the confidence level.}
 
 \item{type}{String. \code{"log_time"} is log time less its out-of-fold prediction, which is censored where the time is.
+Times on a grid count as they were spread over its cells.
 \code{"exposure"} is the exposure less its prediction. \code{"influence"} is each subject's first-order part of the
 estimate's error. With \code{repeats}, each is the mean over the splits.}
 

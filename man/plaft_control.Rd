@@ -32,14 +32,14 @@ weights 1/G. \code{NULL} takes the learner set's own: see \code{\link[=plaft_lea
 \item{tau}{\code{NULL} or a positive number: the time, in the data's unit, at which the integrals of the censoring
 correction stop. With \code{NULL} they run to the last time of the fitted event curve.}
 
-\item{threads}{\code{NULL} or a whole number: threads for the pair sums and for boosting. \code{NULL} takes
+\item{threads}{\code{NULL} or a whole number: threads for the pair sums and the default learners. \code{NULL} takes
 \code{\link[parallelly:availableCores]{parallelly::availableCores()}}. Each worker of a parallel \code{\link[future:plan]{future::plan()}} uses one. Results do not depend on it.}
 
 \item{...}{Not used. A misspelt name is an error.}
 
 \item{variance}{String. \code{"hoeffding"} is the paper's formula. \code{"corrected"} widens it by the share of the exposure
 residual's variance that is noise in the exposure's learner: see \code{vignette("method")}. \code{"auto"} corrects it when
-that share is over 15\% and the learner set uses an \code{offset}, and \code{print()} then says so.}
+the learner set uses an \code{offset}. \code{print()} mentions a widening of 5\% or more.}
 
 \item{riesz_rows}{Whole number: the most training rows of a block that the Riesz regressions use. Larger blocks
 are subsampled.}

@@ -67,8 +67,9 @@ coefficients are the exposure's.
 \section{Checkpoints}{
 
 A checkpoint is a folder with the study's settings and a file for each finished replication. Run the same call again
-to resume, or with more \code{replications} to extend it. A folder made with other designs, methods, learners or seed is
-refused and left as it is.
+to resume, or with more \code{replications} or further designs to extend it. A folder made with other designs, methods,
+learners or seed is refused and left as it is. One made by a release with another default gives the replications that
+it has, and takes no more.
 }
 
 \examples{

@@ -25,6 +25,9 @@ impl Weight {
 
     /// From the information and the squared score in each of some uncorrelated directions, out of `free` in all.
     fn of(directions: &[(f64, f64)], free: f64, largest_power: f64) -> Self {
+        if directions.is_empty() {
+            return Self::NONE;
+        }
         let usual = directions.iter().map(|direction| direction.0).sum::<f64>() / directions.len() as f64;
         let at = |step: usize| {
             let variance = (SMALLEST_POWER + POWER_STEP * step as f64).exp2() / usual;
