@@ -13,8 +13,8 @@ check_covariates <- function(columns, swept, cohort) {
   columns
 }
 
-#' The matrix `values`; `large_factors`, which names for each column the large factor that it is a level of; the number of
-#' values `imputed` in each variable; and the variables `left_out`.
+#' The matrix `values`; `large_factors`, which names for each column the large factor that it is a level of; the number
+#' of values `imputed` in each variable; and the variables `left_out`.
 #' @param model List from `read_terms()`.
 #' @param columns List from `check_covariates()`.
 #' @param size Number of rows.
@@ -69,7 +69,10 @@ column_width <- function(column) if (is.factor(column)) nlevels(column) else NCO
 #' @param column Numeric vector or matrix, factor or `dgCMatrix`.
 #' @noRd
 stored_width <- function(column) {
-  if (!stays_sparse(column)) column_width(column) else 1.5 * if (is.factor(column)) 1 else length(column@x) / nrow(column)
+  if (!stays_sparse(column)) {
+    return(column_width(column))
+  }
+  1.5 * if (is.factor(column)) 1 else length(column@x) / nrow(column)
 }
 
 #' @param values Numeric matrix or `dgCMatrix`.

@@ -148,7 +148,9 @@ determining_covariates <- function(exposure, cohort) {
     fit[is.na(fit)] <- 0
     tolerance <- 1e-7 * stats::sd(exposure)
     predicted <- fit[1L] + as.vector(covariates %*% replace(numeric(ncol(covariates)), columns, fit[-1L]))
-    if (max(abs(exposure - predicted)) < tolerance) found <- which(abs(fit[-1L]) * apply(some, 2L, stats::sd) > tolerance)
+    if (max(abs(exposure - predicted)) < tolerance) {
+      found <- which(abs(fit[-1L]) * apply(some, 2L, stats::sd) > tolerance)
+    }
   }
   colnames(covariates)[columns[found]]
 }

@@ -30,7 +30,8 @@ find_grid <- function(time, status, recording) {
   time <- signif(time, 10L)
   width <- recording$resolution %||% detect_width(time[status == 1])
   if (!is.null(width) && width > 0) {
-    c(list(width = width, detected = is.null(recording$resolution)), find_rounding(time, status, width, recording$rounding))
+    rounding <- find_rounding(time, status, width, recording$rounding)
+    c(list(width = width, detected = is.null(recording$resolution)), rounding)
   }
 }
 
@@ -42,7 +43,8 @@ detect_width <- function(events) {
     return(NULL)
   }
   gaps <- diff(runs$values)
-  weights <- pmin(runs$lengths[-1L], runs$lengths[-length(runs$lengths)])
+  # A cell between two lone events may well be empty. One between two crowds would not be, so those gaps count most.
+  weights <- pmin(runs$lengths[-1L], runs$lengths[-length(runs$lengths)])^2
   median <- sort(gaps)[which(cumsum(weights[order(gaps)]) >= sum(weights) / 2)[1L]]
   usual <- abs(gaps / median - 1) < grid_tuning$slack
   width <- mean(gaps[usual])
@@ -105,8 +107,8 @@ doubt_clumps <- function(cohort, recording) {
   if (is.null(cohort$grid) && is.null(recording$resolution) && coarseness(events) > grid_tuning$too_coarse) {
     paste0(
       "The ", counted(length(events), "event"), " clump on ", counted(length(unique(events)), "distinct time"),
-      " that make no even grid. Ties pull the estimate towards no effect. Use finer times, or give the usual gap ",
-      "between visits as `resolution` in plaft_control()."
+      ", and no even grid was found. Ties pull the estimate towards no effect. Use finer times, or give the usual ",
+      "gap between visits as `resolution` in plaft_control()."
     )
   }
 }

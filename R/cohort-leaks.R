@@ -119,6 +119,7 @@ best_sets <- function(x, response) {
   kept <- utils::head(order(-abs(own)), leak_columns)
   own <- own[kept]
   between <- correlate(x[, kept, drop = FALSE])
+  diag(between) <- 1
   collinear <- 1e-10
   pairs <- (outer(own^2, own^2, "+") - 2 * between * tcrossprod(own)) / (1 - between^2)
   pairs[1 - between^2 < collinear | !upper.tri(between)] <- 0
@@ -166,8 +167,8 @@ proven_share <- function(predicted, observed, columns, size, method = "pearson")
   share <- max(0, stats::cor(predicted, observed, method = method))^2
   chance <- stats::pbeta(share, size / 2, free / 2, lower.tail = FALSE) * choose(columns, size)
   # With ties, as in a rare code beside a rare event, a high correlation can rest on a few rows.
-  apart <- length(predicted) - max(tabulate(match(predicted, predicted)))
-  if (chance < leak_chance && apart >= least_rows_apart) share else 0
+  apart <- function(values) length(values) - max(tabulate(match(values, values)))
+  if (chance < leak_chance && min(apart(predicted), apart(observed)) >= least_rows_apart) share else 0
 }
 
 #' A value taken on day 60 is missing for everyone who died before it.

@@ -75,7 +75,8 @@ rounding_evidence <- function(reach, cells) {
   }
   start <- stats::lm.wfit(cbind(1, edges), rough, cells$events + 0.5)$coefficients
   losses <- vapply(rounding_tuning$bends, function(bend) stats::nlminb(start, loss, bend = bend)$objective, 1)
-  losses <- (losses - slips * log(rounding_tuning$slip)) * min(1, rounding_tuning$most_events / (slips + sum(cells$events)))
+  counted <- min(1, rounding_tuning$most_events / (slips + sum(cells$events)))
+  losses <- counted * (losses - slips * log(rounding_tuning$slip))
   log(sum(rounding_tuning$chances * exp(min(losses) - losses))) - min(losses)
 }
 

@@ -31,7 +31,8 @@ stays_sparse <- function(column) is_sparse(column) || nlevels(column) > few_cate
 sparse_columns <- function(column, label) {
   suffixes <- if (is.factor(column)) levels(column) else colnames(column) %||% seq_len(ncol(column))
   if (is.factor(column)) {
-    column <- Matrix::sparseMatrix(seq_along(column), as.integer(column), x = 1, dims = c(length(column), length(suffixes)))
+    size <- c(length(column), nlevels(column))
+    column <- Matrix::sparseMatrix(seq_along(column), as.integer(column), x = 1, dims = size)
   }
   dimnames(column) <- list(NULL, paste0(label, suffixes))
   column

@@ -58,7 +58,9 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
 #' @noRd
 read_variables <- function(formula, data, given, adjust) {
   if (!is.null(data)) check_that(data, is.data.frame(data), "a data frame")
-  design <- lapply(c(weights = "weights", cluster = "cluster"), function(name) design_argument(given[[name]], name, data))
+  design <- lapply(
+    c(weights = "weights", cluster = "cluster"), function(name) design_argument(given[[name]], name, data)
+  )
   design <- Filter(Negate(is.null), design)
   reserved <- unlist(lapply(design, function(argument) column_names(argument$expression)))
   model <- read_formula(formula, data, reserved, adjust)

@@ -21,12 +21,13 @@
 #' @param simd Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
 #'   slowly.
 #' @param pairs `NULL` or a string. `"similar"` compares a subject only with those whose predicted exposure and log time
-#'   are like its own, which guards against errors whose law varies with the covariates. `"all"` is the paper's equation.
+#'   are like its own, which guards against errors whose law varies with the covariates. `"all"` is the paper's
+#'   equation.
 #' @param rank_weights `NULL` or a string: `"gehan"`, `"prentice"` or `"logrank"`. They differ in precision, as the
 #'   tests of those names do. Log-rank weights are best when hazards are proportional too, and Prentice's lie between.
-#' @param resolution `NULL` or a number: the width of the grid on which times were recorded, in their unit, such as 7 for
-#'   weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the learner
-#'   set is the paper's, `NULL` detects a grid that is coarse enough to matter, and `print()` says so.
+#' @param resolution `NULL` or a number: the width of the grid on which times were recorded, in their unit, such as 7
+#'   for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the
+#'   learner set is the paper's, `NULL` detects a grid that is coarse enough to matter, and `print()` says so.
 #' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`. With
 #'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
 #' @details For `pairs`, `rank_weights` and `resolution`, `NULL` takes the learner set's own: see [plaft_learners()].

@@ -73,7 +73,8 @@ core_loss <- function(train, rows, margin, scale) {
 #' @noRd
 core_patterned_columns <- function(train, known, fit) {
   open <- setdiff(seq_len(ncol(train$x)), known)
-  unwrap(rust_patterned_columns(core_matrix(train$x), as.integer(known), open, fit, terms_engine(train$threads)))$columns
+  x <- core_matrix(train$x)
+  unwrap(rust_patterned_columns(x, as.integer(known), open, fit, terms_engine(train$threads)))$columns
 }
 
 #' Each column's squared score over its robust variance.

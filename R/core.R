@@ -76,8 +76,8 @@ core_step <- function(blocks, control, beta, cluster) {
   unwrap(rust_step(blocks, control$smoothing, beta, cluster, engine(control)))
 }
 
-#' The matrices `ell` and `m` of pseudo-outcomes, in the order in which the subjects were given. A row's partners are the
-#' other rows of its stratum.
+#' The matrices `ell` and `m` of pseudo-outcomes, in the order in which the subjects were given. A row's partners are
+#' the other rows of its stratum.
 #' @param rows List from `core_rows()`.
 #' @param beta Numeric vector.
 #' @param control A settled `plaft_control`.

@@ -97,7 +97,8 @@ explained_share <- function(observed, predicted, weights) {
 block_weigher <- function(block, cohort) {
   if (block$rank_weights != "gehan") {
     rows <- core_rows(cohort, training(block), block$ell, block$m, block$stratum)
-    rank_weigher(c(rows, list(residual = residuals_at(rows, block$pilot))), block$rank_weights, rank_tuning$least_at_risk)
+    rows$residual <- residuals_at(rows, block$pilot)
+    rank_weigher(rows, block$rank_weights, rank_tuning$least_at_risk)
   }
 }
 

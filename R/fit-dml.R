@@ -12,8 +12,8 @@
 #'
 #' Right of the bar, `.` means every column not used by the outcome, the exposures, `weights` or `cluster`.
 #' A factor may have thousands of levels, and a sparse matrix of codes from the Matrix package may be named as one
-#' covariate. Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
-#' Gehan estimate.
+#' covariate. Transformations and interactions are allowed, and seldom needed. With no covariates the result is the
+#' smoothed Gehan estimate.
 #'
 #' Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
 #' its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
@@ -103,6 +103,11 @@ fit_orthogonal <- function(cohort, learners, corrections, folds, repeats, seed, 
   folds <- read_folds(folds, cohort)
   cohort$doubts <- c(cohort$doubts, learner_weights = doubt_learner_weights(learners, cohort))
   splits <- cross_fit(cohort, learners, corrections, folds, repeats, seed, control)
+  # Log-rank weights need not give a root, and a choice that the user did not make is no reason to stop.
+  rootless <- function(split) any(vapply(split, inherits, NA, "plaftdml_error_no_root"))
+  if (control$rank_weights == "auto" && any(vapply(splits, rootless, NA))) {
+    splits <- cross_fit(cohort, learners, corrections, folds, repeats, seed, replace(control, "rank_weights", "gehan"))
+  }
   lapply(stats::setNames(nm = corrections), function(correction) {
     settings <- list(
       learners = describe_learners(learners), correction = correction, folds = folds$count / 2, seed = seed

@@ -35,7 +35,8 @@ learner_descriptions <- function(fit) {
     } else if (all(trees == 0L)) {
       "selected terms"
     } else {
-      paste("selected terms, and up to", counted(max(trees), "tree"), "in", sum(trees > 0L), "of", length(trees), "fits")
+      most <- counted(max(trees), "tree")
+      paste("selected terms, and up to", most, "in", sum(trees > 0L), "of", length(trees), "fits")
     }
   }
   names

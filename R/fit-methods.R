@@ -17,8 +17,8 @@
 #' @param ... For `update()`, the arguments to change. Otherwise not used.
 #' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, and `wald`, the joint test
 #'   that every coefficient is zero. `residuals()` gives a value for each row used, in the data's order and named by its
-#'   position there; under `na.exclude` dropped rows are `NA`. `df.residual()` is one fewer than the clusters, or else the
-#'   rows less the coefficients.
+#'   position there; under `na.exclude` dropped rows are `NA`. `df.residual()` is one fewer than the clusters, or else
+#'   the rows less the coefficients.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' summary(fit)

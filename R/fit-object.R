@@ -46,8 +46,8 @@ hand_over <- function(fit, call, formula, data) {
 #' @noRd
 raise_doubts <- function(doubts) for (k in seq_along(doubts)) warn(names(doubts)[k], doubts[[k]])
 
-#' A stored fit in today's format. Format 1 took all pairs, Gehan's weights and exact times. It has no `checksums` of its
-#' data, no record of what was `learned`, and does not say which variables left of the bar are modifiers.
+#' A stored fit in today's format. Format 1 took all pairs, Gehan's weights and exact times. It has no `checksums` of
+#' its data, no record of what was `learned`, and does not say which variables left of the bar are modifiers.
 #' @param fit Any object.
 #' @noRd
 read_fit <- function(fit) {
@@ -110,7 +110,8 @@ split_mean <- function(fit, of) Reduce(`+`, lapply(fit$splits, of)) / length(fit
 #' * `phi`, the censoring-corrected residual.
 #' * `alpha_ell` and `alpha_m`, the Riesz representers. These and `phi` are zero when the equation is not augmented.
 #' * `stratum`, with similar pairs: only rows in the same stratum of a block are paired.
-#' * `rank_weight` and `rank_slope`, unless the weights are Gehan's: an event's weight, and its derivative in the residual.
+#' * `rank_weight` and `rank_slope`, unless the weights are Gehan's: an event's weight, and its derivative in the
+#'   residual.
 #' * `y`, if times are on a grid: the log time once it was spread over its cell.
 #' * `split`, only if `repeats` is above 1.
 #'

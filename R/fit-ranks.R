@@ -46,7 +46,10 @@ rank_weigher <- function(reference, kind, least, blur = 0) {
   below <- function(at) cumulative[findInterval(at, keys, left.open = TRUE) + 1L]
 
   alive <- function(at) {
-    if (is.null(curve)) 1 else pmax(c(1, curve$survival)[findInterval(at, curve$time, left.open = TRUE) + 1L], 1 / length(keys))
+    if (is.null(curve)) {
+      return(1)
+    }
+    pmax(c(1, curve$survival), 1 / length(keys))[findInterval(at, curve$time, left.open = TRUE) + 1L]
   }
 
   function(at, stratum, own = 0, smoothed = NULL) {
@@ -85,7 +88,8 @@ settle_rank_weights <- function(weigh, start, control, cluster) {
     if (!isTRUE(size > rank_tuning$tolerance)) break
   }
   if (!isTRUE(size < rank_tuning$unsettled)) {
-    abort("no_root", "The equation with ", rank_weight_names[[control$rank_weights]], " weights has no root near Gehan's.",
+    abort("no_root",
+      "The equation with ", rank_weight_names[[control$rank_weights]], " weights has no root near Gehan's.",
       remedy = "Use `rank_weights = \"gehan\"` in plaft_control()."
     )
   }

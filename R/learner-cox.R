@@ -20,8 +20,9 @@ cox_extra_cost <- 4
 fit_cox <- function(train, settings) {
   rows <- subsample(length(train$y), cox_rows)
   some <- list(
-    x = if (length(rows) < length(train$y)) train$x[rows, , drop = FALSE] else train$x, time = ordered_times(train)[rows],
-    status = train$status[rows], weights = train$weights[rows] / mean(train$weights[rows]), threads = train$threads
+    x = if (length(rows) < length(train$y)) train$x[rows, , drop = FALSE] else train$x,
+    time = ordered_times(train)[rows], status = train$status[rows],
+    weights = train$weights[rows] / mean(train$weights[rows]), threads = train$threads
   )
   model <- select_cox(some, settings$terms)
   chosen <- model$chosen

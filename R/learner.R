@@ -11,8 +11,8 @@ all_roles <- c(learner_roles, "slope")
 #' @section What `fit` receives:
 #' A list with:
 #' * `role`: a string, one of those below.
-#' * `x`: a numeric matrix with named columns and no missing values. Only a learner that declares `sparse = TRUE` may get
-#'   a `dgCMatrix` instead.
+#' * `x`: a numeric matrix with named columns and no missing values. Only a learner that declares `sparse = TRUE` may
+#'   get a `dgCMatrix` instead.
 #' * `factors`: where `x` holds the covariates, for each column the name of the factor with over 20 levels that it is a
 #'   level of, or `NA`.
 #' * `y`: a numeric vector, and `status`, a 0/1 vector where the role has one.

@@ -58,7 +58,8 @@ spread_over <- function(things, size) {
   if (length(things) <= size) things else things[round(seq(1, length(things), length.out = size))]
 }
 
-#' Numbers between 0 and 1, of which any run is evenly scattered: the multiples of the golden ratio, less their whole part.
+#' Numbers between 0 and 1, of which any run is evenly scattered: the multiples of the golden ratio, less their whole
+#' part.
 #' @param count Number.
 #' @noRd
 even_fractions <- function(count) (seq_len(count) * (sqrt(5) - 1) / 2) %% 1

@@ -8,7 +8,9 @@ shared_options <- c("contrasts", "na.action", "OutDec")
 #' @noRd
 worker_needs <- function(code) {
   # No code names the methods that it dispatches to.
-  bindings <- bindings_reached(c(list(code), lapply(global_methods(), as.name)))
+  is_users <- function(part) !identical(topenv(environment(part), NULL), topenv())
+  methods <- if (any(vapply(unlist(code), is_users, NA))) global_methods()
+  bindings <- bindings_reached(c(list(code), lapply(methods, as.name)))
   globals <- Filter(function(binding) !is_local_scope(binding$home) && !is_package_scope(binding$home), bindings)
   homes <- vapply(bindings, function(binding) environmentName(binding$home), "")
   # The last one attached masks the others.

@@ -30,8 +30,9 @@ follow <- function(value, scope, walk, masked = character()) {
     if (is.function(value) && identical(topenv(scope, NULL), topenv())) {
       names <- Filter(function(name) is_local_scope(home_of(name, scope, "any")), names)
     }
-    for (name in setdiff(names, if (is.language(value)) masked)) bind(name, scope, "any", walk)
-    for (name in names) bind(name, scope, "function", walk)
+    columns <- if (is.language(value)) intersect(all.vars(value), c(masked, "."))
+    # A call skips over variables that are no functions.
+    for (name in setdiff(names, columns)) for (mode in c("any", "function")) bind(name, scope, mode, walk)
   }
 }
 
@@ -119,7 +120,7 @@ slim_formula <- function(formula, masked) {
       return(scope)
     }
     key <- rlang::obj_address(scope)
-    twins[[key]] <- twins[[key]] %||% new.env(hash = FALSE, parent = twin(parent.env(scope)))
+    if (is.null(twins[[key]])) assign(key, new.env(hash = FALSE, parent = twin(parent.env(scope))), twins)
     twins[[key]]
   }
   moved <- function(value) {

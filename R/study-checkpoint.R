@@ -30,7 +30,8 @@ study_settings <- function(study) {
     control = unclass(study$control)[c("smoothing", "censoring_floor", "tau", "variance", "riesz_rows")],
     equation = list(
       control = unclass(study$control)[c(equation_settings, "rounding")],
-      learners = unclass(study$learners)[equation_settings], paper_learners = unclass(study$paper_learners)[equation_settings]
+      learners = unclass(study$learners)[equation_settings],
+      paper_learners = unclass(study$paper_learners)[equation_settings]
     ),
     revision = estimator_revision
   )

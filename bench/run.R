@@ -65,7 +65,8 @@ timed_fit <- function(kind, n, threads = 2L, times = 1L) {
     data <- transform(data[1:8], x = x + burden, time = time * exp(burden))
     data$codes <- codes
   }
-  fit <- function(data, seed) plaft_dml(Surv(time, status) ~ x | ., data, seed = seed, control = plaft_control(threads = threads))
+  control <- plaft_control(threads = threads)
+  fit <- function(data, seed) plaft_dml(Surv(time, status) ~ x | ., data, seed = seed, control = control)
   for (package in c("xgboost", "glmnet")) loadNamespace(package)
   fit(plaft_simulate(200, seed = 1), 1L)
   c(seconds = median(vapply(seq_len(times), function(seed) system.time(fit(data, seed))[["elapsed"]], 1)))

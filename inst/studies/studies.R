@@ -161,7 +161,9 @@ placebo_designs <- function() {
   ))
   colon <- survival::colon[survival::colon$etype == 2, setdiff(names(survival::colon), c("id", "study", "etype"))]
   list(
-    placebo_design("rotterdam", rotterdam, quote(-1.5 + 0.7 * log1p(nodes) + 0.4 * as.integer(size) - 0.15 * log1p(pgr))),
+    placebo_design(
+      "rotterdam", rotterdam, quote(-1.5 + 0.7 * log1p(nodes) + 0.4 * as.integer(size) - 0.15 * log1p(pgr))
+    ),
     placebo_design("flchain", flchain, quote(-1.3 + (age - 64) / 12 + 0.8 * log(kappa + lambda) + 0.3 * (sex == "M"))),
     placebo_design("colon", colon, quote(-2 + 1.1 * node4 + 0.5 * extent + 0.6 * obstruct + ((age - 60) / 25)^2))
   )

@@ -146,7 +146,8 @@ judge_case <- function(seed) {
     return(paste("FAULT: only one twin gave", conditionMessage(refusal)))
   }
   if (inherits(clean, "error")) {
-    return(sub("plaftdml_error_", "", class(clean)[1]))
+    flat <- grepl("is flat", conditionMessage(clean), fixed = TRUE)
+    return(if (flat) "flat equation" else sub("plaftdml_error_", "", class(clean)[1]))
   }
   errors <- sqrt(diag(vcov(clean)))
   gap <- max(abs(coef(held) - coef(clean)) / errors, abs(sqrt(diag(vcov(held))) / errors - 1))

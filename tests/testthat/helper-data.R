@@ -67,7 +67,8 @@ expect_plain <- function(fit, data, x = data$x, ...) {
   expect_near(coef(fit), plain$estimate, 1e-8)
   split <- fit$splits[[1]]
   widening <- diag(length(coef(fit))) + if (split$corrected) plain_noise(plaft_nuisance(fit), x, ...) else 0
-  expect_near(vcov(fit), widening %*% plain$vcov %*% t(widening) + tcrossprod(split$rounding %||% (0 * coef(fit))), 1e-10)
+  rounding <- tcrossprod(split$rounding %||% (0 * coef(fit)))
+  expect_near(vcov(fit), widening %*% plain$vcov %*% t(widening) + rounding, 1e-10)
 }
 
 settled <- function(gamma, ...) {

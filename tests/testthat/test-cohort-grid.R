@@ -61,5 +61,6 @@ test_that("times in days are taken as exact, as are any under the paper's learne
 
 test_that("ties on no even grid draw a warning", {
   visits <- c(1, 3, 6, 12, 24)
-  expect_warning(on_grid(visits[findInterval(exact$time, visits, left.open = TRUE) + 1]), class = "plaftdml_warning_ties")
+  seen <- visits[findInterval(exact$time, visits, left.open = TRUE) + 1]
+  expect_warning(on_grid(seen), class = "plaftdml_warning_ties")
 })

@@ -35,6 +35,6 @@ test_that("clusters are counted on each side of the comparison, and by their siz
   site <- rep(1:50, 6)
   expect_null(doubts_of(x | a, cluster = site))
   treated <- transform(data, x = site <= 5)
-  expect_match(doubts_of(x | a, treated, cluster = site)[["few_clusters"]], "5 clusters where `x` is TRUE", fixed = TRUE)
+  expect_match(doubts_of(x | a, treated, cluster = site)[["few_clusters"]], "5 clusters where `x` is TRUE")
   expect_match(doubts_of(x | a, cluster = pmin(1:300, 100))[["few_clusters"]], "count for 2.2")
 })

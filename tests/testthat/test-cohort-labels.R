@@ -48,7 +48,8 @@ test_that("what the user declared a factor is a factor", {
 test_that("a class whose storage is not its value is converted or refused", {
   for (package in c("lubridate", "bit64")) skip_if_not_installed(package)
   seconds <- ceiling(100 * data$time)
-  for (time in list(lubridate::seconds_to_period(seconds), lubridate::dseconds(seconds), bit64::as.integer64(seconds))) {
+  times <- list(lubridate::seconds_to_period(seconds), lubridate::dseconds(seconds), bit64::as.integer64(seconds))
+  for (time in times) {
     expect_identical(cohort_of(time = time)$y, log(seconds))
   }
   expect_identical(cohort_of(b = lubridate::days(160:1))$covariates[, "b"], 86400 * 160:1)

@@ -15,7 +15,9 @@ test_that("a copy, recoding or rounding of the time is refused", {
   )
   for (copy in copies) expect_refusal(cohort_with(left_over = I(copy)), "leak", "`left_over`", "the time")
   in_weeks <- transform(veterans, time = ceiling(time / 7))
-  for (copy in list(time, ceiling(time / 30))) expect_refusal(cohort_with(days = copy, data = in_weeks), "leak", "`days`")
+  for (copy in list(time, ceiling(time / 30))) {
+    expect_refusal(cohort_with(days = copy, data = in_weeks), "leak", "`days`")
+  }
   y <- Surv(veterans$time, veterans$status)
   expect_refusal(plaft_dml(y ~ karno | ., veterans), "leak", "`time`", "`status`", ". - time - status")
 })
@@ -40,7 +42,7 @@ test_that("covariates that together give the outcome away are named", {
   expect_match(doubts_with(rate, cost = rate * time)[["leak"]], "^`(rate|cost)`, `(rate|cost)` together")
   expect_match(doubts_with(typed = replace(time, 1:2, c(500, 2)))[["leak"]], "`typed`")
   lung <- transform(survival::lung, karno = age)[c("time", "status", "karno")]
-  expect_match(doubts_with(autopsy = replace(lung$status, 1:2, 1), data = lung)[["leak"]], "`autopsy`.*who had an event")
+  expect_match(doubts_with(autopsy = replace(lung$status, 1:2, 1), data = lung)[["leak"]], "`autopsy`.*who had")
   billed <- transform(veterans, cost = time * runif(137, 80, 120))
   expect_warning(quick_fit(billed, Surv(time, status) ~ karno | .), class = "plaftdml_warning_leak")
   expect_warning(
@@ -73,7 +75,8 @@ test_that("strong risk factors, and groups with no events, are no leak", {
 
 test_that("the cohorts of the survival package draw no alarm", {
   formulas <- list(
-    lung = Surv(time, status) ~ sex | ., veteran = Surv(time, status) ~ trt | ., ovarian = Surv(futime, fustat) ~ rx | .,
+    lung = Surv(time, status) ~ sex | ., veteran = Surv(time, status) ~ trt | .,
+    ovarian = Surv(futime, fustat) ~ rx | .,
     pbc = Surv(time, status == 2) ~ albumin | . - id, gbsg = Surv(rfstime, status) ~ hormon | . - pid,
     rotterdam = Surv(dtime, death) ~ hormon | . - pid - rtime - recur, colon = Surv(time, status) ~ rx | . - id,
     flchain = Surv(futime + 1, death) ~ sex | . - chapter, nwtco = Surv(edrel, rel) ~ histol | . - seqno,
@@ -86,4 +89,9 @@ test_that("the cohorts of the survival package draw no alarm", {
     cohort <- suppressMessages(build_cohort(formulas[[name]], getExportedValue("survival", name)))
     expect_false(any(c("leak", "missing_early") %in% names(cohort$doubts)), label = name)
   }
+})
+
+test_that("a rare code beside a few censorings is no leak", {
+  data <- transform(veterans, status = replace(rep(1, 137), 1:2, 0))
+  expect_false("leak" %in% names(doubts_with(rare = 1 - data$status, none = 0, data = data)))
 })

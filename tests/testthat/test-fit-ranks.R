@@ -30,7 +30,8 @@ test_that("at the log-rank estimate the log-rank test sees no difference, and We
 test_that("a fit with rank weights is recomputed from its table, with several exposures, weights and clusters", {
   data <- transform(small_cohort(300), w = 1 + b, site = rep(1:100, 3))
   expect_plain(quick_fit(data, control = ranked("prentice")), data)
-  fit <- quick_fit(data, Surv(time, status) ~ x + a | b + group, weights = w, cluster = site, control = ranked("logrank"))
+  formula <- Surv(time, status) ~ x + a | b + group
+  fit <- quick_fit(data, formula, weights = w, cluster = site, control = ranked("logrank"))
   expect_plain(fit, data, cbind(data$x, data$a), weights = data$w, cluster = data$site)
   expect_output(print(fit), "with log-rank weights")
 })
@@ -43,7 +44,9 @@ test_that("the step and the pseudo-outcomes are derivatives of the moment when t
     weight <- exp(residuals_at(rows, beta) / 3)
     c(rows, list(rank_weight = weight, rank_slope = weight / 3))
   }
-  moment <- function(beta = 0.4, ...) rust_value(list(rows_at(beta, ...)), matrix(0.01), beta, engine(settled(1)))$moment
+  moment <- function(beta = 0.4, ...) {
+    rust_value(list(rows_at(beta, ...)), matrix(0.01), beta, engine(settled(1)))$moment
+  }
   slope <- function(f) (f(1e-6) - f(-1e-6)) / 2e-6
   step <- core_step(list(rows_at()), settled(0.01), 0.4, 1:90)$estimate - 0.4
   expect_near(step, -moment() / slope(function(t) moment(0.4 + t)), 1e-7)

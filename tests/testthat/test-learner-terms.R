@@ -133,5 +133,6 @@ test_that("boosting adds what its start misses, and only that, and the fit says 
   fit <- quick_fit(data, Surv(time, status) ~ x | .)
   trees <- split(fit$learned$trees, fit$learned$role)
   expect_true(all(trees$exposure > 0))
-  expect_match(paste(trimws(capture.output(fit)), collapse = " "), paste("up to", max(trees$exposure), "trees in 6 of 6"))
+  printed <- paste(trimws(capture.output(fit)), collapse = " ")
+  expect_match(printed, paste("up to", max(trees$exposure), "trees in 6 of 6"))
 })

@@ -53,7 +53,8 @@ pub mod search {
     pub const PLAUSIBLE_PRODUCT: f64 = 0.25;
     /// A term with less than this share of its variance left beside the chosen ones is as good as in.
     pub const REDUNDANT: f64 = 0.01;
-    /// The most columns with no effect as yet that are tried for waves, and for products with each other. These bound the time.
+    /// The most columns with no effect as yet that are tried for waves, and for products with each other. These bound
+    /// the time.
     pub const WAVY_COLUMNS: usize = 200;
     pub const STRANGERS: usize = 60;
     /// The chance that noise passes for a wave in some column, and the bins of that test, half a deviation wide.
@@ -153,8 +154,8 @@ pub mod newton {
 
 /// The test of whether trees have anything to find.
 pub mod pattern {
-    /// Trees are tried on a pattern that noise gives less often than this. A small validation set would take weaker ones
-    /// for real, and the trial costs more than the whole search.
+    /// Trees are tried on a pattern that noise gives less often than this. A small validation set would take weaker
+    /// ones for real, and the trial costs more than the whole search.
     pub const CHANCE: f64 = 0.05;
     /// Quartiles are found on this many rows, and cells are counted on that many.
     pub const QUARTILE_ROWS: usize = 100;

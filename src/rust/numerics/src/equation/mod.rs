@@ -68,8 +68,8 @@ fn partner_weights(own: &Rows, other: &Rows, triangle: bool) -> Array1<f64> {
 }
 
 impl<'a> Block<'a> {
-    /// A block for each stratum that has pairs. The rows come stratum by stratum, `ends` says where each ends, and for a
-    /// rectangle `splits` says how many of its rows are on the first side.
+    /// A block for each stratum that has pairs. The rows come stratum by stratum, `ends` says where each ends, and for
+    /// a rectangle `splits` says how many of its rows are on the first side.
     pub fn strata(&self, ends: &[usize], splits: Option<&[usize]>) -> Result<Vec<Self>> {
         let n = self.rows.len();
         self.rows.check(self.rows.exposure_residual.ncols())?;

@@ -22,7 +22,8 @@ pub struct PseudoOutcomes {
     pub m: Array2<f64>,
 }
 
-/// Partners are the other rows of a subject's stratum. The rows come stratum by stratum, and `ends` says where each ends.
+/// Partners are the other rows of a subject's stratum. The rows come stratum by stratum, and `ends` says where each
+/// ends.
 pub fn pseudo_outcomes(
     rows: Rows,
     ends: &[usize],

@@ -40,8 +40,8 @@ pub struct Cloud {
 }
 
 impl Cloud {
-    /// An event of rank weight u is an event of weight u and a censored twin of weight 1 - u: together they are the same
-    /// partner to others as before.
+    /// An event of rank weight u is an event of weight u and a censored twin of weight 1 - u: together they are the
+    /// same partner to others as before.
     pub fn new(rows: Rows, smoothing: &Smoothing) -> Self {
         let Some(rank) = rows.rank else { return Self::plain(rows, smoothing) };
         let n = rows.len();

@@ -65,7 +65,8 @@ impl<'a> Sorted<'a> {
         self.ends.len()
     }
 
-    /// The tiles that can hold a partner within `cutoff` of some subject in a box, whose e is from `least` to `greatest`.
+    /// The tiles that can hold a partner within `cutoff` of some subject in a box, whose e is from `least` to
+    /// `greatest`.
     pub fn span(&self, (least, greatest): (f64, f64), lowest: &[f64], highest: &[f64], cutoff: f64) -> Range<usize> {
         let reach = cutoff * self.farthest(lowest, highest);
         self.ends.partition_point(|ends| ends.1 < least - reach)
