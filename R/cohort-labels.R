@@ -6,6 +6,9 @@ few_categories <- 20L
 # Text is taken for numbers or dates when this share of its rows, or of its distinct values, look like them.
 lookalike_share <- 0.8
 
+# Labels are no categories when there are this many for each row. Those that look like numbers or dates need fewer.
+distinct_share <- c(identifier = 0.75, measurement = 0.5)
+
 # Text that was not declared a factor may have this many distinct values.
 most_categories <- 1000L
 
@@ -77,12 +80,12 @@ as_categories <- function(column, label, rows, swept) {
     )
   }
   count <- nlevels(categories)
-  filled <- sum(!is.na(categories))
-  most <- if (!declared) min(most_categories, filled / 2) else if (swept) filled / 2 else filled - 1
-  crowded <- count > max(few_categories, most)
+  distinct <- if (count > few_categories) count / sum(!is.na(categories)) else 0
+  crowded <- if (declared && !swept) distinct == 1 else distinct > distinct_share[["identifier"]]
+  crowded <- crowded || (!declared && count > most_categories)
 
   other <- text_lookalike(categories)
-  if (!is.null(other) && (!declared || crowded)) {
+  if (!is.null(other) && (!declared || crowded || (swept && distinct > distinct_share[["measurement"]]))) {
     abort("text", about(other$what, other$found),
       remedy = paste(other$remedy, if (!declared) "If they are categories, wrap the column in factor().")
     )
