@@ -55,8 +55,8 @@ Without a bar, a right side with a dot changes the covariates.}
 \value{
 \code{summary()} gives a list with the matrix \code{coefficients}, the matrix \code{time_ratios}, and \code{wald}, the joint test
 that every coefficient is zero. \code{residuals()} gives a value for each row used, in the data's order and named by its
-position there; under \code{na.exclude} dropped rows are \code{NA}. \code{df.residual()} is one fewer than the clusters, or else the
-rows less the coefficients.
+position there; under \code{na.exclude} dropped rows are \code{NA}. \code{df.residual()} is one fewer than the clusters, or else
+the rows less the coefficients.
 }
 \description{
 Methods for the results of \code{\link[=plaft_dml]{plaft_dml()}} and \code{\link[=plaft_rank]{plaft_rank()}}. Coefficients are on the scale of log time, and their

@@ -51,14 +51,15 @@ are subsampled.}
 slowly.}
 
 \item{pairs}{\code{NULL} or a string. \code{"similar"} compares a subject only with those whose predicted exposure and log time
-are like its own, which guards against errors whose law varies with the covariates. \code{"all"} is the paper's equation.}
+are like its own, which guards against errors whose law varies with the covariates. \code{"all"} is the paper's
+equation.}
 
 \item{rank_weights}{\code{NULL} or a string: \code{"gehan"}, \code{"prentice"} or \code{"logrank"}. They differ in precision, as the
 tests of those names do. Log-rank weights are best when hazards are proportional too, and Prentice's lie between.}
 
-\item{resolution}{\code{NULL} or a number: the width of the grid on which times were recorded, in their unit, such as 7 for
-weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the learner
-set is the paper's, \code{NULL} detects a grid that is coarse enough to matter, and \code{print()} says so.}
+\item{resolution}{\code{NULL} or a number: the width of the grid on which times were recorded, in their unit, such as 7
+for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the
+learner set is the paper's, \code{NULL} detects a grid that is coarse enough to matter, and \code{print()} says so.}
 
 \item{rounding}{\code{NULL} or a string: whether times on a grid were rounded \code{"up"}, \code{"down"} or to the \code{"nearest"}. With
 \code{NULL} the first cells decide, and the interval widens by what they leave in doubt.}

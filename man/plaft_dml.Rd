@@ -77,8 +77,8 @@ reference. \code{albumin + albumin:sex} lets sex modify the effect, and makes it
 
 Right of the bar, \code{.} means every column not used by the outcome, the exposures, \code{weights} or \code{cluster}.
 A factor may have thousands of levels, and a sparse matrix of codes from the Matrix package may be named as one
-covariate. Transformations and interactions are allowed, and seldom needed. With no covariates the result is the smoothed
-Gehan estimate.
+covariate. Transformations and interactions are allowed, and seldom needed. With no covariates the result is the
+smoothed Gehan estimate.
 
 Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
 its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.

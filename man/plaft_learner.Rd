@@ -38,8 +38,8 @@ for each block, on the block's training rows alone, under a seed of the block's 
 A list with:
 \itemize{
 \item \code{role}: a string, one of those below.
-\item \code{x}: a numeric matrix with named columns and no missing values. Only a learner that declares \code{sparse = TRUE} may get
-a \code{dgCMatrix} instead.
+\item \code{x}: a numeric matrix with named columns and no missing values. Only a learner that declares \code{sparse = TRUE} may
+get a \code{dgCMatrix} instead.
 \item \code{factors}: where \code{x} holds the covariates, for each column the name of the factor with over 20 levels that it is a
 level of, or \code{NA}.
 \item \code{y}: a numeric vector, and \code{status}, a 0/1 vector where the role has one.

@@ -18,11 +18,11 @@ it, and it gives the slope of the default set's offset.
 \item \strong{Terms} are lines, curves, steps and products of the covariates. A column with a long tail is also tried on a
 logarithmic scale. Where many covariates add up to a score, curves in that score are tried too.
 \item \strong{The exposures and the outcome are searched together.} Terms found for an exposure enter the outcome's model
-untested and unshrunk, because two learners that shrink the same confounder leave a bias that no correction removes.
-The outcome's terms are offered to the exposures. Any other term is shrunk by the chance that it is noise.
+untested and unshrunk, because two learners that shrink the same confounder leave a bias that no correction
+removes. The outcome's terms are offered to the exposures. Any other term is shrunk by the chance that it is noise.
 \item \strong{Many small effects} enter together, shrunk by as much as their spread suggests: the linear terms of all the
-columns, the levels of a factor with more than 20, and codes. Codes are columns that are zero in three rows of four,
-when there are 30 or more. Their count and their leading principal directions are offered as covariates too.
+columns, the levels of a factor with more than 20, and codes. Codes are columns that are zero in three rows of
+four, when there are 30 or more. Their count and their leading principal directions are offered as covariates too.
 \item \strong{The likelihood} is normal, or logistic for a binary exposure. The outcome is log-logistic with a fitted scale,
 which resists heavy tails.
 }
