@@ -17,7 +17,6 @@ rust_learn_terms <- function(x, task, engine) .Call(wrap__rust_learn_terms, x, t
 
 rust_predict_terms <- function(model, x, engine) .Call(wrap__rust_predict_terms, model, x, engine)
 
-#' The `loss` of some margins at a scale. With no scale, also the best one and what else a learner starts from.
 rust_likelihood <- function(response, weights, margin, scale, engine) .Call(wrap__rust_likelihood, response, weights, margin, scale, engine)
 
 rust_patterned_columns <- function(x, known, open, fit, engine) .Call(wrap__rust_patterned_columns, x, known, open, fit, engine)

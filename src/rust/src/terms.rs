@@ -113,7 +113,7 @@ fn rust_predict_terms(model: Robj, x: List, engine: List) -> List {
     })
 }
 
-/// The `loss` of some margins at a scale. With no scale, also the best one and what else a learner starts from.
+// The `loss` of some margins at a scale. With no scale, also the best one and what else a learner starts from.
 #[extendr]
 fn rust_likelihood(response: Robj, weights: Robj, margin: Robj, scale: Robj, engine: List) -> List {
     guarded(&engine, |runner| {
