@@ -1,7 +1,7 @@
 # The left side of the bar: a column for each coefficient.
 
-#' The exposure matrix `values`, the `contrasts` that name its columns for a reader, which columns are `modified`,
-#' its `factors`, and the `groups` that it compares.
+#' The exposure matrix `values`, its `factors`, the `groups` that it compares, and `notes`: those of
+#' `describe_exposures()`, which columns are `modified`, and whether each variable `is_modifier`.
 #'
 #' Column k is `base[, base_of[k]] * multiplier[, k]`, where the multiplier is made of effect modifiers. They are
 #' covariates, so only the bases need a learner: the mean of a column is the mean of its base times its multiplier.
@@ -9,41 +9,61 @@
 #' @param columns Named list of the variables, for the rows kept.
 #' @param rows Integer vector of their positions in the data.
 #' @param status Numeric vector.
+#' @param inputs Named list of the columns that the variables are made from.
 #' @noRd
-encode_exposures <- function(model, columns, rows, status) {
+encode_exposures <- function(model, columns, rows, status, inputs = list()) {
   columns <- Map(check_exposure, columns, names(columns), list(rows))
   check_events_by_level(columns[!model$is_modifier], status)
-  product <- function(term, blank) {
+  values <- expand_terms(model, columns)
+  factors <- list(base = values, base_of = seq_len(ncol(values)), multiplier = NULL)
+  if (any(model$is_modifier)) {
+    base <- expand_terms(model, columns, model$is_modifier)
+    first <- first_equal_column(base)
+    factors <- list(
+      base = base[, unique(first), drop = FALSE], base_of = match(first, unique(first)),
+      multiplier = expand_terms(model, columns, !model$is_modifier)
+    )
+    colnames(factors$base) <- gsub("^:+|:+$", "", colnames(factors$base))
+  }
+  modified <- if (is.null(factors$multiplier)) logical(ncol(values)) else colSums(factors$multiplier != 1) > 0
+  notes <- c(describe_exposures(model, columns, inputs), list(modified = unname(modified), is_modifier = model$is_modifier))
+  names(notes$contrasts) <- colnames(values)
+  list(values = values, factors = factors, notes = notes, groups = comparison_groups(model$terms, columns))
+}
+
+#' The columns of all the terms.
+#' @param model List with `terms` and `is_modifier`.
+#' @param columns Named list of the variables, checked.
+#' @param blank Named logical vector: the variables to take as 1.
+#' @noRd
+expand_terms <- function(model, columns, blank = model$is_modifier & FALSE) {
+  do.call(cbind, lapply(model$terms, function(term) {
     Reduce(interact, lapply(names(term), function(name) {
       # An exposure always takes contrasts: all its levels together would be the modifier's own effect.
       values <- column_matrix(columns[[name]], name, every_level = model$is_modifier[[name]] && term[[name]] == 2L)
       if (blank[[name]]) array(1, dim(values), list(NULL, character(ncol(values)))) else values
     }))
-  }
-  expand <- function(blank) do.call(cbind, lapply(model$terms, product, blank = blank))
-  values <- expand(model$is_modifier & FALSE)
-  factors <- list(base = values, base_of = seq_len(ncol(values)), multiplier = NULL)
-  if (any(model$is_modifier)) {
-    base <- expand(model$is_modifier)
-    first <- first_equal_column(base)
-    factors <- list(
-      base = base[, unique(first), drop = FALSE], base_of = match(first, unique(first)),
-      multiplier = expand(!model$is_modifier)
-    )
-    colnames(factors$base) <- gsub("^:+|:+$", "", colnames(factors$base))
-  }
-  contrasts <- stats::setNames(nm = colnames(values))
-  for (name in names(Filter(is.factor, columns[!model$is_modifier]))) {
-    levels <- levels(columns[[name]])
-    known <- paste0(name, levels) %in% names(contrasts)
-    contrasts[paste0(name, levels)[known]] <- paste0(name, ": ", levels[known], " vs ", levels[1L])
-  }
-  modified <- if (is.null(factors$multiplier)) logical(ncol(values)) else colSums(factors$multiplier != 1) > 0
-  list(
-    values = values, factors = factors, contrasts = contrasts, modified = unname(modified),
-    groups = comparison_groups(model$terms, columns)
-  )
+  }))
 }
+
+#' The plain columns and constants that the exposures are made from, by name. A fit keeps them.
+#' @param variables Named list of language objects.
+#' @param data Data frame or `NULL`.
+#' @param scope Environment.
+#' @noRd
+exposure_inputs <- function(variables, data, scope) {
+  inputs <- do.call(c, unname(lapply(variables, column_inputs)))
+  values <- lapply(inputs[!duplicated(names(inputs))], function(input) {
+    catching(evaluate_column(input, data, scope), function(error) NULL)
+  })
+  Filter(function(value) is.atomic(value) && !is.null(value), values)
+}
+
+#' Those of some inputs that have a value for each row.
+#' @param inputs Named list.
+#' @param size Number of rows in the data.
+#' @noRd
+row_inputs <- function(inputs, size) Filter(function(input) NROW(input) == size, inputs)
 
 #' Exposure columns, or their predictions, with each base centred before its modifier multiplies it.
 #'

@@ -27,7 +27,7 @@ read_formula <- function(formula, data, reserved, adjust) {
 
   check_operators(sides$exposures, exposures, is_exposure = TRUE, data, scope)
 
-  named <- unique(unlist(lapply(operands_of(sides$covariates), column_names)))
+  named <- named_covariates(sides)
   exposures$is_modifier <- find_modifiers(exposures, named)
   taken <- list(
     outcome = column_names(formula[[2L]]),
@@ -49,6 +49,11 @@ read_formula <- function(formula, data, reserved, adjust) {
   }
   list(outcome = formula[[2L]], exposures = exposures, covariates = covariates)
 }
+
+#' The columns named right of the bar, `.` among them.
+#' @param sides List from `split_bar()`.
+#' @noRd
+named_covariates <- function(sides) unique(unlist(lapply(operands_of(sides$covariates), column_names)))
 
 #' Refuses columns that `.` cannot reach.
 #' @param data Data frame.

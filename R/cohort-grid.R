@@ -74,7 +74,7 @@ spread_times <- function(cohort, reach = cohort$grid$reach) {
 
   if (is_on_grid(time[censored], width)) {
     # Those censored when follow-up ends were all seen to that moment, and at the last time they outlast every event.
-    ended <- censored & time > 0 & time %in% follow_up_ends(time, censored, width)
+    ended <- censored & time > 0 & time %in% follow_up_ends(time, censored)
     last <- time == max(time)
     spread[ended] <- ifelse(last, if (all(censored[last])) lower else upper, time)[ended]
   } else {
@@ -86,9 +86,8 @@ spread_times <- function(cohort, reach = cohort$grid$reach) {
 #' The times at which censorings pile up.
 #' @param time Numeric vector.
 #' @param censored Logical vector.
-#' @param width Number.
 #' @noRd
-follow_up_ends <- function(time, censored, width) {
+follow_up_ends <- function(time, censored) {
   values <- sort(unique(time))
   at <- match(time, values)
   leaving <- tabulate(at[censored], length(values))

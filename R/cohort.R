@@ -29,17 +29,18 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   cohort$weights <- as.vector(weights / mean(weights))
   cluster <- read$design$cluster[rows]
   cohort$cluster <- if (is.null(cluster)) seq_along(rows) else match(cluster, unique(cluster))
-  exposure <- encode_exposures(read$model$exposures, take(read$exposures), rows, cohort$status)
+  inputs <- row_inputs(read$inputs, read$size)
+  exposure <- encode_exposures(read$model$exposures, take(read$exposures), rows, cohort$status, inputs)
   covariates <- check_covariates(take(read$covariates), read$model$covariates$swept, cohort)
   adjustment <- encode_covariates(read$model$covariates, covariates, length(rows), afford)
   cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
   cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
-  cohort$notes <- list(
-    contrasts = exposure$contrasts, modified = exposure$modified, is_modifier = read$model$exposures$is_modifier,
+  cohort$notes <- c(exposure$notes, list(
+    inputs = read$inputs, swept = as.character(read$model$covariates$swept),
     dropped = kept$dropped, na.action = kept$na.action, imputed = adjustment$imputed, left_out = adjustment$left_out,
     covariates = ncol(adjustment$values), weighted = !is.null(read$design$weights),
     clusters = if (!is.null(cluster)) max(cohort$cluster), checksums = read$checksums, grid = cohort$grid
-  )
+  ))
   check_identified(cohort)
   cohort$doubts <- c(
     leak_doubts(with_suspects(covariates, cohort), cohort), information_doubts(cohort, exposure$groups),
@@ -50,7 +51,7 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
 }
 
 #' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates` and
-#' `design`, with the `checksums` of the columns behind them.
+#' `design`, with the exposures' `inputs` and the `checksums` of the columns behind them.
 #' @param formula Formula.
 #' @param data Data frame or `NULL`.
 #' @param given List from `read_call()`.
@@ -81,6 +82,7 @@ read_variables <- function(formula, data, given, adjust) {
     model = model, size = size, outcome = outcome, exposures = exposures,
     covariates = if (adjust) read(model$covariates$variables, sparse = TRUE) else list(),
     design = lapply(design, function(argument) read_column(argument$expression, data, argument$scope, size)),
+    inputs = exposure_inputs(model$exposures$variables, data, scope),
     checksums = column_checksums(inputs, data, scope, size)
   )
 }

@@ -12,7 +12,9 @@
 #'
 #' @inheritParams plaft_dml
 #' @param estimators Character vector: which to fit. By default, all of `"lognormal"`, `"loglogistic"`, `"weibull"`,
-#'   `"least_squares"`, `"gehan"`, `"plug_in"`, `"ipcw"` and `"leurgans"`.
+#'   `"least_squares"`, `"gehan"`, `"plug_in"`, `"ipcw"` and `"leurgans"`. Name `"unadjusted"` too for a row from
+#'   [plaft_rank()], which ignores the covariates.
+#' @param unadjusted Logical: add that row first.
 #' @param level Number, the confidence level.
 #' @param resamples Whole number of resamples behind aftgee's standard errors.
 #' @return A data frame of class `plaft_compare` with a row for each estimator and coefficient: `method`, `term`,
@@ -27,15 +29,14 @@
 #' @export
 plaft_compare <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
                           folds = 3, seed = NULL, control = plaft_control(), weights, cluster, repeats = 1,
-                          estimators = NULL, level = 0.95, resamples = 100, ...) {
+                          estimators = NULL, level = 0.95, resamples = 100, ..., unadjusted = FALSE) {
   check_no_dots(...)
   check_class(learners, "plaft_learners", "plaft_learners")
   check_fraction(level)
   resamples <- check_count(resamples, least = 2L)
   repeats <- check_repeats(repeats, folds)
-  estimators <- unique(
-    vapply(estimators %||% names(estimator_labels), check_choice, "", names(estimator_labels), "estimators")
-  )
+  estimators <- c(if (check_flag(unadjusted)) "unadjusted", estimators %||% names(estimator_labels)[-1L])
+  estimators <- unique(vapply(estimators, check_choice, "", names(estimator_labels), "estimators"))
   check_that(estimators, length(estimators) > 0L, "one estimator or more")
   given <- read_call(match.call(), environment())$given
   cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, given,
@@ -54,6 +55,7 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   }
   fit <- function(estimator) {
     switch(estimator,
+      unadjusted = fit_unadjusted(cohort, control),
       least_squares = ,
       gehan = with_seed(seed, fit_semiparametric(cohort, estimator, resamples)),
       plug_in = fit_plug_in(cohort, learners, seed, control),
@@ -65,10 +67,11 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   table <- do.call(
     rbind, lapply(estimators, function(estimator) comparison_rows(estimator, fit(estimator), cohort, level))
   )
-  structure(table, class = c("plaft_compare", "data.frame"), level = level)
+  structure(table, class = c("plaft_compare", "data.frame"), level = level, labels = cohort$notes$contrasts)
 }
 
 estimator_labels <- c(
+  unadjusted = "Unadjusted",
   lognormal = "Log-normal AFT", loglogistic = "Log-logistic AFT", weibull = "Weibull AFT",
   least_squares = "Least squares", gehan = "Gehan", plug_in = "Plug-in",
   ipcw = "Orthogonal (IPCW)", leurgans = "Orthogonal (Leurgans)"
@@ -98,3 +101,28 @@ comparison_rows <- function(estimator, fit, cohort, level) {
     n = length(cohort$y), events = as.integer(sum(cohort$status)), note = notes
   )
 }
+
+#' The rank estimate that adjusts for nothing but the effect modifiers, whose own effect the model needs.
+#' @param cohort List from `build_cohort()`.
+#' @param control A `plaft_control`.
+#' @noRd
+fit_unadjusted <- function(cohort, control) {
+  if (is.null(cohort$factors$multiplier)) {
+    return(fit_rank(cohort, 0 * cohort$y, 0 * cohort$exposure, control))
+  }
+  count <- ncol(cohort$exposure)
+  modifiers <- standard_columns(cohort$factors$multiplier)$values
+  decomposition <- qr(modifiers)
+  cohort$exposure <- cbind(cohort$exposure, modifiers[, decomposition$pivot[seq_len(decomposition$rank)], drop = FALSE])
+  cohort$factors <- NULL
+  control["smoothing"] <- list(NULL)
+  fit <- fit_rank(cohort, 0 * cohort$y, 0 * cohort$exposure, control)
+  own <- seq_len(count)
+  structure(list(coefficients = fit$coefficients[own], vcov = fit$vcov[own, own], df = fit$df), class = "plaft_linear")
+}
+
+#' @rdname plaft_compare
+#' @param x The result.
+#' @param exponentiate Logical: give the estimate and limits as time ratios.
+#' @export
+tidy.plaft_compare <- function(x, exponentiate = FALSE, ...) tidy_result(x, exponentiate)

@@ -1,21 +1,21 @@
 # How well each nuisance predicts the rows that its triangle held out, against a constant.
 
-#' A data frame with the `nuisance`, its `learner`, the `loss` and the `skill`.
+#' A data frame with the `nuisance`, its `learner`, the `loss`, the `skill`, and a `label` in plain words.
 #' @param fit A `plaft` fit.
 #' @noRd
 nuisance_skill <- function(fit) {
   subjects <- fit$subjects
   split <- fit$splits[[1L]]
   learners <- sub(", and up to .*", " and trees", learner_descriptions(fit))
-  row <- function(nuisance, role, loss, skill) {
+  row <- function(nuisance, role, loss, skill, label = nuisance) {
     data.frame(
-      nuisance, learner = learners[[role]], loss, skill = replace(skill, !is.finite(skill), NA), row.names = NULL
+      nuisance, learner = learners[[role]], loss, skill = replace(skill, !is.finite(skill), NA), label, row.names = NULL
     )
   }
   gehan <- function(predicted) gehan_loss(subjects$y - predicted, subjects$status, subjects$weights)
   exposure <- explained_share(subjects$exposure, split$out_of_fold$m, subjects$weights)
   table <- rbind(
-    row(paste("exposure", names(exposure)), "exposure", "squared error", exposure),
+    row(paste("exposure", names(exposure)), "exposure", "squared error", exposure, paste("exposure,", fit$contrasts)),
     row("outcome", "outcome", "Gehan", 1 - gehan(split$out_of_fold$ell) / gehan(0))
   )
   triangles <- Filter(function(block) block$triangle && !is.null(block$curves), split$blocks)
@@ -36,7 +36,9 @@ nuisance_skill <- function(fit) {
     table,
     row("event curve", "event", "Brier", brier_skill(curves[, "event"], subjects, of_censoring = FALSE)),
     row("censoring curve", "censoring", "Brier", brier_skill(curves[, "censoring"], subjects, of_censoring = TRUE)),
-    row(c("alpha_ell", "alpha_m"), "riesz", "squared error", c(riesz("ell"), riesz("m")))
+    row(c("alpha_ell", "alpha_m"), "riesz", "squared error", c(riesz("ell"), riesz("m")),
+      paste("correction for the", c("outcome's", "exposure's"), "learner")
+    )
   )
 }
 

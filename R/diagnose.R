@@ -1,33 +1,45 @@
 #' Can this fit be trusted?
 #'
-#' Checks a fit from the out-of-fold predictions that it holds. Nothing is refitted. With `repeats`, the nuisance
-#' scores are those of the first split.
+#' Checks a fit from the predictions that it holds for subjects whom the learners did not see. Nothing is refitted. With
+#' `repeats`, the learners' scores and the test of early events are those of the first split.
 #'
 #' @section What to look for:
-#' * **Nuisances.** `skill` is the share of a constant prediction's loss that the learner removes on held-out rows.
-#'   Near 0 there was little to learn, which is usual for censoring and the Riesz regressions. Well below 0 the learner
-#'   adds noise. The loss is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at
-#'   the median observed time).
+#' * **What was adjusted for.** For each covariate, the share of the exposure's variance, and of that of the predicted log
+#'   time, that it alone explains. A confounder matters for both. The shares come from a regression on the learners'
+#'   predictions, with curves and products, so covariates that are near copies each get little.
+#' * **Balance.** How far each covariate goes with the exposure, before and after adjustment. For groups it is the
+#'   standardised mean difference from the rest, afterwards under overlap weights. For a number it is the correlation.
+#'   Under 0.1 is good. A covariate that stays unbalanced is a concern only if it predicts the outcome.
 #' * **Exposure variation.** The estimate rests on the share `left` after adjustment. For a binary exposure, `extreme`
 #'   is the share of subjects whose predicted chance of exposure is under 2.5% or over 97.5%.
-#' * **The floor.** Where G is at its floor, the Leurgans correction leans on the event curve. That is expected when
-#'   follow-up ends.
-#' * **The pilot** should lie within about a standard error of the estimate.
-#' * **Influence** is the change in the estimate, in standard errors, that is owed to one subject.
+#' * **Early and late events.** Events are early if they came sooner, for the subject's exposure and covariates, than the
+#'   median event. A small p-value says that they give another time ratio than the later ones.
 #' * **Residual curves.** If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 #'   every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
+#' * **The learners.** `skill` is the share of a constant prediction's error that a learner removes on held-out rows.
+#'   Near 0 there was little to learn, which is usual for censoring and the corrections. Well below 0 the learner
+#'   adds noise. The error is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at
+#'   the median observed time).
+#' * **The correction** for the learners' errors should move the estimate from its `pilot` by under about one standard
+#'   error. `floored` is the share of subjects whose chance of being uncensored was below the least that it allows. For
+#'   them it leans on the model of survival, which is expected where follow-up ends.
+#' * **Influence** is the change in the estimate, in standard errors, that is owed to one subject.
 #'
 #' @param fit A fit from [plaft_dml()].
-#' @param top Whole number of influential subjects to list.
-#' @return A list of class `plaft_diagnosis` with the data frames `nuisance`, `exposure`, `pilot`, `influential` and
-#'   `curves`, the number `floored`, and the fit's `doubts`. It has `print()` and [plot()][plot.plaft] methods.
+#' @param top Whole number of influential subjects, and of covariates, to print.
+#' @param data Data frame, the one that was fitted, for the covariates. By default it is looked up from the fit's call.
+#'   If it is not found, the diagnosis goes without `covariates` and `balance`.
+#' @return A list of class `plaft_diagnosis` with the data frames `covariates`, `balance`, `exposure`, `curves`,
+#'   `nuisance`, `pilot` and `influential`; `timing`, a list with the `test` and `estimates` of early events; the number
+#'   `floored`; and the fit's `doubts`. It has `print()` and [plot()][plot.plaft] methods. `tidy()` gives the `balance`,
+#'   or the data frame named by its argument `which`.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' diagnosis <- plaft_diagnose(fit)
 #' diagnosis
 #' plot(diagnosis)
 #' @export
-plaft_diagnose <- function(fit, top = 5) {
+plaft_diagnose <- function(fit, top = 5, data = NULL) {
   fit <- read_fit(fit)
   check_that(fit, !is.null(fit$learners), "made by plaft_dml()")
   terms <- names(fit$coefficients)
@@ -35,8 +47,13 @@ plaft_diagnose <- function(fit, top = 5) {
   largest <- utils::head(order(-apply(abs(influence), 1L, max)), check_count(top))
   term <- max.col(abs(influence[largest, , drop = FALSE]), "first")
   subjects <- fit$subjects
+  shown <- shown_variables(fit)
+  columns <- covariates_if_found(fit, data, parent.frame())$columns
+  targets <- if (length(columns) > 0L && fit$covariates > 0L) exposure_targets(fit, shown)
   structure(
     list(
+      covariates = if (!is.null(targets)) covariate_importance(fit, columns, targets),
+      balance = if (!is.null(targets)) covariate_balance(fit, columns, targets), timing = timing_test(fit),
       nuisance = nuisance_skill(fit),
       exposure = data.frame(
         term = terms, left = 1 - exposure_explained(fit), extreme = extreme_share(fit), row.names = NULL
@@ -51,7 +68,7 @@ plaft_diagnose <- function(fit, top = 5) {
         term = terms[term],
         exposure = subjects$exposure[cbind(largest, term)], influence = influence[cbind(largest, term)]
       ),
-      curves = residual_curves(fit), doubts = fit$doubts, fit = fit
+      curves = residual_curves(fit, diagnostic_panels(shown)), doubts = fit$doubts, fit = fit, top = top
     ),
     class = "plaft_diagnosis"
   )
@@ -66,89 +83,4 @@ extreme_share <- function(fit) {
     coding <- exposure_coding(fit$subjects$exposure[, k])
     if (coding$binary) mean(abs((predicted[, k] - coding$origin) / coding$unit - 0.5) > 0.475) else NA_real_
   }, 1)
-}
-
-#' The subjects' exposure groups: the values of a few-valued exposure, or else thirds of the first column.
-#' @param fit A `plaft` fit.
-#' @noRd
-diagnostic_groups <- function(fit) {
-  exposure <- fit$subjects$exposure
-  names <- colnames(exposure)
-  if (length(names) > 1L && all(exposure %in% 0:1) && max(rowSums(exposure)) == 1) {
-    level <- as.integer(exposure %*% seq_along(names))
-    return(droplevels(factor(level, 0:length(names), c("reference", names))))
-  }
-  x <- exposure[, 1L]
-  if (length(unique(x)) <= 4L) {
-    return(factor(x, labels = paste(names[1L], "=", format(sort(unique(x))))))
-  }
-  cuts <- unique(stats::quantile(x, 1:2 / 3, names = FALSE))
-  cuts <- if (any(cuts < max(x))) cuts[cuts < max(x)] else max(x[x < max(x)])
-  shown <- signif(cuts, 3L)
-  labels <- c(
-    paste("up to", shown[1L]), if (length(cuts) == 2L) paste(shown, collapse = " to "),
-    paste("over", shown[length(cuts)])
-  )
-  droplevels(cut(x, c(-Inf, cuts, Inf), paste(names[1L], labels)))
-}
-
-#' The Kaplan-Meier curve of the residuals in each exposure group, thinned for drawing.
-#' @param fit A `plaft` fit.
-#' @noRd
-residual_curves <- function(fit) {
-  subjects <- data.frame(
-    residual = subject_residuals(fit, "log_time")[, 1L], fit$subjects[c("status", "weights")],
-    group = diagnostic_groups(fit)
-  )
-  curves <- lapply(split(subjects, subjects$group), function(own) {
-    curve <- survival::survfit(Surv(residual, status) ~ 1, own, weights = own$weights, robust = FALSE)
-    shown <- unique(round(seq(1, length(curve$time), length.out = 300L)))
-    data.frame(
-      group = own$group[1L], residual = c(min(subjects$residual), curve$time[shown]),
-      survival = c(1, curve$surv[shown]),
-      lower = c(1, curve$lower[shown]), upper = c(1, curve$upper[shown])
-    )
-  })
-  do.call(rbind, c(unname(curves), make.row.names = FALSE))
-}
-
-#' @param x A `plaft_diagnosis`.
-#' @param digits Whole number of significant digits.
-#' @param ... Not used.
-#' @noRd
-#' @method print plaft_diagnosis
-#' @export
-print.plaft_diagnosis <- function(x, digits = 2, ...) {
-  section <- function(title, table) {
-    cat(title, "\n", sep = "")
-    print(table, digits = digits, row.names = FALSE)
-    cat("\n")
-  }
-  nuisance <- x$nuisance
-  nuisance$skill <- round(nuisance$skill, 3L)
-  section("Prediction out of fold (skill: 0 is a constant's, 1 is perfect)", nuisance)
-  exposure <- data.frame(term = x$exposure$term, "variance left" = percent(x$exposure$left), check.names = FALSE)
-  extreme <- x$exposure$extreme
-  if (!all(is.na(extreme))) {
-    exposure[["chance under 2.5% or over 97.5%"]] <- ifelse(is.na(extreme), "", percent(extreme))
-  }
-  section("Exposure after adjustment", exposure)
-  if (!is.na(x$floored)) {
-    cat("G is at its floor of ", x$floor, " for ", percent(x$floored), " of subjects\n\n", sep = "")
-  }
-  section("Pilot and final estimate (shift in standard errors)", x$pilot)
-  section("Most influential subjects (influence in standard errors)", x$influential)
-  reached <- function(curve, level) curve$residual[which(curve$survival <= level)[1L]]
-  quartiles <- t(vapply(split(x$curves, x$curves$group), function(curve) {
-    vapply(c("10%" = 0.9, "25%" = 0.75, "50%" = 0.5, "75%" = 0.25), reached, 1, curve = curve)
-  }, numeric(4L)))
-  section(
-    "Residual quantiles by exposure group (alike if the model fits)",
-    data.frame(group = rownames(quartiles), round(quartiles, 2L), check.names = FALSE)
-  )
-  cat(
-    if (length(x$doubts) > 0L) strwrap(paste("In doubt:", x$doubts), exdent = 2L) else "The fit raised no warning.",
-    sep = "\n"
-  )
-  invisible(x)
 }

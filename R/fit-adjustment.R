@@ -37,8 +37,8 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
     return(list())
   }
   location <- block$ell + drop((cohort$exposure - block$m) %*% block$pilot)
-  exposure <- centre_modified(cohort$exposure, cohort)
-  features <- function(rows) {
+  observed <- centre_modified(cohort$exposure, cohort)
+  features <- function(rows, exposure = observed) {
     x <- bind_columns(list(exposure[rows, , drop = FALSE], cohort$covariates[rows, , drop = FALSE]))
     list(x = x, location = location[rows])
   }
@@ -51,17 +51,22 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
   event <- train_learner(learners, "event", c(task, list(status = cohort$status[train])))
   censoring <- train_learner(learners, "censoring", c(task, list(status = 1 - cohort$status[train])))
 
-  landmark <- if (block$triangle) curve_landmark(cohort)
+  # For diagnostics, and for `plaft_survival()` a score of censoring that the covariates alone make.
+  kept <- function(curves, rows) {
+    usual <- with_seed(1L, censoring(features(rows, centre_modified(block$m, cohort))))
+    halfway <- stats::median(cohort$y[cohort$status == 0 | all(cohort$status == 1)])
+    c(
+      lapply(curves, survival_at, time = curve_landmark(cohort), size = length(rows)),
+      list(followed = survival_at(usual, halfway, length(rows)))
+    )
+  }
   subjects <- held_out(block)
   chunks <- lapply(split(subjects, (seq_along(subjects) - 1L) %/% curve_chunk_size), function(rows) {
     new <- features(rows)
     curves <- list(event = event(new), censoring = censoring(new))
     scored <- list(y = cohort$y[rows], status = cohort$status[rows], ell = block$ell[rows])
     corrected <- function(correction) core_phi(scored, curves$event, curves$censoring, correction, control)
-    c(
-      lapply(stats::setNames(nm = corrections), corrected),
-      list(curves = if (block$triangle) lapply(curves, survival_at, time = landmark, size = length(rows)))
-    )
+    c(lapply(stats::setNames(nm = corrections), corrected), list(curves = if (block$triangle) kept(curves, rows)))
   })
   joined <- function(name) do.call(Map, c(list(c), unname(lapply(chunks, `[[`, name))))
   list(
@@ -91,7 +96,7 @@ fit_riesz <- function(block, cohort, learners, control) {
   train <- training(block)
   train <- train[subsample(length(train), control$riesz_rows)]
   subjects <- held_out(block)
-  features <- riesz_features(block, cohort, train, learners$riesz_on)(c(train, subjects))
+  features <- riesz_features(block, cohort, train, subjects, learners$riesz_on)
   task <- new_task(cohort, train, features[seq_along(train), , drop = FALSE], block$label, control$threads)
   new <- list(x = features[-seq_along(train), , drop = FALSE])
   regress <- function(y) train_learner(learners, "riesz", c(task, list(y = y)))(new)
@@ -104,26 +109,24 @@ fit_riesz <- function(block, cohort, learners, control) {
   list(alpha_ell = alpha$ell, alpha_m = alpha$m, pseudo = pseudo)
 }
 
-#' A function that gives the regressors of the Riesz regressions for some subjects.
+#' The regressors of the Riesz regressions: a row for each of `train`, and then for each of `others`.
 #' @param block List with the predictions `ell` and `m`.
 #' @param cohort List from `build_cohort()`.
-#' @param train Integer vector of subjects, which place the knots.
+#' @param train,others Integer vectors of subjects. The first place the knots.
 #' @param riesz_on String: "covariates" or "predictions".
 #' @noRd
-riesz_features <- function(block, cohort, train, riesz_on) {
+riesz_features <- function(block, cohort, train, others, riesz_on) {
+  rows <- c(train, others)
   if (riesz_on == "covariates") {
-    return(function(rows) cohort$covariates[rows, , drop = FALSE])
+    return(cohort$covariates[rows, , drop = FALSE])
   }
   knots <- stats::quantile(block$ell[train], c(0.05, 0.35, 0.65, 0.95), names = FALSE)
   distinct <- min(diff(knots)) > 1e-3 * (knots[4L] - knots[1L])
+  curve <- if (distinct) natural_spline(block$ell[rows], knots) else block$ell[rows]
   m <- centre_modified(block$m, cohort)
-  function(rows) {
-    ell <- block$ell[rows]
-    curve <- if (distinct) natural_spline(ell, knots) else ell
-    x <- cbind(curve, m[rows, , drop = FALSE], cohort$factors$multiplier[rows, , drop = FALSE])
-    colnames(x) <- paste0("feature", seq_len(ncol(x)))
-    x
-  }
+  x <- cbind(curve, m[rows, , drop = FALSE], cohort$factors$multiplier[rows, , drop = FALSE])
+  colnames(x) <- paste0("feature", seq_len(ncol(x)))
+  x
 }
 
 #' A basis of the natural cubic splines with four knots. `splines::ns()` would be a twentieth of a small fit's time.

@@ -24,12 +24,29 @@ cross_fit <- function(cohort, learners, corrections, folds, repeats, seed, contr
 
   splits <- each_block(splits, fit_means, "exposure and outcome")
   splits <- lapply(splits, add_pilot, cohort = cohort, learners = learners, control = control)
-  splits <- each_block(splits, fit_adjustment, "corrections")
-  lapply(splits, function(blocks) {
-    solve <- function(correction) {
-      tryCatch(solve_orthogonal(correction, blocks, cohort, control), plaftdml_error = identity)
-    }
-    lapply(stats::setNames(nm = corrections), solve)
+  solve_each <- function(splits) {
+    lapply(each_block(splits, fit_adjustment, "corrections"), solve_corrections, corrections, cohort, control)
+  }
+  solutions <- solve_each(splits)
+
+  # Log-rank weights need not give a root, and a choice that the user did not make is no reason to stop.
+  chosen <- control$rank_weights == "auto" & vapply(splits, function(blocks) blocks[[1L]]$rank_weights != "gehan", NA)
+  rootless <- chosen & vapply(solutions, function(own) any(vapply(own, inherits, NA, "plaftdml_error_no_root")), NA)
+  if (any(rootless)) {
+    solutions[rootless] <- solve_each(lapply(splits[rootless], lapply, replace, "rank_weights", "gehan"))
+  }
+  solutions
+}
+
+#' Each correction's solution, or its error.
+#' @param blocks List of the blocks of one split, after both stages.
+#' @param corrections Character vector.
+#' @param cohort List from `build_cohort()`.
+#' @param control A settled `plaft_control`.
+#' @noRd
+solve_corrections <- function(blocks, corrections, cohort, control) {
+  lapply(stats::setNames(nm = corrections), function(correction) {
+    tryCatch(solve_orthogonal(correction, blocks, cohort, control), plaftdml_error = identity)
   })
 }
 

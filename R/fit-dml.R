@@ -101,13 +101,8 @@ check_repeats <- function(repeats, folds) {
 fit_orthogonal <- function(cohort, learners, corrections, folds, repeats, seed, control) {
   control <- settle_control(control, cohort, learners)
   folds <- read_folds(folds, cohort)
-  cohort$doubts <- c(cohort$doubts, learner_weights = doubt_learner_weights(learners, cohort))
+  cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort))
   splits <- cross_fit(cohort, learners, corrections, folds, repeats, seed, control)
-  # Log-rank weights need not give a root, and a choice that the user did not make is no reason to stop.
-  rootless <- function(split) any(vapply(split, inherits, NA, "plaftdml_error_no_root"))
-  if (control$rank_weights == "auto" && any(vapply(splits, rootless, NA))) {
-    splits <- cross_fit(cohort, learners, corrections, folds, repeats, seed, replace(control, "rank_weights", "gehan"))
-  }
   lapply(stats::setNames(nm = corrections), function(correction) {
     settings <- list(
       learners = describe_learners(learners), correction = correction, folds = folds$count / 2, seed = seed

@@ -35,9 +35,9 @@ predict_means <- function(cohort, train, learners, label, threads) {
     }
     train_learner(learners, role, c(task, response))
   }
-  everyone <- list(x = cohort$covariates)
+  everyone <- list(x = cohort$covariates, rows = cohort$rows)
 
-  exposures <- lapply(bases, function(base) learn("exposure", base[c("y", "binary")]))
+  exposures <- Map(function(base, name) learn("exposure", c(base[c("y", "binary")], name = name)), bases, colnames(factors$base))
   base <- mapply(function(predict, base) base$origin + base$unit * predict(everyone), exposures, bases)
   m <- base[, factors$base_of, drop = FALSE] * (factors$multiplier %||% 1)
 

@@ -167,18 +167,6 @@ summary.plaft <- function(object, level = 0.95, ...) {
   )
 }
 
-#' The joint test that every coefficient is zero. With clusters its reference is F, as the intervals' is t.
-#' @param fit A `plaft` fit.
-#' @noRd
-wald_test <- function(fit) {
-  z <- fit$coefficients / standard_errors(fit)
-  statistic <- sum(z * qr.coef(qr(stats::cov2cor(fit$vcov)), z))
-  c(
-    statistic = statistic, df = length(z),
-    p.value = stats::pf(statistic / length(z), length(z), fit$df, lower.tail = FALSE)
-  )
-}
-
 #' Half the length of an interval.
 #' @param error,df Numeric vectors: standard errors and their degrees of freedom.
 #' @param level Number.

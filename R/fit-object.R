@@ -47,7 +47,7 @@ hand_over <- function(fit, call, formula, data) {
 raise_doubts <- function(doubts) for (k in seq_along(doubts)) warn(names(doubts)[k], doubts[[k]])
 
 #' A stored fit in today's format. Format 1 took all pairs, Gehan's weights and exact times. It has no `checksums` of
-#' its data, no record of what was `learned`, and does not say which variables left of the bar are modifiers.
+#' its data, no record of what was `learned`, and no description of its exposure terms or their `inputs`.
 #' @param fit Any object.
 #' @noRd
 read_fit <- function(fit) {
@@ -55,6 +55,7 @@ read_fit <- function(fit) {
   if (fit$format_version == 1L) {
     fit[c("format_version", "checksums", "is_modifier", "learned", "grid")] <- list(2L, list(), logical(), NULL, NULL)
     fit$control$pairs <- "all"
+    fit$kinds <- rep("ratio", length(fit$coefficients))
     fit$splits <- lapply(fit$splits, c, rank_weights = "gehan")
   }
   fit

@@ -40,22 +40,18 @@ p_text <- function(p) ifelse(p < 0.001, "p < 0.001", paste("p =", figures(p, 2L)
 #' @param digits Whole number.
 #' @noRd
 ratio_lines <- function(summary, digits) {
-  ratios <- summary$time_ratios
-  lines <- vapply(seq_len(nrow(ratios)), function(k) {
-    # The effect of one small unit is a ratio near 1, which needs more digits to show.
-    shown <- figures(ratios[k, ], clamp(ceiling(1.4 - log10(summary$coefficients[k, 2L])), digits, 12))
-    paste0(shown[1L], " (", percent(summary$level), " CI ", shown[2L], " to ", shown[3L], "), ")
-  }, "")
-  wald <- summary$wald
+  fit <- summary$fit
+  table <- contrast_table(fit, diag(length(fit$coefficients)), summary$level)
+  text <- paste0(ratio_text(table, digits, paste(percent(summary$level), "CI ")), ", ", p_text(summary$coefficients[, 4L]))
+  section <- function(kind, title) {
+    own <- fit$kinds == kind
+    if (any(own)) c(title, paste0("  ", format(fit$contrasts[own]), "  ", text[own]))
+  }
   c(
-    "Time ratio (above 1, survival is longer)",
-    paste0("  ", format(summary$fit$contrasts), "  ", lines, p_text(summary$coefficients[, 4L])),
-    if (wald[["df"]] > 1) {
-      paste0(
-        "  Joint Wald test: ", figures(wald[["statistic"]], digits), " on ", wald[["df"]], " df, ",
-        p_text(wald[["p.value"]])
-      )
-    }
+    section("ratio", "Time ratio (above 1, survival is longer)"),
+    section("ratio of ratios", "Interaction: ratio of time ratios (at 1, the effect is the same)"),
+    if (length(fit$doses) > 0L) dose_lines(fit, summary$level, digits),
+    if (summary$wald[["df"]] > 1) paste("  Joint Wald test of no effect:", test_text(summary$wald, digits))
   )
 }
 

@@ -91,7 +91,7 @@ fit_rank <- function(cohort, ell, m, control) {
 #' @noRd
 fit_plug_in <- function(cohort, learners, seed, control) {
   threads <- settle_control(control, cohort)$threads
-  cohort$doubts <- c(cohort$doubts, learner_weights = doubt_learner_weights(learners, cohort, c("exposure", "outcome")))
+  cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort, c("exposure", "outcome")))
   means <- with_seed(seed, predict_means(cohort, seq_along(cohort$y), learners, "the plug-in fit", threads))
   fit_rank(cohort, means$ell, means$m, control)
 }

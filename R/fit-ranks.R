@@ -101,16 +101,8 @@ settle_rank_weights <- function(weigh, start, control, cluster) {
 #' @noRd
 choose_rank_weights <- function(residual, status, weights) {
   rows <- spread_over(order(status, residual), rank_tuning$law_rows)
-  weights <- weights[rows] * effective_size(weights[rows]) / sum(weights[rows])
-  likelihood <- function(law) {
-    fit <- function() {
-      survival::survreg.fit(matrix(1, length(rows)), cbind(residual[rows], status[rows]), weights,
-        offset = NULL, init = NULL, controlvals = survival::survreg.control(), dist = law
-      )$loglik[2L]
-    }
-    catching(suppressWarnings(fit()), function(error) NA)
-  }
-  if (isTRUE(likelihood("extreme") - likelihood("logistic") > rank_tuning$law_evidence)) "logrank" else "gehan"
+  likelihood <- function(law) fit_law(error_laws[[law]], residual[rows], status[rows], weights[rows])$loglik
+  if (isTRUE(likelihood("weibull") - likelihood("loglogistic") > rank_tuning$law_evidence)) "logrank" else "gehan"
 }
 
 #' For `settle_rank_weights()`, when one set of rows gives its own weights.

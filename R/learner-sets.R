@@ -5,7 +5,7 @@
 #'
 #' | Role | Default | Paper | Others |
 #' | --- | --- | --- | --- |
-#' | `exposure`, m | [plaft_boost()] | [plaft_xgboost()] | [plaft_terms()], [plaft_glmnet()], [plaft_forest()] |
+#' | `exposure`, m | [plaft_boost()] | [plaft_xgboost()] | [plaft_known()], [plaft_terms()], [plaft_glmnet()], a forest |
 #' | `outcome`, \eqn{\ell} | [plaft_boost()] | [plaft_xgboost()] | [plaft_terms()], [plaft_forest()] |
 #' | `event`, S | [plaft_residual_law()] | [plaft_forest()] | [plaft_cox()], [plaft_km()] |
 #' | `censoring`, G | [plaft_cox()] | [plaft_km()] | [plaft_forest()] |
@@ -114,12 +114,21 @@ print.plaft_learners <- function(x, ...) {
   invisible(x)
 }
 
+#' Refuses learners that cannot serve a cohort, and returns any doubts about them.
 #' @param learners A `plaft_learners`.
 #' @param cohort List from `build_cohort()`.
 #' @param roles Character vector of the roles in use.
 #' @noRd
-doubt_learner_weights <- function(learners, cohort, roles = learner_roles) {
-  partial <- Filter(function(learner) isFALSE(learner$weighted), learners[roles])
+check_learners <- function(learners, cohort, roles = learner_roles) {
+  own <- unlist(lapply(unname(learners[roles]), function(learner) if (!is.null(learner$check)) learner$check(cohort)))
+  c(learner = own, learner_weights = doubt_learner_weights(learners[roles], cohort))
+}
+
+#' @param learners Named list of learners.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+doubt_learner_weights <- function(learners, cohort) {
+  partial <- Filter(function(learner) isFALSE(learner$weighted), learners)
   if (length(partial) > 0L && !is_constant(cohort$weights) && ncol(cohort$covariates) > 0L) {
     paste0(
       "Sampling weights reach ", enumerate(paste("the", names(partial), "learner", backtick(learner_names(partial)))),

@@ -19,7 +19,7 @@ all_roles <- c(learner_roles, "slope")
 #' * `weights`: sampling weights, all 1 if the user gave none.
 #' * `cluster`: integers. Keep each cluster together when you tune.
 #' * `threads`: how many you may use.
-#' * `binary` (exposure): whether `y` is 0/1.
+#' * `binary` and `name` (exposure): whether `y` is 0/1, and the name of its column.
 #' * `working` (exposure and outcome): a function of no arguments that gives the regression of [plaft_terms()], as a
 #'   list with `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns` selected.
 #'   It costs nothing unless you call it.
@@ -37,7 +37,8 @@ all_roles <- c(learner_roles, "slope")
 #' | `"riesz"` | see `riesz_on` in [plaft_learners()] | a pseudo-outcome | its mean |
 #' | `"slope"` | covariates | log time, 1 for an event | given exposures as `x`, their linear effect on log time |
 #'
-#' The predicting function receives a list with `x` and, for the two curves, `location`. It may be called more than
+#' The predicting function receives a list with `x`; for the two curves, `location`; and for the exposure and the
+#' outcome, `rows`, the positions in the data. It may be called more than
 #' once. A learner is not called if `y` is constant, or for a curve with no events. The predicting function of an
 #' exposure or the outcome may carry an attribute `"record"`, a list with `terms` (strings) and `trees` (a count), which
 #' the fit keeps in `learned`.
@@ -81,7 +82,10 @@ plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, 
 #' @export
 print.plaft_learner <- function(x, ...) {
   cat("Learner ", x$name, ", for ", toString(x$roles), "\n", sep = "")
-  for (name in names(x$settings)) cat("  ", name, " = ", deparse1(x$settings[[name]]), "\n", sep = "")
+  for (name in names(x$settings)) {
+    value <- x$settings[[name]]
+    cat("  ", name, " = ", if (length(value) > few_categories) describe(value) else deparse1(value), "\n", sep = "")
+  }
   invisible(x)
 }
 

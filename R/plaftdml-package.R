@@ -1,6 +1,7 @@
 #' @keywords internal
 #' @useDynLib plaftdml, .registration = TRUE
-#' @importFrom stats coef confint df.residual nobs residuals update vcov
+#' @importFrom stats anova coef confint df.residual drop1 fitted model.frame model.matrix nobs predict residuals
+#' @importFrom stats terms update vcov
 "_PACKAGE"
 
 #' @importFrom survival Surv

@@ -3,28 +3,65 @@
 #' @param curves Data frame from `residual_curves()`.
 #' @noRd
 plot_residuals <- function(curves) {
-  canvas(curves, ggplot2::aes(.data$residual, .data$survival)) +
+  counts <- curves[curves$marked, ]
+  counts$place <- -0.1 - 0.09 * stats::ave(as.integer(counts$arm), counts$panel, FUN = function(arm) match(arm, unique(arm)))
+  canvas(curves[!is.na(curves$survival), ], ggplot2::aes(.data$residual, .data$survival, colour = .data$arm)) +
     ggplot2::geom_ribbon(
-      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$group), alpha = 0.15, na.rm = TRUE
+      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$arm), alpha = 0.15, colour = NA, na.rm = TRUE
     ) +
-    ggplot2::geom_step(ggplot2::aes(colour = .data$group), linewidth = 0.7) +
-    ggplot2::labs(
-      title = "Residual curves by exposure group", subtitle = "They coincide if the exposure only stretches time",
-      x = "Residual log time", y = "Kaplan-Meier survival", colour = NULL, fill = NULL
+    ggplot2::geom_step(linewidth = 0.7) +
+    ggplot2::geom_text(ggplot2::aes(y = .data$place, label = .data$at_risk), counts, size = 3, show.legend = FALSE) +
+    ggplot2::scale_x_continuous(breaks = unique(counts$residual), expand = ggplot2::expansion(0.08)) +
+    ggplot2::scale_y_continuous(breaks = c(mean(range(counts$place)), 0:4 / 4), labels = c("At risk", percent(0:4 / 4))) +
+    ggplot2::theme(panel.grid.major = ggplot2::element_blank()) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey75") +
+    panels_by(curves, "panel") +
+    group_legend(curves$arm) +
+    figure_titles(
+      "Residual curves by exposure group", "They coincide if the exposure only stretches time", "Residual log time",
+      "Kaplan-Meier survival"
     )
 }
 
 #' @param fit A `plaft` fit.
 #' @noRd
 plot_overlap <- function(fit) {
-  predicted <- split_mean(fit, function(split) split$out_of_fold$m)[, 1L]
-  table <- data.frame(predicted, group = diagnostic_groups(fit))
-  canvas(table, ggplot2::aes(.data$predicted, fill = .data$group)) +
-    ggplot2::geom_histogram(bins = 40L, show.legend = FALSE) +
-    ggplot2::facet_wrap("group", ncol = 1L, scales = "free_y") +
-    ggplot2::labs(
-      title = "Overlap", subtitle = "The estimate rests on the range that the groups share",
-      x = paste(names(fit$coefficients)[1L], "as predicted out of fold"), y = "Subjects"
+  shown <- shown_variables(fit)
+  targets <- exposure_targets(fit, shown)
+  histograms <- function(panel, k) {
+    observed <- targets$observed[, k]
+    predicted <- targets$predicted[, k]
+    ends <- range(if (is_binary(observed)) observed else predicted)
+    edges <- seq(ends[1L], ends[2L] + 1e-6 * max(diff(ends), 1), length.out = 26L)
+    bins <- findInterval(clamp(predicted[panel$rows], ends[1L], ends[2L]), edges)
+    counts <- table(factor(bins, 0:26), droplevels(panel$arm))
+    name <- colnames(targets$observed)[k]
+    if (length(shown$exposures) == 1L && nlevels(panel$arm) > 2L && is_binary(observed)) {
+      name <- substring(name, nchar(panel$exposure) + 3L)
+    }
+    data.frame(
+      panel = paste(if (all(observed %in% 0:1)) "Chance of" else "Predicted", name), setting = panel$setting,
+      predicted = c(edges[1L], edges), arm = rep(colnames(counts), each = nrow(counts)),
+      share = as.vector(proportions(counts, 2L))
+    )
+  }
+  table <- do.call(rbind, unlist(recursive = FALSE, lapply(diagnostic_panels(shown), function(panel) {
+    lapply(which(targets$exposure == panel$exposure), histograms, panel = panel)
+  })))
+  # A modifier's levels get the panels unless the exposure needs them.
+  alone <- if (length(unique(table$panel)) == 1L) table$panel[1L]
+  if (!is.null(alone)) table[c("panel", "setting")] <- list(table$setting, "")
+  table[c("panel", "arm", "setting")] <- lapply(table[c("panel", "arm", "setting")], in_order)
+  canvas(table, ggplot2::aes(.data$predicted, .data$share, colour = .data$arm, linetype = .data$setting)) +
+    ggplot2::geom_step(linewidth = 0.6) +
+    ggplot2::scale_y_continuous(labels = percent, n.breaks = 3L) +
+    ggplot2::scale_linetype_manual(NULL, values = rep_len(1:6, nlevels(table$setting))) +
+    panels_by(table, "panel", scales = "free") +
+    group_legend(table$arm) +
+    (if (nlevels(table$setting) == 1L) ggplot2::guides(linetype = "none")) +
+    ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt")) +
+    figure_titles("Overlap", "The estimate rests on the range that the groups share",
+      if (is.null(alone)) "Predicted from the covariates" else paste0(alone, ", from the covariates"), "Share of the group"
     )
 }
 
@@ -34,7 +71,7 @@ plot_influence <- function(fit) {
   influence <- scaled_influence(fit)
   table <- data.frame(
     row = fit$subjects$rows, exit = factor(fit$subjects$status, 0:1, c("Censored", "Event")),
-    term = by_column(names(fit$coefficients), influence), influence = as.vector(influence),
+    term = in_order(by_column(unname(fit$contrasts), influence)), influence = as.vector(influence),
     residual = as.vector(subject_residuals(fit, "exposure"))
   )
   largest <- table[utils::head(order(-abs(table$influence)), 5L), ]
@@ -43,7 +80,7 @@ plot_influence <- function(fit) {
     ggplot2::geom_text(
       ggplot2::aes(label = .data$row), largest, hjust = "inward", vjust = "inward", size = 3.2, check_overlap = TRUE
     ) +
-    ggplot2::facet_wrap("term", scales = "free_x") +
+    panels_by(table, "term", scales = "free_x") +
     ggplot2::labs(
       title = "Influence of each subject", subtitle = "The largest are marked with their row",
       x = "Exposure less its prediction", y = "Influence, in standard errors", colour = NULL
@@ -54,27 +91,72 @@ plot_influence <- function(fit) {
 #' @param level Number.
 #' @noRd
 plot_splits <- function(fit, level) {
-  table <- do.call(rbind, Map(function(split, number) {
-    margin <- half_width(sqrt(diag(split$covariance)), fit$df, level)
-    data.frame(
-      label = paste("Split", number), term = names(fit$coefficients), estimate = split$estimate,
-      conf.low = split$estimate - margin, conf.high = split$estimate + margin, pilot = split$pilot %||% NA_real_
+  if (all(fit$kinds == "basis")) {
+    abort("not_applicable", "The columns of a curve have no time ratios to set side by side.",
+      remedy = "Compare plot() of fits with different seeds."
     )
+  }
+  table <- do.call(rbind, Map(function(split, number) {
+    cbind(
+      interval_table(split$estimate, sqrt(diag(split$covariance)), fit$df, level), label = paste("Split", number),
+      panel = unname(fit$contrasts), pilot = split$pilot %||% NA_real_
+    )[fit$kinds != "basis", ]
   }, fit$splits, seq_along(fit$splits)))
-  forest_plot(table, level) +
+  forest_plot(table[order(match(table$panel, table$panel)), ], level) +
     ggplot2::geom_point(ggplot2::aes(exp(.data$pilot)), shape = 4L, size = 3, colour = plot_colours[2L], na.rm = TRUE) +
-    ggplot2::facet_wrap("term", scales = "free_x") +
-    ggplot2::labs(title = "The estimate of each split", subtitle = "A cross marks its pilot")
+    figure_titles("The estimate of each split", "A cross marks it before the correction for the learners' errors")
 }
 
 #' @param nuisance Data frame from `nuisance_skill()`.
 #' @noRd
 plot_skill <- function(nuisance) {
-  nuisance$label <- top_down(paste0(nuisance$nuisance, " (", nuisance$learner, ")"))
+  nuisance <- nuisance[!is.na(nuisance$skill), ]
+  nuisance$label <- top_down(wrapped(paste0(nuisance$label %||% nuisance$nuisance, " (", nuisance$learner, ")"), "axis"))
   canvas(nuisance, ggplot2::aes(.data$skill, .data$label)) +
-    ggplot2::geom_col(fill = plot_colours[1L], width = 0.6, na.rm = TRUE) +
+    ggplot2::geom_col(fill = plot_colours[1L], width = 0.6) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey45") +
-    ggplot2::labs(title = "Prediction out of fold", x = "Share of a constant's loss removed", y = NULL)
+    ggplot2::labs(title = "Prediction for held-out subjects", x = "Share of a constant's error removed", y = NULL)
+}
+
+# The covariates that a figure has room for.
+plotted_covariates <- 15L
+
+#' @param importance Data frame from `covariate_importance()`.
+#' @noRd
+plot_importance <- function(importance) {
+  shown <- utils::head(importance, plotted_covariates)
+  table <- data.frame(
+    label = top_down(wrapped(shown$variable)), share = c(shown$exposure, shown$outcome),
+    panel = in_order(rep(c("Exposure", "Predicted log time"), each = nrow(shown)))
+  )
+  canvas(table, ggplot2::aes(.data$share, .data$label)) +
+    ggplot2::geom_segment(ggplot2::aes(xend = 0, yend = .data$label), colour = plot_colours[1L]) +
+    ggplot2::geom_point(colour = plot_colours[1L], size = 2.2) +
+    ggplot2::scale_x_continuous(labels = percent, n.breaks = 4L) +
+    panels_by(table, "panel", scales = "free_x") +
+    ggplot2::labs(y = NULL) +
+    figure_titles("What was adjusted for", "A confounder matters for both", "Share of variance that it alone explains")
+}
+
+#' @param balance Data frame from `covariate_balance()`.
+#' @noRd
+plot_balance <- function(balance) {
+  shown <- utils::head(unique(balance$covariate), plotted_covariates)
+  worst <- function(gaps) tapply(abs(gaps), balance$covariate, max)[shown]
+  table <- data.frame(
+    label = top_down(shown), gap = c(worst(balance$before), worst(balance$after)),
+    when = in_order(rep(c("Before adjustment", "After"), each = length(shown)))
+  )
+  canvas(table, ggplot2::aes(.data$gap, .data$label, colour = .data$when)) +
+    ggplot2::geom_vline(xintercept = 0.1, linetype = "dashed", colour = "grey45") +
+    ggplot2::geom_point(size = 2.2, na.rm = TRUE) +
+    ggplot2::scale_y_discrete(labels = wrapped) +
+    ggplot2::expand_limits(x = 0) +
+    ggplot2::labs(y = NULL, colour = NULL) +
+    figure_titles("Balance of the covariates",
+      paste0("Under 0.1 is good", if (length(unique(balance$exposure)) > 1L) ". Each is the worst over the exposures"),
+      paste("Absolute", paste(unique(balance$measure), collapse = " or "))
+    )
 }
 
 #' @param fit A `plaft` fit.
@@ -82,11 +164,14 @@ plot_skill <- function(nuisance) {
 plot_floor <- function(fit) {
   triangles <- Filter(function(block) block$triangle, fit$splits[[1L]]$blocks)
   table <- data.frame(uncensored = as.double(unlist(lapply(triangles, `[[`, "uncensored"))))
+  if (nrow(table) == 0L) {
+    abort("not_applicable", "This fit used no censoring curve.", remedy = "Choose another figure with `which`.")
+  }
   canvas(table, ggplot2::aes(.data$uncensored)) +
     ggplot2::geom_histogram(breaks = seq(0, 1, by = 0.025), fill = plot_colours[1L]) +
     ggplot2::geom_vline(xintercept = fit$control$censoring_floor, linetype = "dashed", colour = plot_colours[2L]) +
     ggplot2::labs(
-      title = "Chance of being uncensored so far", subtitle = "The dashed line is the floor",
-      x = "G just before each subject's time", y = "Subjects"
+      title = "Chance of being uncensored so far", subtitle = "Smaller chances are raised to the dashed line",
+      x = "At each subject's own time", y = "Subjects"
     )
 }

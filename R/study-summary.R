@@ -18,7 +18,6 @@ summary.plaft_study <- function(object, level = 0.95, reference = "oracle", ...)
   check_fraction(level)
   check_string(reference)
   results <- check_format(object, study_format_version, "study")$results
-  in_order <- function(column) factor(column, unique(column))
   key <- function(rows) paste(rows$term, rows$replication, rows$design)
   references <- results[results$method == reference, ]
   results$reference <- references$estimate[match(key(results), key(references))]
@@ -59,11 +58,11 @@ summarise_cell <- function(cell, level) {
 print.plaft_study <- function(x, digits = 3, ...) {
   table <- summary(x)
   shown <- table[c("method", if (max(table$term) > 1L) "term", if (any(table$failures > 0L)) "failures")]
-  decimals <- function(values) formatC(values, digits = digits, format = "f")
+  fixed <- function(values) formatC(values, digits = digits, format = "f")
   for (name in c("bias", "sd", "mean_se", "rmse", "coverage", "rmse_ratio")) {
-    errors <- paste0(" (", sub("^0", "", decimals(table[[paste0(name, "_mcse")]])), ")")
+    errors <- paste0(" (", sub("^0", "", fixed(table[[paste0(name, "_mcse")]])), ")")
     if (name %in% c("sd", "mean_se")) errors <- ""
-    if (!all(is.na(table[[name]]))) shown[[name]] <- paste0(decimals(table[[name]]), errors)
+    if (!all(is.na(table[[name]]))) shown[[name]] <- paste0(fixed(table[[name]]), errors)
   }
   cat("Monte Carlo study. Coverage is of 95% intervals. Monte Carlo errors are in brackets.\n")
   for (design in unique(table$design)) {

@@ -2,6 +2,7 @@
 % Please edit documentation in R/compare.R
 \name{plaft_compare}
 \alias{plaft_compare}
+\alias{tidy.plaft_compare}
 \title{Compare eight estimators on the same rows}
 \usage{
 plaft_compare(
@@ -19,8 +20,11 @@ plaft_compare(
   estimators = NULL,
   level = 0.95,
   resamples = 100,
-  ...
+  ...,
+  unadjusted = FALSE
 )
+
+\method{tidy}{plaft_compare}(x, exponentiate = FALSE, ...)
 }
 \arguments{
 \item{formula}{Formula: see below.}
@@ -52,13 +56,20 @@ fewer than there are clusters.}
 median(SE^2 + (estimate - median)^2).}
 
 \item{estimators}{Character vector: which to fit. By default, all of \code{"lognormal"}, \code{"loglogistic"}, \code{"weibull"},
-\code{"least_squares"}, \code{"gehan"}, \code{"plug_in"}, \code{"ipcw"} and \code{"leurgans"}.}
+\code{"least_squares"}, \code{"gehan"}, \code{"plug_in"}, \code{"ipcw"} and \code{"leurgans"}. Name \code{"unadjusted"} too for a row from
+\code{\link[=plaft_rank]{plaft_rank()}}, which ignores the covariates.}
 
 \item{level}{Number, the confidence level.}
 
 \item{resamples}{Whole number of resamples behind aftgee's standard errors.}
 
 \item{...}{Not used. A misspelt name is an error.}
+
+\item{unadjusted}{Logical: add that row first.}
+
+\item{x}{The result.}
+
+\item{exponentiate}{Logical: give the estimate and limits as time ratios.}
 }
 \value{
 A data frame of class \code{plaft_compare} with a row for each estimator and coefficient: \code{method}, \code{term},

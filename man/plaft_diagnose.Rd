@@ -4,36 +4,49 @@
 \alias{plaft_diagnose}
 \title{Can this fit be trusted?}
 \usage{
-plaft_diagnose(fit, top = 5)
+plaft_diagnose(fit, top = 5, data = NULL)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=plaft_dml]{plaft_dml()}}.}
 
-\item{top}{Whole number of influential subjects to list.}
+\item{top}{Whole number of influential subjects, and of covariates, to print.}
+
+\item{data}{Data frame, the one that was fitted, for the covariates. By default it is looked up from the fit's call.
+If it is not found, the diagnosis goes without \code{covariates} and \code{balance}.}
 }
 \value{
-A list of class \code{plaft_diagnosis} with the data frames \code{nuisance}, \code{exposure}, \code{pilot}, \code{influential} and
-\code{curves}, the number \code{floored}, and the fit's \code{doubts}. It has \code{print()} and \link[=plot.plaft]{plot()} methods.
+A list of class \code{plaft_diagnosis} with the data frames \code{covariates}, \code{balance}, \code{exposure}, \code{curves},
+\code{nuisance}, \code{pilot} and \code{influential}; \code{timing}, a list with the \code{test} and \code{estimates} of early events; the number
+\code{floored}; and the fit's \code{doubts}. It has \code{print()} and \link[=plot.plaft]{plot()} methods. \code{tidy()} gives the \code{balance},
+or the data frame named by its argument \code{which}.
 }
 \description{
-Checks a fit from the out-of-fold predictions that it holds. Nothing is refitted. With \code{repeats}, the nuisance
-scores are those of the first split.
+Checks a fit from the predictions that it holds for subjects whom the learners did not see. Nothing is refitted. With
+\code{repeats}, the learners' scores and the test of early events are those of the first split.
 }
 \section{What to look for}{
 
 \itemize{
-\item \strong{Nuisances.} \code{skill} is the share of a constant prediction's loss that the learner removes on held-out rows.
-Near 0 there was little to learn, which is usual for censoring and the Riesz regressions. Well below 0 the learner
-adds noise. The loss is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at
-the median observed time).
+\item \strong{What was adjusted for.} For each covariate, the share of the exposure's variance, and of that of the predicted log
+time, that it alone explains. A confounder matters for both. The shares come from a regression on the learners'
+predictions, with curves and products, so covariates that are near copies each get little.
+\item \strong{Balance.} How far each covariate goes with the exposure, before and after adjustment. For groups it is the
+standardised mean difference from the rest, afterwards under overlap weights. For a number it is the correlation.
+Under 0.1 is good. A covariate that stays unbalanced is a concern only if it predicts the outcome.
 \item \strong{Exposure variation.} The estimate rests on the share \code{left} after adjustment. For a binary exposure, \code{extreme}
 is the share of subjects whose predicted chance of exposure is under 2.5\% or over 97.5\%.
-\item \strong{The floor.} Where G is at its floor, the Leurgans correction leans on the event curve. That is expected when
-follow-up ends.
-\item \strong{The pilot} should lie within about a standard error of the estimate.
-\item \strong{Influence} is the change in the estimate, in standard errors, that is owed to one subject.
+\item \strong{Early and late events.} Events are early if they came sooner, for the subject's exposure and covariates, than the
+median event. A small p-value says that they give another time ratio than the later ones.
 \item \strong{Residual curves.} If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
+\item \strong{The learners.} \code{skill} is the share of a constant prediction's error that a learner removes on held-out rows.
+Near 0 there was little to learn, which is usual for censoring and the corrections. Well below 0 the learner
+adds noise. The error is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at
+the median observed time).
+\item \strong{The correction} for the learners' errors should move the estimate from its \code{pilot} by under about one standard
+error. \code{floored} is the share of subjects whose chance of being uncensored was below the least that it allows. For
+them it leans on the model of survival, which is expected where follow-up ends.
+\item \strong{Influence} is the change in the estimate, in standard errors, that is owed to one subject.
 }
 }
 

@@ -46,7 +46,7 @@ level of, or \code{NA}.
 \item \code{weights}: sampling weights, all 1 if the user gave none.
 \item \code{cluster}: integers. Keep each cluster together when you tune.
 \item \code{threads}: how many you may use.
-\item \code{binary} (exposure): whether \code{y} is 0/1.
+\item \code{binary} and \code{name} (exposure): whether \code{y} is 0/1, and the name of its column.
 \item \code{working} (exposure and outcome): a function of no arguments that gives the regression of \code{\link[=plaft_terms]{plaft_terms()}}, as a
 list with \code{predict}, a function of a matrix like \code{x} (log odds for a binary exposure), and the \code{columns} selected.
 It costs nothing unless you call it.
@@ -65,7 +65,8 @@ It has \code{bases}, a list with the \code{y} and \code{binary} of each exposure
 }
 
 
-The predicting function receives a list with \code{x} and, for the two curves, \code{location}. It may be called more than
+The predicting function receives a list with \code{x}; for the two curves, \code{location}; and for the exposure and the
+outcome, \code{rows}, the positions in the data. It may be called more than
 once. A learner is not called if \code{y} is constant, or for a curve with no events. The predicting function of an
 exposure or the outcome may carry an attribute \code{"record"}, a list with \code{terms} (strings) and \code{trees} (a count), which
 the fit keeps in \code{learned}.

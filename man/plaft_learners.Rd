@@ -67,7 +67,7 @@ settings. Any role takes any built-in learner that can fill it, or one from \cod
 \details{
 \tabular{llll}{
    Role \tab Default \tab Paper \tab Others \cr
-   \code{exposure}, m \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_terms]{plaft_terms()}}, \code{\link[=plaft_glmnet]{plaft_glmnet()}}, \code{\link[=plaft_forest]{plaft_forest()}} \cr
+   \code{exposure}, m \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_known]{plaft_known()}}, \code{\link[=plaft_terms]{plaft_terms()}}, \code{\link[=plaft_glmnet]{plaft_glmnet()}}, a forest \cr
    \code{outcome}, \eqn{\ell} \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_terms]{plaft_terms()}}, \code{\link[=plaft_forest]{plaft_forest()}} \cr
    \code{event}, S \tab \code{\link[=plaft_residual_law]{plaft_residual_law()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \tab \code{\link[=plaft_cox]{plaft_cox()}}, \code{\link[=plaft_km]{plaft_km()}} \cr
    \code{censoring}, G \tab \code{\link[=plaft_cox]{plaft_cox()}} \tab \code{\link[=plaft_km]{plaft_km()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \cr

@@ -9,14 +9,15 @@
 \usage{
 \method{plot}{plaft}(
   x,
-  which = c("estimate", "residuals", "overlap", "influence", "splits"),
+  which = c("estimate", "residuals", "overlap", "influence", "splits", "dose"),
   level = 0.95,
   ...
 )
 
 \method{plot}{plaft_diagnosis}(
   x,
-  which = c("residuals", "nuisance", "overlap", "floor", "splits", "influence"),
+  which = c("residuals", "nuisance", "overlap", "floor", "splits", "influence",
+    "covariates", "balance"),
   ...
 )
 
@@ -27,10 +28,11 @@
 \arguments{
 \item{x}{A \code{plaft} fit, a \code{plaft_diagnosis}, a \code{plaft_compare} table or a \code{plaft_study}.}
 
-\item{which}{String. For a fit: \code{"estimate"}, the time ratios with their intervals; \code{"residuals"}, the Kaplan-Meier
-curves of the residuals by exposure group; \code{"overlap"}, the predicted exposure in each group; \code{"influence"}; or
-\code{"splits"}, the estimate of each split beside its pilot. A diagnosis adds \code{"nuisance"}, each learner's skill, and
-\code{"floor"}, the values of G.}
+\item{which}{String. For a fit: \code{"estimate"}, the time ratios with their intervals; \code{"dose"}, the dose-response curve,
+which is the default if the fit has one; \code{"residuals"}, the Kaplan-Meier curves of the residuals by exposure group,
+with numbers at risk; \code{"overlap"}, the predicted exposure in each group; \code{"influence"}; or \code{"splits"}, the estimate
+of each split. A diagnosis adds \code{"covariates"}, how much each mattered; \code{"balance"}, before and after adjustment;
+\code{"nuisance"}, each learner's skill; and \code{"floor"}, the chances of being uncensored.}
 
 \item{level}{Number, the confidence level.}
 

@@ -139,3 +139,11 @@ test_that("the jackknife recovers the noise of least squares, which is p over th
   fit <- plaft_dml(Surv(time, status) ~ x | ., data, learners = least_squares_learners(), seed = 1, correction = "none")
   expect_equal(drop(fit$splits[[1]]$noise), 80 / 1000, tolerance = 0.25)
 })
+
+test_that("the Riesz regressions' curve spans the natural splines", {
+  skip_if_not_installed("splines")
+  x <- seq(-2, 3, length.out = 40)
+  knots <- c(-1, 0.2, 0.5, 2)
+  reference <- splines::ns(x, knots = knots[2:3], Boundary.knots = knots[-(2:3)])
+  expect_near(residuals(lm(reference ~ natural_spline(x, knots))), numeric(120), 1e-10)
+})

@@ -1,0 +1,125 @@
+#' Test each exposure term
+#'
+#' Wald tests of the terms left of the bar: all the levels of a factor, all the columns of a curve, or an interaction.
+#'
+#' `anova()` tests each term with all the others in the model, so a main effect beside an interaction is tested where
+#' its modifier is at the reference. `drop1()` leaves such main effects out. `car::Anova()` by default tests them
+#' without their interactions (type II). Nothing is refitted, and there is no likelihood, so two fits cannot be compared.
+#'
+#' @param object A `plaft` fit.
+#' @param scope Formula or character vector: the terms to test. By default, those that are in no interaction.
+#' @param x The result.
+#' @param digits Whole number of significant digits.
+#' @param ... Not used.
+#' @return A data frame of classes `plaft_anova` and `anova` with a row for each term: `Df`, `Chisq` and `Pr(>Chisq)`.
+#'   With clusters the reference is F, and the columns are `Df`, `F` and `Pr(>F)`. `tidy()` gives `term`, `df`,
+#'   `statistic` and `p.value`.
+#' @examples
+#' fit <- plaft_dml(Surv(rfstime, status) ~ hormon + hormon:factor(meno) | meno + age + nodes + pgr, survival::gbsg,
+#'   folds = 2, seed = 1
+#' )
+#' anova(fit)
+#' @export
+anova.plaft <- function(object, ...) {
+  if (any(vapply(list(...), inherits, NA, "plaft"))) {
+    abort("argument", "Two fits cannot be compared, as they have no likelihood.",
+      remedy = "Call anova() on the larger alone, which tests each of its terms."
+    )
+  }
+  mention_ignored(...)
+  term_tests(read_fit(object), without_interactions = FALSE)
+}
+
+#' @rdname anova.plaft
+#' @export
+drop1.plaft <- function(object, scope, ...) {
+  mention_ignored(...)
+  table <- term_tests(read_fit(object), without_interactions = FALSE)
+  if (missing(scope)) scope <- stats::drop.scope(terms(object))
+  if (inherits(scope, "formula")) scope <- labels(terms(stats::update.formula(terms(object), scope)))
+  check_that(scope, is.character(scope) && all(scope %in% rownames(table)), paste("among", toString(rownames(table))))
+  structure(table[scope, ], heading = attr(table, "heading")[1L])
+}
+
+#' @param mod A `plaft` fit.
+#' @param type String or number: II or III.
+#' @param ... Not used.
+#' @noRd
+#' @exportS3Method car::Anova
+Anova.plaft <- function(mod, type = "II", ...) { # nolint: object_name_linter.
+  mention_ignored(...)
+  type <- check_choice(as.character(type), c("II", "III", "2", "3"), "type")
+  term_tests(read_fit(mod), without_interactions = type %in% c("II", "2"))
+}
+
+#' For each coefficient, the number of its term.
+#' @param fit A `plaft` fit.
+#' @noRd
+assign_of <- function(fit) {
+  count <- length(labels(terms(fit)))
+  if (count %in% c(1L, length(fit$coefficients))) {
+    return(rep_len(seq_len(count), length(fit$coefficients)))
+  }
+  described <- function(model) describe_exposures(model, model$columns, model$frame)
+  fit$assign %||% described(exposure_model(fit))$assign
+}
+
+#' @param fit A `plaft` fit.
+#' @param without_interactions Logical: whether a term is tested as if the terms that contain it were zero.
+#' @noRd
+term_tests <- function(fit, without_interactions) {
+  assign <- assign_of(fit)
+  holds <- attr(terms(fit), "factors") > 0L
+  wider <- lapply(seq_len(ncol(holds)), function(term) setdiff(which(colSums(holds[, term] & !holds) == 0L), term))
+  tests <- vapply(seq_len(ncol(holds)), function(term) {
+    own <- diag(length(assign))[assign == term, , drop = FALSE]
+    held <- assign %in% wider[[term]]
+    if (without_interactions && any(held)) {
+      own[, held] <- -t(solve(fit$vcov[held, held], fit$vcov[held, assign == term, drop = FALSE], tol = 0))
+    }
+    wald_test(fit, own)
+  }, numeric(3L))
+  table <- data.frame(tests["df", ], tests["statistic", ], tests["p.value", ], row.names = colnames(holds))
+  names(table) <- if (is.finite(fit$df)) c("Df", "F", "Pr(>F)") else c("Df", "Chisq", "Pr(>Chisq)")
+  if (is.finite(fit$df)) table[["F"]] <- table[["F"]] / table$Df
+  heading <- c(
+    "Wald tests that a term has no effect on survival time.",
+    if (any(lengths(wider) > 0L)) {
+      paste("A term within an interaction is tested", if (without_interactions) {
+        "as if there were no interaction."
+      } else {
+        "where the rest of that interaction is at its reference."
+      })
+    }
+  )
+  structure(table, class = c("plaft_anova", "anova", "data.frame"), heading = heading)
+}
+
+#' @rdname anova.plaft
+#' @method print plaft_anova
+#' @export
+print.plaft_anova <- function(x, digits = 3, ...) {
+  say(attr(x, "heading"))
+  print(structure(x, class = c("anova", "data.frame"), heading = NULL), digits = digits, signif.stars = FALSE)
+  invisible(x)
+}
+
+#' @rdname anova.plaft
+#' @export
+tidy.plaft_anova <- function(x, ...) {
+  as_tidy(data.frame(term = rownames(x), df = x[[1L]], statistic = x[[2L]], p.value = x[[3L]]))
+}
+
+#' @rdname anova.plaft
+#' @export
+plot.plaft_anova <- function(x, ...) {
+  check_no_dots(...)
+  table <- as.data.frame(tidy(x))
+  table$label <- top_down(paste0(wrapped(table$term), "\n", p_text(table$p.value)))
+  table$evidence <- -log10(pmax(table$p.value, .Machine$double.eps))
+  canvas(table, ggplot2::aes(.data$evidence, .data$label)) +
+    ggplot2::geom_col(fill = plot_colours[1L], width = 0.5) +
+    ggplot2::geom_vline(xintercept = -log10(0.05), linetype = "dashed", colour = "grey45") +
+    ggplot2::labs(y = NULL) +
+    figure_titles("Evidence for each term", "The dashed line is p = 0.05", x = "-log10(p)")
+}

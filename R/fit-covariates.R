@@ -1,0 +1,40 @@
+# A fit's covariates, which it does not keep, read again from its data.
+
+#' The covariates' `terms`, and the checked `columns` of their variables for the fit's subjects.
+#' @param fit A `plaft` fit.
+#' @param data Data frame from `fitted_data()`.
+#' @noRd
+covariates_again <- function(fit, data) {
+  formula <- fit$formula
+  environment(formula) <- formula_scope(fit)
+  # `.` stands for what it stood for, whatever columns the data have gained.
+  design <- as.list(fit$call)[intersect(c("weights", "cluster"), names(fit$call))]
+  reserved <- if (is.null(fit$swept)) unlist(lapply(design, names_in)) else setdiff(names(data), fit$swept)
+  for (name in setdiff(fit$swept, names(data))) refuse_absent(name, data)
+  model <- suppressMessages(read_formula(formula, data, reserved, adjust = TRUE))$covariates
+  list(terms = model$terms, columns = subject_columns(model$variables, fit, data, environment(formula)))
+}
+
+#' Some variables for the fit's subjects, as numbers or factors.
+#' @param variables Named list of language objects.
+#' @param fit A `plaft` fit.
+#' @param data Data frame.
+#' @param scope Environment.
+#' @noRd
+subject_columns <- function(variables, fit, data, scope) {
+  rows <- fit$subjects$rows
+  Map(function(variable, name) {
+    column <- suppressWarnings(read_column(variable, data, scope, fit$subjects$size, sparse = TRUE))
+    check_column(take_rows(column, rows), name, rows)
+  }, variables, names(variables))
+}
+
+#' As `covariates_again()`, but `NULL` if the user gave no data and the fit's cannot be found.
+#' @param fit A `plaft` fit.
+#' @param data The user's data frame, or `NULL`.
+#' @param caller Environment.
+#' @noRd
+covariates_if_found <- function(fit, data, caller) {
+  read <- function() covariates_again(fit, fitted_data(fit, data, caller))
+  if (is.null(data)) tryCatch(read(), plaftdml_error = function(error) NULL) else read()
+}

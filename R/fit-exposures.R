@@ -1,0 +1,133 @@
+# A fit's exposure terms, as a function of the columns that they are made from.
+
+# New values are evaluated beside this many fitted rows, which must come out as they did in the fit.
+witness_rows <- 50L
+
+#' The `terms`, `variables` and `is_modifier` of a fit's exposures, and for the subjects: the checked `columns` of those
+#' variables, and the `frame` of their inputs. `is_exposure` says which inputs are not mere modifiers.
+#' @param fit A `plaft` fit.
+#' @param data The user's data frame, or `NULL`. Only a fit of format 1 needs it.
+#' @param caller Environment.
+#' @noRd
+exposure_model <- function(fit, data = NULL, caller = globalenv()) {
+  if (!is.null(data) || is.null(fit$inputs)) data <- fitted_data(fit, data, caller)
+  sides <- split_bar(fit$formula[[3L]])
+  model <- read_terms(sides$exposures)
+  model$is_modifier <- suppressMessages(find_modifiers(model, named_covariates(sides)))
+  model$scope <- formula_scope(fit)
+  size <- fit$subjects$size
+  inputs <- fit$inputs %||% exposure_inputs(model$variables, data, model$scope)
+  model$frame <- lapply(row_inputs(inputs, size), take_rows, rows = fit$subjects$rows)
+  model$reads <- lapply(model$variables, function(variable) intersect(column_names(variable), names(model$frame)))
+  model$is_exposure <- stats::setNames(names(model$frame) %in% unlist(model$reads[!model$is_modifier]), names(model$frame))
+  model$written <- model$variables
+  model$variables <- lapply(model$variables, freeze, inputs = inputs, scope = model$scope, size = size)
+  model$columns <- Map(function(variable, name) {
+    column <- suppressWarnings(read_column(variable, inputs, model$scope, size))
+    check_column(take_rows(column, fit$subjects$rows), name, fit$subjects$rows)
+  }, model$variables, names(model$variables))
+  model$values <- fit$subjects$exposure
+  if (!is_same_matrix(expand_terms(model, model$columns), model$values)) {
+    abort("data", "The exposure terms no longer give the values that were fitted.",
+      remedy = "Restore the variables and functions that the formula reads, or fit again."
+    )
+  }
+  model
+}
+
+#' @param a,b Numeric matrices.
+#' @noRd
+is_same_matrix <- function(a, b) identical(dim(a), dim(b)) && isTRUE(all.equal(unname(a), unname(b), tolerance = 1e-9))
+
+#' An expression that means for new rows what it meant for the fitted ones: its knots, means and the like are written
+#' out, and its functions name their packages.
+#' @param expression Language object or constant.
+#' @param inputs Named list of the columns and constants that it reads.
+#' @param scope Environment.
+#' @param size Number of rows in the data.
+#' @noRd
+freeze <- function(expression, inputs, scope, size) {
+  if (!is.language(expression) || is_call_to(expression, c("function", "~", "::"))) {
+    return(expression)
+  }
+  picked <- column_inputs(expression)
+  if (length(picked) == 1L && identical(picked[[1L]], expression) && names(picked) %in% names(inputs)) {
+    value <- inputs[[names(picked)]]
+    return(if (NROW(value) == size) as.name(names(picked)) else value)
+  }
+  if (is.name(expression)) {
+    return(expression)
+  }
+  expression <- as.call(c(expression[[1L]], lapply(as.list(expression)[-1L], freeze, inputs, scope, size)))
+  head <- if (is.name(expression[[1L]])) as.character(expression[[1L]]) else ""
+  # A fit may be opened where splines is not attached.
+  if (head %in% c("ns", "bs") && !exists(head, scope, mode = "function")) {
+    expression[[1L]] <- call("::", quote(splines), expression[[1L]])
+  }
+  value <- catching(suppressWarnings(evaluate_column(expression, inputs, scope)), function(error) NULL)
+  if (is.null(value) || !is.atomic(value)) {
+    expression
+  } else if (NROW(value) != size) {
+    value
+  } else {
+    stats::makepredictcall(value, expression)
+  }
+}
+
+#' The exposure columns at some values of the inputs. A row with a missing value has missing columns.
+#' @param model List from `exposure_model()`.
+#' @param values Named list of equally long columns, one for each input.
+#' @noRd
+exposure_at <- function(model, values) {
+  extremes <- function(input) {
+    if (is_category(input)) which(!duplicated(input)) else if (!is.matrix(input)) c(which.min(input), which.max(input))
+  }
+  known <- c(spread_over(seq_len(nrow(model$values)), witness_rows), unlist(lapply(model$frame, extremes)))
+  stacked <- Map(stack_input, lapply(model$frame, take_rows, rows = known), values[names(model$frame)], names(model$frame))
+  size <- NROW(stacked[[1L]])
+  columns <- Map(function(variable, fitted, name) {
+    column <- suppressWarnings(read_column(variable, stacked, model$scope, size))
+    if (!is.factor(fitted)) {
+      return(check_column(column, name, seq_len(size) - length(known)))
+    }
+    check_known_levels(column, levels(fitted), name)
+    factor(as.character(column), levels(fitted))
+  }, model$variables, model$columns, names(model$variables))
+  all <- expand_terms(model, columns)
+  if (!is_same_matrix(all[seq_along(known), , drop = FALSE], model$values[known, , drop = FALSE])) {
+    abort("formula", "An exposure term depends on the other rows, so it has no value for new ones.",
+      remedy = "Make it a column of the data, and fit again."
+    )
+  }
+  all[-seq_along(known), , drop = FALSE]
+}
+
+#' Fitted values of an input, followed by new ones in the same class.
+#' @param fitted,new Vectors, factors or matrices.
+#' @param name String.
+#' @noRd
+stack_input <- function(fitted, new, name) {
+  if (is.factor(fitted) || is.character(fitted) || is.logical(fitted)) {
+    check_known_levels(new, as.character(sort(unique(fitted))), name)
+    return(fitted[c(seq_along(fitted), match(as.character(new), as.character(fitted)))])
+  }
+  usable <- (is.numeric(new) || identical(class(new), class(fitted)) || all(is.na(new))) && NCOL(new) == NCOL(fitted)
+  check_that(new, usable, if (is.matrix(fitted)) paste("a matrix of", counted(ncol(fitted), "column")) else "numeric", name)
+  if (is.matrix(fitted)) {
+    return(rbind(fitted, new))
+  }
+  replace(fitted[c(seq_along(fitted), rep(1L, length(new)))], -seq_along(fitted), new)
+}
+
+#' @param values Vector or factor.
+#' @param levels Character vector.
+#' @param name String.
+#' @noRd
+check_known_levels <- function(values, levels, name) {
+  unknown <- setdiff(as.character(values), c(levels, NA))
+  if (length(unknown) > 0L) {
+    abort("argument", "No fitted subject has ", backtick(name), " = ", enumerate(quoted(unknown)), ".",
+      remedy = paste0("Choose from ", enumerate(quoted(levels), few_categories), ".")
+    )
+  }
+}

@@ -1,0 +1,102 @@
+# Values of a fit's exposures: those that a user names, and those to take when none are named.
+
+# A number with no more values than this is shown value by value.
+few_values <- 4L
+
+#' @param input Vector, factor or matrix.
+#' @noRd
+is_category <- function(input) {
+  !is.matrix(input) && (is.factor(input) || is.character(input) || length(unique(input)) <= few_values)
+}
+
+#' Every value of a category in the order of its levels, or else some quantiles, rounded.
+#' @param model List from `exposure_model()`.
+#' @param name String, an input.
+#' @param probabilities Numeric vector.
+#' @noRd
+usual_values <- function(model, name, probabilities = c(0.25, 0.5, 0.75)) {
+  input <- model$frame[[name]]
+  if (is.matrix(input)) {
+    return(matrix(0, 1L, ncol(input)))
+  }
+  readers <- model$columns[vapply(model$reads, identical, NA, name)]
+  levels <- Find(is.factor, readers)
+  if (is_category(input) || (!is.null(levels) && length(unique(input)) <= nlevels(levels))) {
+    first <- which(!duplicated(input))
+    return(input[first][order((levels %||% input)[first], input[first])])
+  }
+  quantiles <- stats::quantile(as.double(input), probabilities, names = FALSE)
+  digits <- 2 - floor(log10(stats::sd(input)))
+  unique(clamp(round(quantiles, digits - 1), min(input), max(input)))
+}
+
+#' The exposures against which others are set unless the user says otherwise: the first level, or the median.
+#' @param model List from `exposure_model()`.
+#' @noRd
+usual_reference <- function(model) {
+  lapply(stats::setNames(nm = names(which(model$is_exposure))), function(name) {
+    take_rows(usual_values(model, name, 0.5), 1L)
+  })
+}
+
+#' The user's values of the exposures as a named list of equally long columns. Those not named are at the reference.
+#' @param values Any object: a vector for the only exposure, or a named list or data frame.
+#' @param model List from `exposure_model()`.
+#' @param argument String, the argument's name.
+#' @noRd
+read_exposure_values <- function(values, model, argument) {
+  reference <- usual_reference(model)
+  expected <- paste("a list or data frame with values of", enumerate(backtick(names(reference))))
+  if (is.atomic(values) && length(values) > 0L && length(names(values)) > 0L && all(names(values) %in% names(reference))) {
+    values <- as.list(values)
+  }
+  if (is.atomic(values) && length(reference) == 1L) values <- stats::setNames(list(values), names(reference))
+  check_that(values, is.list(values) && any(names(values) %in% names(reference)), expected, argument)
+  for (name in setdiff(names(values), names(model$frame))) {
+    if (!is.data.frame(values)) check_choice(name, names(reference), paste("A name in", argument))
+  }
+  given <- intersect(names(reference), names(values))
+  reference[given] <- unclass(values)[given]
+  sizes <- vapply(reference, NROW, 1L)
+  whole <- min(sizes) > 0L && all(sizes %in% c(1L, max(sizes))) && !any(vapply(reference, anyNA, NA))
+  check_that(values, whole, "equally many values of each exposure, none of them missing", argument)
+  recycle_rows(reference, max(sizes))
+}
+
+#' @param columns List of vectors, factors or matrices.
+#' @param size Number of rows wanted.
+#' @noRd
+recycle_rows <- function(columns, size) {
+  lapply(columns, function(column) take_rows(column, rep_len(seq_len(NROW(column)), size)))
+}
+
+#' Warns of exposures that lie outside those that were fitted.
+#' @param values Named list of columns.
+#' @param model List from `exposure_model()`.
+#' @noRd
+warn_outside <- function(values, model) {
+  for (name in names(Filter(is.numeric, model$frame[names(values)]))) {
+    seen <- range(model$frame[[name]])
+    if (any(values[[name]] < seen[1L] | values[[name]] > seen[2L], na.rm = TRUE)) {
+      warn("extrapolation", paste0(
+        backtick(name), " ran from ", format(seen[1L]), " to ", format(seen[2L]), " in the fit. Results outside that ",
+        "range rest on the formula alone."
+      ))
+    }
+  }
+}
+
+#' "dose = 2, arm = A", for each row.
+#' @param values Named list of equally long columns.
+#' @noRd
+value_labels <- function(values) {
+  text <- function(column) {
+    if (is.matrix(column)) apply(column, 1L, toString) else if (is.numeric(column)) signif(column, 6L) else column
+  }
+  do.call(paste, c(unname(Map(paste, names(values), "=", lapply(values, text))), sep = ", "))
+}
+
+#' A data frame of columns that may be matrices.
+#' @param columns Named list of equally long columns.
+#' @noRd
+as_frame <- function(columns) structure(columns, class = "data.frame", row.names = .set_row_names(NROW(columns[[1L]])))
