@@ -7,7 +7,6 @@
 #' @noRd
 check_covariates <- function(columns, swept, cohort) {
   columns <- Map(check_column, columns, names(columns), list(cohort$rows), names(columns) %in% swept)
-  check_no_copies(with_suspects(columns, cohort), cohort)
   for (name in intersect(swept, names(columns))) check_not_identifier(columns[[name]], name, cohort$rows)
   Map(mention_spellings, columns, names(columns))
   columns

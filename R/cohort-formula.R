@@ -40,6 +40,8 @@ read_formula <- function(formula, data, reserved, adjust) {
   if ("." %in% named) check_named(data)
   covariates <- read_terms(sides$covariates %||% 1, others[!is.na(others) & nzchar(others)])
   check_operators(sides$covariates, covariates, is_exposure = FALSE, data, scope)
+  # The time of entry is known at entry, so it may be adjusted for.
+  taken$entry <- if (is_call_to(formula[[2L]], "Surv")) column_names(surv_parts(formula[[2L]])$entry)
   check_overlap(taken, covariates$variables, data, scope)
   covariates$swept <- if ("." %in% named) setdiff(others, named)
   # A modifier's own effect belongs to f, so it is a covariate whether or not it was named as one.
@@ -216,7 +218,7 @@ find_modifiers <- function(exposures, named) {
   stats::setNames(!names(exposures$variables) %in% leading, names(exposures$variables))
 }
 
-#' @param taken List of character vectors: the columns of the `outcome` and of the `exposure`.
+#' @param taken List of character vectors: the columns of the `outcome`, the `exposure` and any `entry`.
 #' @param covariates Named list of expressions.
 #' @param data Data frame or `NULL`.
 #' @param scope Environment of the formula.
@@ -230,7 +232,7 @@ check_overlap <- function(taken, covariates, data, scope) {
   used <- unlist(lapply(covariates, column_names))
   clashes <- list(
     "the outcome and the exposure" = intersect(taken$outcome, taken$exposure),
-    "the outcome and a covariate" = intersect(taken$outcome, used),
+    "the outcome and a covariate" = intersect(setdiff(taken$outcome, taken$entry), used),
     "the exposure and a covariate" = intersect(taken$exposure, used)
   )
   for (roles in names(clashes)) {

@@ -24,13 +24,14 @@ coarseness <- function(events) {
 #' `NULL`, or the grid's `width`, whether it was `detected`, and what `find_rounding()` gives.
 #' @param time,status Numeric vectors.
 #' @param recording List with the `resolution` and the `rounding`, each of which may be `NULL`.
+#' @param from_origin Logical: whether everyone was followed from time zero.
 #' @noRd
-find_grid <- function(time, status, recording) {
+find_grid <- function(time, status, recording, from_origin = TRUE) {
   # Differences of dates over 365.25 are equal only to rounding error.
   time <- signif(time, 10L)
   width <- recording$resolution %||% detect_width(time[status == 1])
   if (!is.null(width) && width > 0) {
-    rounding <- find_rounding(time, status, width, recording$rounding)
+    rounding <- find_rounding(time, status, width, recording$rounding, from_origin)
     c(list(width = width, detected = is.null(recording$resolution)), rounding)
   }
 }
@@ -66,7 +67,7 @@ spread_times <- function(cohort, reach = cohort$grid$reach) {
   width <- cohort$grid$width
   censored <- cohort$status == 0
   upper <- pmax(time + reach * width, width / 2)
-  lower <- pmax(time + (reach - 1) * width, 0)
+  lower <- pmax(time + (reach - 1) * width, pmin(entry_edges(cohort, reach), upper - width / 100), 0)
   # Distances from the mean keep the order the same however an exposure is coded.
   distances <- round(abs(standard_columns(cohort$exposure)$values), 8L)
   order <- do.call(order, unname(c(list(censored, time), asplit(distances, 2L), list(cohort$weights))))
@@ -81,6 +82,25 @@ spread_times <- function(cohort, reach = cohort$grid$reach) {
     spread[censored & time > 0] <- time[censored & time > 0]
   }
   log(spread)
+}
+
+#' When each subject became at risk. Whoever entered on the grid could not leave in the same cell, so that is its end.
+#' @param cohort List with the `grid`, and perhaps the times `entered`.
+#' @param reach Number.
+#' @noRd
+entry_edges <- function(cohort, reach) {
+  entered <- cohort$entered %||% 0
+  width <- cohort$grid$width
+  entered + (entered > 0) * is_on_grid(entered[entered > 0], width) * reach * width
+}
+
+#' The log entry times that go with spread exits, or `NULL` without delayed entry.
+#' @param cohort List, as for `spread_times()`.
+#' @param y Numeric vector from `spread_times()`.
+#' @param reach Number.
+#' @noRd
+spread_entries <- function(cohort, y, reach = cohort$grid$reach) {
+  if (!is.null(cohort$entered)) pmin(log(entry_edges(cohort, reach)), y - 1e-9)
 }
 
 #' The times at which censorings pile up.

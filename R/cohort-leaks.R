@@ -18,12 +18,16 @@ leak_chance <- 1e-4
 # The hazard ratio, of subjects without a value to those with one, that the test of missing values looks for.
 early_hazard_ratio <- 30
 
-#' A named character vector of doubts.
-#' @param columns Named list of numeric vectors or matrices, and factors, with their missing values.
-#' @param cohort List with `y` and `status`.
+#' Refuses copies of the outcome, and returns a named character vector of doubts about the rest.
+#' @param columns Named list of the covariates, with their missing values.
+#' @param cohort List with `y` and `status`, and perhaps `entry`.
 #' @noRd
-leak_doubts <- function(columns, cohort) {
-  c(leak = doubt_giveaway(columns, cohort), missing_early = doubt_missing_early(columns, cohort))
+check_leaks <- function(columns, cohort) {
+  followed <- since_entry(cohort)
+  columns <- with_suspects(columns, followed)
+  check_no_copies(columns, cohort)
+  if (!is.null(cohort$entry)) check_no_copies(columns, followed)
+  c(leak = doubt_giveaway(columns, followed), missing_early = doubt_missing_early(columns, followed))
 }
 
 #' @param columns Named list of columns.

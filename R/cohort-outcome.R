@@ -1,7 +1,7 @@
 # The left side of the formula. The arguments of Surv() are read here and not by Surv(), which would
 # turn a whole class of a 0/1/2 status into NA.
 
-#' `time` and `status` for every row of the data, with their `labels`.
+#' `time`, `status` and any `entry` for every row of the data, with their `labels`.
 #' @param expression Language object.
 #' @param data Data frame or `NULL`.
 #' @param scope Environment.
@@ -10,25 +10,42 @@ read_outcome <- function(expression, data, scope) {
   if (!is_call_to(expression, "Surv")) {
     return(read_surv_object(expression, data, scope))
   }
+  parts <- surv_parts(expression)
+  type <- evaluate_column(parts$type, NULL, scope)
+  expected <- if (is.null(parts$entry)) "right" else "counting"
+  if (!is.null(type) && !identical(pmatch(type, expected), 1L)) refuse_censoring(type)
+  duration <- function(time, size = nrow(data)) {
+    column <- read_column(time, data, scope, size)
+    if (inherits(evaluate_column(time, data, scope), c("Date", "POSIXt"))) {
+      abort("time", backtick(label_of(time)), " holds dates, not durations.", remedy = "Subtract each subject's start date.")
+    }
+    column
+  }
+  outcome <- list(time = duration(parts$time), labels = c(label_of(parts$time), label_of(parts$status)))
+  size <- NROW(outcome$time)
+  outcome$status <- if (is.null(parts$status)) rep(1, size) else read_column(parts$status, data, scope, size)
+  if (!is.null(parts$entry)) {
+    outcome$labels[3L] <- label_of(parts$entry)
+    outcome$entry <- duration(parts$entry, size)
+  }
+  outcome
+}
+
+#' The expressions of the `time`, `status`, `entry` and `type` in a call of `Surv()`.
+#' @param expression Call.
+#' @noRd
+surv_parts <- function(expression) {
   arguments <- tryCatch(as.list(match.call(survival::Surv, expression))[-1L], error = function(error) {
     abort("outcome", "Surv() has an ", conditionMessage(error), ".", remedy = "Write `Surv(time, status)`.")
   })
-  type <- evaluate_column(arguments[["type"]], NULL, scope) %||% "right"
   counting <- !is.null(arguments[["time2"]]) && !is.null(arguments[["event"]])
-  if (!identical(pmatch(type, "right"), 1L)) refuse_censoring(type) else if (counting) refuse_censoring("counting")
-  time <- arguments[["time"]]
-  if (!is.null(arguments[["origin"]])) time <- call("-", time, arguments[["origin"]])
-  status <- arguments[["event"]] %||% arguments[["time2"]]
-  outcome <- list(time = read_column(time, data, scope, nrow(data)), labels = c(label_of(time), label_of(status)))
-  if (inherits(evaluate_column(time, data, scope), c("Date", "POSIXt"))) {
-    abort(
-      "time", backtick(outcome$labels[1L]), " holds dates, not durations.",
-      remedy = "Subtract each subject's start date."
-    )
+  since_origin <- function(name) {
+    if (is.null(arguments[["origin"]])) arguments[[name]] else call("-", arguments[[name]], arguments[["origin"]])
   }
-  size <- NROW(outcome$time)
-  outcome$status <- if (is.null(status)) rep(1, size) else read_column(status, data, scope, size)
-  outcome
+  list(
+    time = since_origin(if (counting) "time2" else "time"), status = arguments[["event"]] %||% arguments[["time2"]],
+    entry = if (counting) since_origin("time"), type = arguments[["type"]]
+  )
 }
 
 #' @param expression Language object that should give a `Surv` object.
@@ -43,27 +60,33 @@ read_surv_object <- function(expression, data, scope) {
       "outcome", "The outcome ", backtick(label), " is not a survival time.", remedy = "Write `Surv(time, status)`."
     )
   }
-  if (attr(value, "type") != "right") refuse_censoring(attr(value, "type"))
+  if (!attr(value, "type") %in% c("right", "counting")) refuse_censoring(attr(value, "type"))
   columns <- read_column(expression, data, scope, nrow(data))
-  list(time = columns[, 1L], status = columns[, 2L], labels = c(label, label))
+  count <- ncol(columns)
+  outcome <- list(time = columns[, count - 1L], status = columns[, count], labels = rep(label, count))
+  # Surv() has erased each entry that was not before its exit.
+  if (count == 3L) outcome$entry <- ifelse(is.na(columns[, 1L]), columns[, 2L], columns[, 1L])
+  outcome
 }
 
 #' @param type String, a type of `Surv` object.
 #' @noRd
 refuse_censoring <- function(type) {
   what <- switch(as.character(type)[1L],
-    counting = "start and stop times (delayed entry or time-varying covariates)",
+    counting = ,
+    right = "a `type` that does not agree with its number of times",
     mstate = ,
     mright = ,
     mcounting = "a multi-state status",
     paste(type[1L], "censoring")
   )
   abort("outcome", "The outcome has ", what, ", and the model is for right-censored times alone.",
-    remedy = "Give one row for each subject, as `Surv(time, status)`, with a status that marks one kind of event."
+    remedy = "Write `Surv(time, status)` or `Surv(entry, exit, status)`, with a status that marks one kind of event."
   )
 }
 
-#' `y`, the log time, and a 0/1 `status`, for the rows kept. Times on a `grid` come as `recorded` too.
+#' `y`, the log time, and a 0/1 `status`, for the rows kept. Times on a `grid` come as `recorded` too. With
+#' delayed entry there are also the times `entered`, and their logarithm, `entry`.
 #' @param outcome List from `read_outcome()`.
 #' @param rows Integer vector.
 #' @param recording List from `recording_of()`.
@@ -97,13 +120,16 @@ check_outcome <- function(outcome, rows, recording) {
       remedy = "Check its coding: 1 or TRUE is an event, and 0 or FALSE a censoring."
     )
   }
-  grid <- find_grid(time, status, recording)
+  entered <- check_entry(outcome, rows, time)
+  late <- if (!is.null(entered)) list(entry = log(entered), entered = entered)
+  grid <- find_grid(time, status, recording, from_origin = is.null(entered))
   if (is.null(grid)) {
     refuse_times(list(zero = time == 0))
-    return(list(y = log(time), status = status))
+    return(c(list(y = log(time), status = status), late))
   }
   # Until the times are spread, a zero stands in the middle of the narrowest cell that it can have.
-  list(y = log(pmax(time, min(time[time > 0], grid$width) / 4)), status = status, recorded = time + 0, grid = grid)
+  y <- log(pmax(time, min(time[time > 0], grid$width) / 4))
+  c(list(y = y, status = status, recorded = time + 0, grid = grid), late)
 }
 
 #' @param status Vector, for every row of the data.

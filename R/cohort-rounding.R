@@ -24,10 +24,11 @@ rounding_tuning <- list(
 #' @param time,status Numeric vectors.
 #' @param width Number.
 #' @param rounding `NULL`, or the string that the user gave.
+#' @param from_origin Logical: whether everyone was followed from time zero. If not, the first cells say nothing.
 #' @noRd
-find_rounding <- function(time, status, width, rounding) {
+find_rounding <- function(time, status, width, rounding, from_origin = TRUE) {
   chances <- (names(rounding_reach) %in% (rounding %||% names(rounding_reach))) + 0
-  if (is.null(rounding)) {
+  if (is.null(rounding) && from_origin) {
     cells <- first_cells(time / width, status)
     evidence <- vapply(rounding_reach, rounding_evidence, 1, cells = cells)
     if (all(is.finite(evidence))) chances <- exp(evidence - max(evidence))
@@ -91,9 +92,13 @@ allow_for_rounding <- function(solution, blocks, cohort, control) {
   if (!isTRUE(cohort$grid$doubt > 0)) {
     return(solution)
   }
-  change <- spread_times(cohort, cohort$grid$reach + cohort$grid$doubt) - cohort$y
+  reach <- cohort$grid$reach + cohort$grid$doubt
+  y <- spread_times(cohort, reach)
+  entry <- spread_entries(cohort, y, reach)
+  change <- y - cohort$y
   moved <- lapply(blocks, function(rows) {
     rows$outcome_residual <- rows$outcome_residual + change[rows$subjects]
+    if (!is.null(entry)) rows$entry_residual <- rows$outcome_residual + (entry - y)[rows$subjects]
     # The weights are held as they are.
     if (!is.null(rows$rank_slope)) rows$rank_slope <- 0 * rows$rank_slope
     rows

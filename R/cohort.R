@@ -6,6 +6,7 @@
 #' `covariates`, `weights` with mean 1, `cluster` as integers from 1, and `rows`, the positions in the
 #' data. `factors` is from `encode_exposures()` and `large_factors` from `encode_covariates()`. `notes` holds what a fit
 #' records, and `doubts` what it warns of. Times on a `grid` are spread in `y`, and kept as they were `recorded`.
+#' With delayed entry it has the times `entered`, and their logarithm, `entry`.
 #' @param formula Formula.
 #' @param data Data frame, or `NULL` to find the variables in the formula's environment.
 #' @param given List from `read_call()`, which may hold `subset`, `weights` and `cluster`.
@@ -19,7 +20,7 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   read <- read_variables(formula, data, given, adjust)
   rows <- subset_rows(given$subset, data, read$size)
   check_design(read$design, rows)
-  needed <- c(stats::setNames(read$outcome[c("time", "status")], read$outcome$labels), read$exposures)
+  needed <- c(stats::setNames(read$outcome[names(read$outcome) != "labels"], read$outcome$labels), read$exposures)
   kept <- keep_rows(rows, needed, read$covariates, read$design$weights, na_action)
   rows <- kept$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
@@ -29,9 +30,13 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   cohort$weights <- as.vector(weights / mean(weights))
   cluster <- read$design$cluster[rows]
   cohort$cluster <- if (is.null(cluster)) seq_along(rows) else match(cluster, unique(cluster))
+  if (!is.null(cohort$entry)) {
+    check_one_row_each(cohort, read$outcome$time[rows], take(Filter(is.atomic, c(read$design, data %||% read$covariates))))
+  }
   inputs <- row_inputs(read$inputs, read$size)
   exposure <- encode_exposures(read$model$exposures, take(read$exposures), rows, cohort$status, inputs)
   covariates <- check_covariates(take(read$covariates), read$model$covariates$swept, cohort)
+  leaks <- check_leaks(covariates, cohort)
   adjustment <- encode_covariates(read$model$covariates, covariates, length(rows), afford)
   cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
   cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
@@ -43,10 +48,13 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   ))
   check_identified(cohort)
   cohort$doubts <- c(
-    leak_doubts(with_suspects(covariates, cohort), cohort), information_doubts(cohort, exposure$groups),
-    ties = doubt_clumps(cohort, recording)
+    leaks, information_doubts(cohort, exposure$groups), ties = doubt_clumps(cohort, recording),
+    thin_start = doubt_thin_start(cohort)
   )
-  if (!is.null(cohort$grid)) cohort$y <- spread_times(cohort)
+  if (!is.null(cohort$grid)) {
+    cohort$y <- spread_times(cohort)
+    cohort$entry <- spread_entries(cohort, cohort$y)
+  }
   cohort
 }
 

@@ -45,10 +45,16 @@ linear_fit <- function(coefficients, covariance, design, cohort) {
 #' @noRd
 fit_parametric <- function(cohort, distribution) {
   design <- linear_design(cohort)
+  robust <- cohort$notes$weighted || !is.null(cohort$notes$clusters)
+  if (!is.null(cohort$entry)) {
+    model <- fit_truncated(error_laws[[distribution]], design$x, cohort$y, cohort$entry, cohort$status, cohort$weights)
+    if (!model$converged) warn("convergence", "The likelihood's maximum was not reached. Use fewer covariates.")
+    return(linear_fit(model$coefficients[-1L], model$covariance(if (robust) cohort$cluster), design, cohort))
+  }
   outcome <- survival::Surv(linear_times(cohort), cohort$status) ~ design$x
   model <- survival::survreg(outcome, weights = cohort$weights, dist = distribution, x = TRUE)
   covariance <- model$var
-  if (cohort$notes$weighted || !is.null(cohort$notes$clusters)) {
+  if (robust) {
     # survreg()'s own robust variance leaves the weights out of the scores in some versions.
     covariance <- crossprod(rowsum(cohort$weights * residuals(model, "dfbeta", weighted = FALSE), cohort$cluster))
   }
@@ -61,6 +67,7 @@ fit_parametric <- function(cohort, distribution) {
 #' @param resamples Integer.
 #' @noRd
 fit_semiparametric <- function(cohort, estimator, resamples) {
+  if (!is.null(cohort$entry)) refuse_with_entry("aftgee", "Leave this estimator out.")
   check_installed("aftgee", "This estimator")
   design <- linear_design(cohort)
   # aftgee wants the rows of a cluster together.

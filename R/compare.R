@@ -8,7 +8,7 @@
 #'
 #' All see the same rows and the same covariates, filled in as [plaft_dml()] fills them. An estimator that fails, or
 #' whose package is missing, keeps its row with `NA` and the reason, and draws a warning. The two from aftgee take
-#' minutes on thousands of rows.
+#' minutes on thousands of rows. They and IPCW cannot allow for delayed entry, and are then left out unless named.
 #'
 #' @inheritParams plaft_dml
 #' @param estimators Character vector: which to fit. By default, all of `"lognormal"`, `"loglogistic"`, `"weibull"`,
@@ -35,9 +35,8 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   check_fraction(level)
   resamples <- check_count(resamples, least = 2L)
   repeats <- check_repeats(repeats, folds)
-  estimators <- c(if (check_flag(unadjusted)) "unadjusted", estimators %||% names(estimator_labels)[-1L])
-  estimators <- unique(vapply(estimators, check_choice, "", names(estimator_labels), "estimators"))
-  check_that(estimators, length(estimators) > 0L, "one estimator or more")
+  named <- if (!is.null(estimators)) vapply(estimators, check_choice, "", names(estimator_labels), "estimators")
+  check_that(estimators, check_flag(unadjusted) || is.null(named) || length(named) > 0L, "one estimator or more")
   given <- read_call(match.call(), environment())$given
   cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, given,
     recording_of(control, learners),
@@ -49,7 +48,9 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   # What is wrong with the cohort is wrong for every estimator.
   raise_doubts(cohort$doubts)
   seed <- settle_seed(seed)
-  corrections <- intersect(c("ipcw", "leurgans"), estimators)
+  unable <- if (!is.null(cohort$entry)) c("least_squares", "gehan", "ipcw")
+  estimators <- unique(c(if (unadjusted) "unadjusted", named %||% setdiff(names(estimator_labels), c("unadjusted", unable))))
+  corrections <- setdiff(intersect(c("ipcw", "leurgans"), estimators), unable)
   if (length(corrections) > 0L) {
     orthogonal <- fit_orthogonal(cohort, learners, corrections, folds, repeats, seed, control)
   }
@@ -60,7 +61,10 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
       gehan = with_seed(seed, fit_semiparametric(cohort, estimator, resamples)),
       plug_in = fit_plug_in(cohort, learners, seed, control),
       ipcw = ,
-      leurgans = raise(orthogonal[[estimator]]),
+      leurgans = {
+        check_allows_entry(list(), cohort, estimator)
+        raise(orthogonal[[estimator]])
+      },
       fit_parametric(cohort, estimator)
     )
   }
@@ -71,10 +75,9 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
 }
 
 estimator_labels <- c(
-  unadjusted = "Unadjusted",
   lognormal = "Log-normal AFT", loglogistic = "Log-logistic AFT", weibull = "Weibull AFT",
   least_squares = "Least squares", gehan = "Gehan", plug_in = "Plug-in",
-  ipcw = "Orthogonal (IPCW)", leurgans = "Orthogonal (Leurgans)"
+  ipcw = "Orthogonal (IPCW)", leurgans = "Orthogonal (Leurgans)", unadjusted = "Unadjusted"
 )
 
 #' @param estimator String.

@@ -3,7 +3,8 @@
 #' @param smoothing `NULL`, a positive number or a positive definite matrix: \eqn{\Gamma}, the variance of the
 #'   induced smoothing, in the unit of the squared coefficient. `NULL` gives \eqn{1 / (n \, var X)}, under which
 #'   the answer does not depend on the exposure's unit. The paper uses \eqn{1/n}. With several exposures, a vector
-#'   is the diagonal, and the default centres an exposure before a modifier multiplies it.
+#'   is the diagonal, and the default centres an exposure before a modifier multiplies it. With delayed entry,
+#'   n is the number of events over the variance of their log times, if that is under 1.
 #' @param censoring_floor `NULL` or a number in (0, 1]: the least value of the censoring curve G, which caps the
 #'   weights 1/G. `NULL` takes the learner set's own: see [plaft_learners()].
 #' @param tau `NULL` or a positive number: the time, in the data's unit, at which the integrals of the censoring
@@ -121,11 +122,20 @@ smoothing_matrix <- function(smoothing, cohort) {
   dimension <- ncol(cohort$exposure)
   if (is.null(smoothing)) {
     variance <- stats::cov.wt(centre_modified(cohort$exposure, cohort), cohort$weights)$cov
-    return(chol2inv(chol(variance)) / length(cohort$y))
+    return(chol2inv(chol(variance)) / smoothing_divisor(cohort))
   }
   fits <- if (is.matrix(smoothing)) nrow(smoothing) == dimension else length(smoothing) %in% c(1L, dimension)
   check_that(smoothing, fits, paste("of the size of the", counted(dimension, "exposure column")))
   if (is.matrix(smoothing)) unname(smoothing) + 0 else diag(as.double(smoothing), dimension)
+}
+
+#' The n of the default smoothing. With delayed entry, smoothing by more than the estimate's own error biases it, and on
+#' the scale of age 1 / n is several times that. The events over the variance of their log times stand in for n.
+#' @param cohort List from `build_cohort()`.
+#' @noRd
+smoothing_divisor <- function(cohort) {
+  events <- cohort$y[cohort$status == 1]
+  if (is.null(cohort$entry) || is_constant(events)) length(cohort$y) else length(events) / min(stats::var(events), 1)
 }
 
 #' Says which of the user's settings have no effect.

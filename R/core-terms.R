@@ -11,12 +11,12 @@ core_matrix <- function(x) {
   list(size = dim(x), values = x, starts = NULL, indices = NULL)
 }
 
-#' @param response List with `y`, and where it has them `status`, `binary` and a matrix of `forced` columns.
+#' @param response List with `y`, and where it has them `status`, `entry`, `binary` and a matrix of `forced` columns.
 #' @noRd
 core_response <- function(response) {
   list(
     y = as.double(response$y), status = if (!is.null(response$status)) as.double(response$status),
-    binary = isTRUE(response$binary), forced = as.double(response$forced)
+    binary = isTRUE(response$binary), forced = as.double(response$forced), entry = response$entry
   )
 }
 
@@ -62,7 +62,9 @@ core_likelihood <- function(train, margin) {
 #' @param scale Number.
 #' @noRd
 core_loss <- function(train, rows, margin, scale) {
-  response <- core_response(list(y = train$y[rows], status = train$status[rows], binary = train$binary))
+  response <- core_response(
+    list(y = train$y[rows], status = train$status[rows], entry = train$entry[rows], binary = train$binary)
+  )
   unwrap(rust_likelihood(response, as.double(train$weights[rows]), margin, scale, terms_engine(1L)))$loss
 }
 

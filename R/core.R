@@ -49,6 +49,7 @@ core_rows <- function(cohort, subjects, ell, m, stratum = NULL, first = NULL) {
     subjects = subjects,
     stratum = stratum[subjects],
     outcome_residual = cohort$y[subjects] - ell[subjects],
+    entry_residual = if (!is.null(cohort$entry)) cohort$entry[subjects] - ell[subjects],
     exposure_residual = cohort$exposure[subjects, , drop = FALSE] - m[subjects, , drop = FALSE],
     status = cohort$status[subjects],
     weights = cohort$weights[subjects]
@@ -65,6 +66,13 @@ core_rows <- function(cohort, subjects, ell, m, stratum = NULL, first = NULL) {
 core_solve <- function(blocks, control, start = NULL, cluster = NULL) {
   unwrap(rust_solve(blocks, control$smoothing, start, cluster, engine(control)))
 }
+
+#' The mean of the moment over the pairs, at an estimate.
+#' @param blocks List of `core_rows()`.
+#' @param control A settled `plaft_control`.
+#' @param beta Numeric vector.
+#' @noRd
+core_moment <- function(blocks, control, beta) unwrap(rust_value(blocks, control$smoothing, beta, engine(control)))$moment
 
 #' As `core_solve()`, but with one Newton step from an estimate, which allows for the slopes of the rank weights.
 #' @param blocks List of `core_rows()`.

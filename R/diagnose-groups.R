@@ -82,27 +82,46 @@ exposure_targets <- function(fit, shown) {
 #' @param panels List from `diagnostic_panels()`.
 #' @noRd
 residual_curves <- function(fit, panels = diagnostic_panels(shown_variables(fit))) {
-  subjects <- data.frame(residual = subject_residuals(fit, "log_time")[, 1L], fit$subjects[c("status", "weights")])
+  subjects <- data.frame(
+    residual = subject_residuals(fit, "log_time")[, 1L], entry = entering_residuals(fit) %||% -Inf,
+    fit$subjects[c("status", "weights")]
+  )
   several <- length(unique(vapply(panels, `[[`, "", "exposure"))) > 1L
   marks <- pretty(stats::quantile(subjects$residual, c(0.005, 0.995)), 4L)
   marks <- marks[marks >= min(subjects$residual) & marks <= max(subjects$residual)]
-  curve <- function(own, arm, panel) {
-    curve <- survival::survfit(Surv(residual, status) ~ 1, own, weights = own$weights, robust = FALSE)
-    times <- sort(unique(c(min(subjects$residual), spread_over(curve$time, 300L), marks)))
-    step <- findInterval(times, curve$time) + 1L
-    value <- function(values) ifelse(times > max(curve$time), NA, c(1, values)[step])
-    data.frame(
-      group = paste(c(arm, panel$setting[nzchar(panel$setting)]), collapse = ", "), residual = times,
-      survival = value(curve$surv), lower = value(curve$lower), upper = value(curve$upper),
-      at_risk = nrow(own) - findInterval(times, sort(own$residual), left.open = TRUE), marked = times %in% marks,
-      arm = arm, panel = paste(c(if (several) panel$exposure, panel$setting[nzchar(panel$setting)]), collapse = ", ")
-    )
-  }
   curves <- lapply(panels, function(panel) {
     arms <- split(subjects[panel$rows, ], panel$arm, drop = TRUE)
-    unname(Map(curve, arms, names(arms), list(panel)))
+    # Curves can only be compared from a point at which every group has enough at risk.
+    start <- max(min(subjects$residual) - 1e-6, vapply(arms, function(own) {
+      sort(own$entry)[min(trusted_at_risk, ceiling(nrow(own) / 2))]
+    }, 1))
+    setting <- panel$setting[nzchar(panel$setting)]
+    unname(Map(function(own, arm) {
+      labels <- list(arm = arm, panel = toString(c(if (several) panel$exposure, setting)))
+      data.frame(group = toString(c(arm, setting)), group_curve(own, start, marks), labels)
+    }, arms, names(arms)))
   })
   table <- do.call(rbind, c(unlist(curves, recursive = FALSE), make.row.names = FALSE))
-  for (name in c("group", "arm", "panel")) table[[name]] <- factor(table[[name]], unique(table[[name]]))
-  table[!is.na(table$survival) | table$marked, ]
+  table[c("group", "arm", "panel")] <- lapply(table[c("group", "arm", "panel")], in_order)
+  table
+}
+
+#' One group's curve, and its numbers at risk. It has rows that are `marked` also where it has no value.
+#' @param own Data frame with `residual`, `entry`, `status` and `weights`.
+#' @param start Number.
+#' @param marks Numeric vector of residuals.
+#' @noRd
+group_curve <- function(own, start, marks) {
+  seen <- own[own$residual > pmax(own$entry, start), ]
+  curve <- if (nrow(seen) > 0L) {
+    outcome <- Surv(pmax(seen$entry, start), seen$residual, seen$status)
+    survival::survfit(outcome ~ 1, data.frame(outcome), weights = seen$weights, robust = FALSE, timefix = FALSE)
+  }
+  times <- sort(unique(c(start, spread_over(curve$time, 300L), marks)))
+  step <- findInterval(times, curve$time) + 1L
+  value <- function(values) ifelse(times < start | times > max(start, curve$time), NA, c(1, values)[step])
+  data.frame(
+    residual = times, survival = value(curve$surv), lower = value(curve$lower), upper = value(curve$upper),
+    at_risk = weight_at_risk(times, own$entry, own$residual, rep(1L, nrow(own))), marked = times %in% marks
+  )
 }

@@ -16,7 +16,11 @@ nuisance_skill <- function(fit) {
   exposure <- explained_share(subjects$exposure, split$out_of_fold$m, subjects$weights)
   table <- rbind(
     row(paste("exposure", names(exposure)), "exposure", "squared error", exposure, paste("exposure,", fit$contrasts)),
-    row("outcome", "outcome", "Gehan", 1 - gehan(split$out_of_fold$ell) / gehan(0))
+    if (is.null(subjects$entry)) {
+      row("outcome", "outcome", "Gehan", 1 - gehan(split$out_of_fold$ell) / gehan(0))
+    } else {
+      row("outcome", "outcome", "discordance", concordance_skill(split$out_of_fold$ell, subjects))
+    }
   )
   triangles <- Filter(function(block) block$triangle && !is.null(block$curves), split$blocks)
   if (length(triangles) == 0L) {
@@ -71,4 +75,13 @@ brier_skill <- function(predicted, subjects, of_censoring) {
     weights <- ifelse(weights > 0, weights / c(1, other$survival)[step + 1L], 0)
   }
   explained_share(cbind(survived + 0), cbind(predicted), weights)
+}
+
+#' Twice the concordance less one, among pairs who were at risk together.
+#' @param predicted Numeric vector.
+#' @param subjects List with `y`, `entry`, `status` and `weights`.
+#' @noRd
+concordance_skill <- function(predicted, subjects) {
+  outcome <- Surv(exp(subjects$entry), exp(subjects$y), subjects$status)
+  2 * survival::concordancefit(outcome, predicted, weights = subjects$weights, timefix = FALSE)$concordance - 1
 }

@@ -48,6 +48,11 @@ plaft_sensitivity <- function(fit, strength = NULL, benchmarks = NULL, multiples
                               data = NULL, ...) {
   check_no_dots(...)
   fit <- read_fit(fit)
+  if (!is.null(fit$subjects$entry)) {
+    abort("not_applicable", "The bound does not apply with delayed entry, where a confounder also selects who is seen.",
+      remedy = "Use the time since entry as the time scale, with the time of entry as a covariate."
+    )
+  }
   check_fraction(level)
   check_that(multiples, is.numeric(multiples) && length(multiples) > 0L && all(multiples > 0), "positive numbers")
   column <- read_term(term, fit)

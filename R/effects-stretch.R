@@ -13,11 +13,12 @@ stretch_tuning <- list(
   followed = 10,
   # A subject's cumulative hazard stops here, where survival is a thousandth.
   hazard = 7,
-  # The slope in beta is a difference over this many standard deviations of the events' residuals, times events^(-1/5).
-  bandwidth = 0.5
+  # With delayed entry the chance of being followed is counted in strata of about this many subjects at risk, and a
+  # stratum with fewer than `present` at risk leans on the model.
+  stratum = 40, present = 2
 )
 
-#' The fit's subjects at one exposure: `y`, `status`, `weights`, the `location` of each one's log time, the cumulative
+#' The fit's subjects at one exposure: `y`, `status`, `weights`, any `entry`, the `location` of each one's log time, the cumulative
 #' `hazard` of the residuals as a function, `gap`, the exposure less its prediction, and what `plan_follow_up()` gives.
 #' @param fit A `plaft` fit.
 #' @param exposure Numeric matrix, each subject's exposure columns there.
@@ -32,18 +33,19 @@ stretched_cohort <- function(fit, exposure, start) {
   shift <- drop((exposure - subjects$exposure) %*% fit$coefficients)
   arm <- c(subjects[c("status", "weights")], list(y = subjects$y + shift, gap = exposure - predicted, from = log(start)))
   arm$location <- arm$y - residual
-  arm$hazard <- hazard_function(residual, arm$status, arm$weights)
-  events <- residual[arm$status == 1]
-  arm$step <- stretch_tuning$bandwidth * max(stats::sd(events), 1e-3, na.rm = TRUE) * length(events)^(-1 / 5)
+  arm$entry <- if (!is.null(subjects$entry)) subjects$entry + shift
+  arm$hazard <- hazard_function(residual, arm$status, arm$weights, entering_residuals(fit))
+  arm$step <- slope_step(residual[arm$status == 1])
   arm$scores <- cbind(arm$location, predicted, censoring_scores(fit))
   c(arm, plan_follow_up(arm))
 }
 
 #' The Nelson-Aalen cumulative hazard, as a continuous function.
 #' @param y,status,weights Numeric vectors.
+#' @param entry `NULL`, or a numeric vector.
 #' @noRd
-hazard_function <- function(y, status, weights) {
-  curve <- product_limit(y, status, weights, risk = rep(1, length(y)))
+hazard_function <- function(y, status, weights, entry) {
+  curve <- product_limit(y, status, weights, risk = rep(1, length(y)), entry = entry)
   shown <- spread_over(seq_along(curve$time), 200L)
   time <- curve$time[shown]
   stats::approxfun(c(time[1L] - max(diff(time[1:2]), 1e-3, na.rm = TRUE), time), c(0, curve$hazard[shown]), rule = 2L)
@@ -70,37 +72,64 @@ inverse_survival <- function(arm, from) {
   function(time) exp(clamp(arm$hazard(time - arm$location) - before, 0, stretch_tuning$hazard))
 }
 
-#' The `nodes` in log time; the `censoring` curves; and the `limit`, the last time that follow-up supports.
+#' The `nodes` in log time; the `censoring` curves, or with delayed entry each subject's `stratum`; the `floor` of the
+#' chance of being followed; and the `limit`, the last time that follow-up supports.
 #' @param arm List from `stretched_cohort()`, without these.
 #' @noRd
 plan_follow_up <- function(arm) {
   tuning <- stretch_tuning
-  train <- list(x = arm$scores, y = arm$y, status = 1 - arm$status, weights = arm$weights, role = "censoring")
-  settings <- list(points = tuning$nodes, terms = ncol(arm$scores))
-  censoring <- if (any(arm$status == 0)) with_seed(1L, fit_cox(train, settings))(train) else plaft_curves(max(arm$y), 1)
+  plan <- if (is.null(arm$entry)) plan_censoring(arm) else plan_entry(arm)
   last <- sort(arm$y, decreasing = TRUE)[min(tuning$followed, length(arm$y))]
   even <- log(seq(0, exp(last), length.out = tuning$nodes %/% 2L)[-1L])
-  nodes <- sort(unique(c(spread_over(sort(arm$y), tuning$nodes), even, censoring$time, last)))
-  plan <- list(nodes = nodes, censoring = censoring)
-  arm <- c(arm, plan)
+  plan$nodes <- sort(unique(c(spread_over(sort(arm$y), tuning$nodes), even, plan$censoring$time, last)))
   inverse <- inverse_survival(arm, arm$from)
-  followed <- chance_followed(arm, arm$from)
-  edges <- c(arm$from, nodes[nodes > arm$from & nodes <= last])
+  followed <- chance_followed(c(arm, plan), arm$from)
+  edges <- c(arm$from, plan$nodes[plan$nodes > arm$from & plan$nodes <= last])
+  few <- weight_at_risk(edges[-1L], arm$entry, arm$y, rep(1, length(arm$y))) < tuning$followed
   is_thin <- function(k) {
     alive <- arm$weights / inverse(edges[k + 1L])
-    sum(alive[followed(edges[k], edges[k + 1L]) < tuning$floor]) > tuning$leaning * sum(alive)
+    few[k] || sum(alive[followed(edges[k], edges[k + 1L]) < plan$floor]) > tuning$leaning * sum(alive)
   }
   c(plan, limit = exp(edges[Position(is_thin, seq_along(edges[-1L]), nomatch = length(edges))]))
 }
 
-#' Each subject's chance of being followed between two nodes, over their chance of surviving to there from `from`.
+#' @param arm List from `stretched_cohort()`.
+#' @noRd
+plan_censoring <- function(arm) {
+  train <- list(x = arm$scores, y = arm$y, status = 1 - arm$status, weights = arm$weights, role = "censoring")
+  settings <- list(points = stretch_tuning$nodes, terms = ncol(arm$scores))
+  curves <- if (any(arm$status == 0)) with_seed(1L, fit_cox(train, settings))(train) else plaft_curves(max(arm$y), 1)
+  list(censoring = curves, floor = stretch_tuning$floor)
+}
+
+#' @param arm List from `stretched_cohort()`.
+#' @noRd
+plan_entry <- function(arm) {
+  at_risk <- stats::median(weight_at_risk(arm$y[arm$status == 1], arm$entry, arm$y, rep(1, length(arm$y))))
+  parts <- clamp(floor(sqrt(at_risk / stretch_tuning$stratum)), 1, 6)
+  stratum <- rep(1L, length(arm$y))
+  for (k in 2:1) stratum <- cut_within(stratum, arm$scores[, k], parts, arm$weights)
+  list(stratum = stratum, floor = stretch_tuning$present * max(stratum) / length(stratum))
+}
+
+#' Each subject's chance of being at risk between two nodes, over their chance of surviving to there from `from`.
 #' @param arm List from `stretched_cohort()`.
 #' @param from Number.
 #' @return A function of the two nodes.
 #' @noRd
 chance_followed <- function(arm, from) {
-  reached <- 1 / inverse_survival(arm, -Inf)(from)
-  function(lower, upper) reached * survival_at(arm$censoring, lower, length(arm$y))
+  if (is.null(arm$entry)) {
+    reached <- 1 / inverse_survival(arm, -Inf)(from)
+    return(function(lower, upper) reached * survival_at(arm$censoring, lower, length(arm$y)))
+  }
+  inverse <- inverse_survival(arm, from)
+  times <- exp(cbind(arm$entry, arm$y))
+  function(lower, upper) {
+    ends <- exp(c(lower, upper))
+    present <- pmax.int(pmin.int(times[, 2L], ends[2L]) - pmax.int(times[, 1L], ends[1L]), 0) / diff(ends)
+    totals <- rowsum(arm$weights * cbind(present, 1 / inverse(log(mean(ends)))), arm$stratum)
+    (totals[, 1L] / totals[, 2L])[arm$stratum]
+  }
 }
 
 #' A matrix with each subject's corrected chance of being alive at each time, or time alive up to it.
@@ -113,10 +142,11 @@ corrected_outcomes <- function(arm, from, times, measure) {
   inverse <- inverse_survival(arm, from)
   followed <- chance_followed(arm, from)
   at_exit <- inverse(arm$y)
+  at_entry <- inverse(arm$entry %||% from)
   advance <- function(state, to, weight) {
     reached <- inverse(to)
     event <- arm$status * (arm$y > state$time & arm$y <= to)
-    expected <- pmax.int(pmin.int(at_exit, reached) - state$inverse, 0)
+    expected <- pmax.int(pmin.int(at_exit, reached) - pmax.int(at_entry, state$inverse), 0)
     excess <- state$excess + weight * (event * at_exit - expected)
     survival <- (1 - excess) / reached
     # Whoever has an event within the step is alive for their own part of it.
@@ -128,7 +158,7 @@ corrected_outcomes <- function(arm, from, times, measure) {
   outcomes <- matrix(state[[measure]], length(arm$y), length(times))
   for (node in c(arm$nodes[arm$nodes > from], max(arm$nodes, times) + 1)) {
     if (state$time >= max(times)) break
-    weight <- 1 / pmax.int(followed(state$time, node), stretch_tuning$floor / 2)
+    weight <- 1 / pmax.int(followed(state$time, node), arm$floor / 2)
     for (k in which(times > state$time & times <= node)) outcomes[, k] <- advance(state, times[k], weight)[[measure]]
     state <- advance(state, node, weight)
   }

@@ -19,7 +19,7 @@
 #' @param measure String: `"survival"`, or `"rmst"`, the mean time alive up to each of `times`.
 #' @param difference Logical: give each exposure's difference from the first in `at`.
 #' @param from `NULL` or a number. Survival is then conditional on being alive at that time, and the restricted mean
-#'   counts from it. A fit with delayed entry needs it.
+#'   counts from it. A fit with delayed entry needs it. The covariates stay those of all the subjects.
 #' @param level Number, the confidence level.
 #' @param data Data frame, the one that was fitted. Only a fit that release 0.1.0 saved may need it.
 #' @param x The result.
@@ -58,7 +58,7 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
   times <- times %||% usual_times(start, min(limits))
   means <- Map(adjusted_means, arms, limits, MoreArgs = list(fit = fit, times = times, measure = measure))
   labels <- if (length(at) == 1L && !is.matrix(at[[1L]])) at[[1L]] else value_labels(at)
-  warn_unsupported(times, limits, value_labels(at))
+  warn_unsupported(times, limits, value_labels(at), start)
   if (difference) {
     means <- lapply(means[-1L], function(own) Map(`-`, own, means[[1L]]))
     labels <- labels[-1L]
@@ -76,6 +76,14 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
 #' @param fit A `plaft` fit.
 #' @noRd
 read_start <- function(from, fit) {
+  if (is.null(from) && !is.null(fit$subjects$entry)) {
+    abort("entry", "With delayed entry, survival is conditional on being alive at some time.",
+      remedy = paste0(
+        "Give it as `from`. A quarter of the subjects had entered by ",
+        signif(stats::quantile(fit$subjects$entered, 0.25, names = FALSE), 3L), "."
+      )
+    )
+  }
   if (is.null(from)) 0 else check_that(from, is_number(from) && is.finite(from) && from >= 0, "a time of 0 or more")
 }
 
@@ -102,13 +110,14 @@ usual_times <- function(start, limit) {
 
 #' @param times,limits Numeric vectors: the times asked for, and the last that each exposure supports.
 #' @param labels Character vector, for each exposure.
+#' @param start Number.
 #' @noRd
-warn_unsupported <- function(times, limits, labels) {
+warn_unsupported <- function(times, limits, labels, start) {
   short <- limits < max(times)
   if (any(short)) {
     warn("follow_up", paste0(
       "Follow-up supports estimates up to time ", enumerate(paste0(signif(limits, 4L), " for ", labels)[short], 4L, "; "),
-      ". Later times have NA. Ask for earlier `times`."
+      ". Later times have NA. Ask for earlier `times`", if (start > 0) ", or a `from` at which more are followed", "."
     ))
   }
 }

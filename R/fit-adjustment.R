@@ -18,10 +18,14 @@ fit_adjustment <- function(block, shared, threads) {
   if (length(corrections) == 0L || ncol(cohort$covariates) == 0L) {
     return(list())
   }
-  adjustment <- c(
-    fit_phi(block, cohort, shared$learners, setdiff(corrections, "true_y"), control),
-    fit_riesz(block, cohort, shared$learners, control)
-  )
+  learners <- shared$learners
+  adjustment <- if (is.null(cohort$entry)) fit_phi(block, cohort, learners, setdiff(corrections, "true_y"), control)
+  regress <- riesz_regression(block, cohort, learners, control)
+  adjustment <- c(adjustment, fit_riesz(block, cohort, regress, control))
+  if (!is.null(cohort$entry)) {
+    event <- curve_learner("event", block, cohort, learners, control)
+    adjustment$corrected$leurgans <- entry_phi(block, cohort, event, regress)
+  }
   if ("true_y" %in% corrections) adjustment$corrected$true_y <- list(phi = (cohort$true_y - block$ell)[held_out(block)])
   adjustment
 }
@@ -36,24 +40,12 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
   if (length(corrections) == 0L) {
     return(list())
   }
-  location <- block$ell + drop((cohort$exposure - block$m) %*% block$pilot)
-  observed <- centre_modified(cohort$exposure, cohort)
-  features <- function(rows, exposure = observed) {
-    x <- bind_columns(list(exposure[rows, , drop = FALSE], cohort$covariates[rows, , drop = FALSE]))
-    list(x = x, location = location[rows])
-  }
-  train <- training(block)
-  known <- features(train)
-  task <- c(
-    new_task(cohort, train, known$x, block$label, control$threads),
-    list(y = cohort$y[train], location = known$location)
-  )
-  event <- train_learner(learners, "event", c(task, list(status = cohort$status[train])))
-  censoring <- train_learner(learners, "censoring", c(task, list(status = 1 - cohort$status[train])))
-
+  event <- curve_learner("event", block, cohort, learners, control)
+  censoring <- curve_learner("censoring", block, cohort, learners, control)
   # For diagnostics, and for `plaft_survival()` a score of censoring that the covariates alone make.
   kept <- function(curves, rows) {
-    usual <- with_seed(1L, censoring(features(rows, centre_modified(block$m, cohort))))
+    predicted <- `colnames<-`(centre_modified(block$m, cohort), colnames(cohort$exposure))
+    usual <- with_seed(1L, censoring(rows, predicted))
     halfway <- stats::median(cohort$y[cohort$status == 0 | all(cohort$status == 1)])
     c(
       lapply(curves, survival_at, time = curve_landmark(cohort), size = length(rows)),
@@ -62,8 +54,7 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
   }
   subjects <- held_out(block)
   chunks <- lapply(split(subjects, (seq_along(subjects) - 1L) %/% curve_chunk_size), function(rows) {
-    new <- features(rows)
-    curves <- list(event = event(new), censoring = censoring(new))
+    curves <- list(event = event(rows), censoring = censoring(rows))
     scored <- list(y = cohort$y[rows], status = cohort$status[rows], ell = block$ell[rows])
     corrected <- function(correction) core_phi(scored, curves$event, curves$censoring, correction, control)
     c(lapply(stats::setNames(nm = corrections), corrected), list(curves = if (block$triangle) kept(curves, rows)))
@@ -75,33 +66,69 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
   )
 }
 
-#' The log time at which diagnostics score the two curves: the median observed time.
-#' @param cohort List with `y`.
-#' @noRd
-curve_landmark <- function(cohort) stats::median(cohort$y)
-
+#' Trains the learner of a curve. Returns a function of some subjects, and perhaps of other exposures for all, that gives
+#' their curves.
+#' @param role String: "event" or "censoring".
 #' @param block List from `add_pilot()`.
 #' @param cohort List from `build_cohort()`.
 #' @param learners A `plaft_learners`.
 #' @param control A settled `plaft_control`.
 #' @noRd
-fit_riesz <- function(block, cohort, learners, control) {
+curve_learner <- function(role, block, cohort, learners, control) {
+  location <- block$ell + drop((cohort$exposure - block$m) %*% block$pilot)
+  observed <- centre_modified(cohort$exposure, cohort)
+  features <- function(rows, exposure = observed) {
+    x <- bind_columns(list(exposure[rows, , drop = FALSE], cohort$covariates[rows, , drop = FALSE]))
+    list(x = x, location = location[rows])
+  }
+  train <- training(block)
+  known <- features(train)
+  status <- if (role == "event") cohort$status[train] else 1 - cohort$status[train]
+  task <- c(
+    new_task(cohort, train, known$x, block$label, control$threads),
+    list(y = cohort$y[train], status = status, location = known$location)
+  )
+  task$entry <- cohort$entry[train]
+  predict <- train_learner(learners, role, task)
+  function(...) predict(features(...))
+}
+
+#' The log time at which diagnostics score the two curves: the median observed time.
+#' @param cohort List with `y`.
+#' @noRd
+curve_landmark <- function(cohort) stats::median(cohort$y)
+
+#' A function that regresses values for some training rows, on which it is `trained`, and predicts the held-out ones.
+#' @param block List from `add_pilot()`.
+#' @param cohort List from `build_cohort()`.
+#' @param learners A `plaft_learners`.
+#' @param control A settled `plaft_control`.
+#' @noRd
+riesz_regression <- function(block, cohort, learners, control) {
+  train <- training(block)
+  train <- train[subsample(length(train), control$riesz_rows)]
+  features <- riesz_features(block, cohort, train, held_out(block), learners$riesz_on)
+  task <- new_task(cohort, train, features[seq_along(train), , drop = FALSE], block$label, control$threads)
+  new <- list(x = features[-seq_along(train), , drop = FALSE])
+  structure(function(y) train_learner(learners, "riesz", c(task, list(y = y)))(new), trained = train)
+}
+
+#' @param block List from `add_pilot()`.
+#' @param cohort List from `build_cohort()`.
+#' @param regress Function from `riesz_regression()`.
+#' @param control A settled `plaft_control`.
+#' @noRd
+fit_riesz <- function(block, cohort, regress, control) {
   weigher <- block_weigher(block, cohort)
   pseudo_outcomes <- function(subjects, trained = FALSE) {
     from <- block$pseudo_from %||% block
     rows <- core_rows(cohort, subjects, from$ell, from$m, block$stratum)
-    ranks <- if (!is.null(weigher)) weigher(residuals_at(rows, block$pilot), rows$stratum, own = trained * rows$weights)
+    ranks <- if (!is.null(weigher)) weigher(with_residuals(rows, block$pilot), own = trained * rows$weights)
     core_pseudo_outcomes(c(rows, ranks), block$pilot, control)
   }
-  train <- training(block)
-  train <- train[subsample(length(train), control$riesz_rows)]
   subjects <- held_out(block)
-  features <- riesz_features(block, cohort, train, subjects, learners$riesz_on)
-  task <- new_task(cohort, train, features[seq_along(train), , drop = FALSE], block$label, control$threads)
-  new <- list(x = features[-seq_along(train), , drop = FALSE])
-  regress <- function(y) train_learner(learners, "riesz", c(task, list(y = y)))(new)
   regress_each <- function(columns) matrix(apply(columns, 2L, regress), length(subjects))
-  alpha <- lapply(pseudo_outcomes(train, trained = TRUE), regress_each)
+  alpha <- lapply(pseudo_outcomes(attr(regress, "trained"), trained = TRUE), regress_each)
 
   # Held-out pseudo-outcomes do not enter the estimate. They show how well the regressions predict.
   checked <- if (block$triangle) subsample(length(subjects), control$riesz_rows)

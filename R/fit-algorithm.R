@@ -85,10 +85,10 @@ add_pilot <- function(blocks, cohort, learners, control) {
   if (any(explained > 0.998)) {
     refuse_determined(names(which.max(explained)), paste("they predict", percent(max(explained)), "of its variance"))
   }
-  pilot <- core_solve(lapply(blocks, scored_rows, cohort = cohort), control)$estimate
+  start <- entry_start(cohort, pooled$ell, pooled$m)
+  pilot <- core_solve(lapply(blocks, scored_rows, cohort = cohort), control, start)$estimate
   if (control$rank_weights == "auto") {
-    residual <- cohort$y - pooled$ell - drop((cohort$exposure - pooled$m) %*% pilot)
-    control$rank_weights <- choose_rank_weights(residual, cohort$status, cohort$weights)
+    control$rank_weights <- choose_rank_weights(with_residuals(core_rows(cohort, seq_along(cohort$y), pooled$ell, pooled$m), pilot))
   }
   lapply(blocks, function(block) {
     block[c("pilot", "rank_weights")] <- list(pilot, control$rank_weights)
@@ -114,8 +114,7 @@ explained_share <- function(observed, predicted, weights) {
 block_weigher <- function(block, cohort) {
   if (block$rank_weights != "gehan") {
     rows <- core_rows(cohort, training(block), block$ell, block$m, block$stratum)
-    rows$residual <- residuals_at(rows, block$pilot)
-    rank_weigher(rows, block$rank_weights, rank_tuning$least_at_risk)
+    rank_weigher(with_residuals(rows, block$pilot), block$rank_weights, rank_tuning$least_at_risk)
   }
 }
 
@@ -132,11 +131,11 @@ solve_orthogonal <- function(correction, blocks, cohort, control) {
   control$rank_weights <- blocks[[1L]]$rank_weights
   if (control$rank_weights != "gehan") {
     weighers <- lapply(blocks, block_weigher, cohort = cohort)
-    weigh <- function(beta) Map(function(own, at) c(own, at(residuals_at(own, beta), own$stratum)), rows, weighers)
+    weigh <- function(beta) Map(function(own, at) c(own, at(with_residuals(own, beta))), rows, weighers)
     rows <- settle_rank_weights(weigh, pilot, control, cohort$cluster)
     nuisance <- Map(function(kept, own) c(kept, lapply(own[rank_columns], `[`, order(own$order))), nuisance, rows)
   }
-  solution <- core_solve(rows, control, start = pilot, cluster = cohort$cluster)
+  solution <- look_for_roots(core_solve(rows, control, start = pilot, cluster = cohort$cluster), rows, control)
   record <- list(
     pilot = pilot, half = blocks[[1L]]$half, out_of_fold = out_of_fold(blocks), blocks = nuisance,
     rank_weights = control$rank_weights, learned = lapply(blocks, `[[`, "learned")

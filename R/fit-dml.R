@@ -101,7 +101,7 @@ check_repeats <- function(repeats, folds) {
 fit_orthogonal <- function(cohort, learners, corrections, folds, repeats, seed, control) {
   control <- settle_control(control, cohort, learners)
   folds <- read_folds(folds, cohort)
-  cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort))
+  cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort, all_roles, corrections))
   splits <- cross_fit(cohort, learners, corrections, folds, repeats, seed, control)
   lapply(stats::setNames(nm = corrections), function(correction) {
     settings <- list(

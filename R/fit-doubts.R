@@ -8,7 +8,7 @@ find_doubts <- function(fit) {
   c(
     character(),
     overlap = doubt_overlap(fit), influence = doubt_influence(fit), pilot = doubt_pilot(fit), floor = doubt_floor(fit),
-    splits = doubt_splits(fit), ties = doubt_ties(fit)
+    splits = doubt_splits(fit), ties = doubt_ties(fit), several_roots = doubt_roots(fit)
   )
 }
 
@@ -114,6 +114,17 @@ doubt_ties <- function(fit) {
     paste0(
       "The events fall on only ", counted(times, "distinct time"), ", so the estimate and its standard error ",
       "depend on the grid of times. Use finer times, or a discrete-time model."
+    )
+  }
+}
+
+#' @param fit List, a fit.
+#' @noRd
+doubt_roots <- function(fit) {
+  if (any(unlist(lapply(fit$splits, `[[`, "several_roots")))) {
+    paste(
+      "With these entry times the equation has several roots, and this is the one nearest to a Weibull model's estimate.",
+      "The exposure groups are seldom at risk together, or one time ratio does not fit. Check the residual curves."
     )
   }
 }

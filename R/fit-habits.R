@@ -2,6 +2,7 @@
 #'
 #' A fit's linear part is its exposure terms, so `terms()`, `model.frame()` and `model.matrix()` give those, without the
 #' covariates. `fitted()` gives each subject's out-of-fold predicted log time, given their exposure and covariates.
+#' With delayed entry that is known only up to a constant.
 #'
 #' @section Other packages:
 #' * `emmeans::emmeans()` gives log time ratios against the reference of [predict.plaft()], at the same modifiers. So
@@ -58,7 +59,9 @@ model.frame.plaft <- function(formula, data = NULL, ...) {
 
 #' @param fit A `plaft` fit.
 #' @noRd
-fitted_outcome <- function(fit) survival::Surv(recorded_times(fit), fit$subjects$status)
+fitted_outcome <- function(fit) {
+  do.call(survival::Surv, Filter(length, list(fit$subjects$entered, recorded_times(fit), fit$subjects$status)))
+}
 
 #' @param object A `plaft` fit.
 #' @param data `NULL` or the fitted data frame.
@@ -75,7 +78,9 @@ recover_data.plaft <- function(object, data = NULL, ...) { # nolint: object_name
   }
   # A modifier has no term of its own, from which emmeans would take it to be nested in the exposure.
   crossed <- terms(rlang::new_formula(NULL, sum_of(lapply(names(frame), as.name))))
-  structure(frame, call = object$call, terms = crossed, predictors = names(frame), responses = character())
+  # Given the fit's own call, it would take Surv() for a second transformation of the response.
+  call <- call("plaft_dml", stats::formula(crossed))
+  structure(frame, call = call, terms = crossed, predictors = names(frame), responses = character())
 }
 
 #' @param object A `plaft` fit.

@@ -10,7 +10,8 @@ fit_means <- function(block, shared, threads) {
   cohort <- shared$cohort
   means <- predict_means(cohort, training(block), shared$learners, block$label, threads)
   if (shared$control$pairs == "similar") {
-    means$stratum <- similar_strata(means$ell, means$base, cohort$factors$base, cohort$weights)
+    size <- comparable_size(cohort, means$ell)
+    means$stratum <- similar_strata(means$ell, means$base, cohort$factors$base, cohort$weights, size)
   }
   means[names(means) != "base"]
 }
@@ -26,6 +27,7 @@ predict_means <- function(cohort, train, learners, label, threads) {
   task <- new_task(cohort, train, cohort$covariates[train, , drop = FALSE], label, threads, cohort$large_factors)
   bases <- lapply(seq_len(ncol(factors$base)), function(k) exposure_coding(factors$base[train, k]))
   outcome <- list(y = cohort$y[train], status = cohort$status[train])
+  outcome$entry <- cohort$entry[train]
   exposure <- centre_modified(cohort$exposure, cohort)[train, , drop = FALSE]
   offset <- learners$offset && ncol(task$x) > 0L
   task$joint <- c(outcome, list(bases = bases, exposure = exposure, offset = offset, memo = new.env()))
@@ -47,7 +49,9 @@ predict_means <- function(cohort, train, learners, label, threads) {
     effect <- learn("slope", outcome)(list(x = rbind(0, diag(ncol(m)))))
     slope <- effect[-1L] - effect[1L]
   }
-  f <- learn("outcome", list(y = outcome$y - drop(exposure %*% slope), status = outcome$status))
+  timed <- names(outcome) != "status"
+  outcome[timed] <- lapply(outcome[timed], `-`, drop(exposure %*% slope))
+  f <- learn("outcome", outcome)
   learned <- lapply(c(exposures, f), attr, "record")
   list(
     ell = drop(centre_modified(m, cohort) %*% slope) + f(everyone), m = unname(m), base = base,

@@ -111,6 +111,13 @@ subject_residuals <- function(fit, type) {
   })
 }
 
+#' Each subject's residual log time on entering, or `NULL` without delayed entry.
+#' @param fit A `plaft` fit.
+#' @noRd
+entering_residuals <- function(fit) {
+  if (!is.null(fit$subjects$entry)) fit$subjects$entry - fit$subjects$y + subject_residuals(fit, "log_time")[, 1L]
+}
+
 #' @rdname plaft-methods
 #' @method update plaft
 #' @export

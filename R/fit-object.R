@@ -10,7 +10,7 @@ fit_format_version <- 2L
 new_fit <- function(cohort, splits, control, settings = list()) {
   names <- colnames(cohort$exposure)
   pooled <- pool_splits(splits)
-  kept <- c("rows", "size", "y", "recorded", "status", "exposure", "weights", "cluster")
+  kept <- c("rows", "size", "y", "recorded", "entry", "entered", "status", "exposure", "weights", "cluster")
   fit <- c(
     list(
       format_version = fit_format_version,
@@ -114,6 +114,7 @@ split_mean <- function(fit, of) Reduce(`+`, lapply(fit$splits, of)) / length(fit
 #' * `rank_weight` and `rank_slope`, unless the weights are Gehan's: an event's weight, and its derivative in the
 #'   residual.
 #' * `y`, if times are on a grid: the log time once it was spread over its cell.
+#' * `entry`, with delayed entry: the log time of entry.
 #' * `split`, only if `repeats` is above 1.
 #'
 #' With d exposure columns, `m` and `alpha_ell` are matrices of d columns. `alpha_m` has d^2, and column d(k - 1) + l
@@ -141,6 +142,7 @@ plaft_nuisance <- function(fit) {
     table[rank_columns] <- lapply(rank_columns, stack)
   }
   if (!is.null(fit$grid)) table$y <- fit$subjects$y[stack("subjects")]
+  table$entry <- fit$subjects$entry[stack("subjects")]
   if (length(fit$splits) > 1L) table$split <- rep(seq_along(fit$splits), each = nrow(table) / length(fit$splits))
   table
 }

@@ -63,6 +63,7 @@ fit_lines <- function(fit, digits) {
   lines <- c(
     paste0(
       "n = ", length(status), ", events = ", sum(status), " (", percent(1 - mean(status)), " censored)",
+      if (!is.null(fit$subjects$entry)) paste0(", delayed entry for ", sum(fit$subjects$entered > 0)),
       if (!is.null(fit$clusters)) paste0(", ", counted(fit$clusters, "cluster")),
       if (fit$weighted) paste0(", weighted (effective sample size ", effective_text(fit$subjects$weights), ")")
     ),

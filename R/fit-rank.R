@@ -5,7 +5,8 @@
 #' whose interval ignores their error. It takes all pairs and Gehan's weights unless [plaft_control()] says otherwise,
 #' and allows for times on a coarse grid. Nothing in it is random.
 #'
-#' @param formula Formula, `Surv(time, status) ~ exposures`. Covariates after a bar are not used, and are only allowed
+#' @param formula Formula, `Surv(time, status) ~ exposures`, or with delayed entry `Surv(entry, exit, status)`.
+#'   Covariates after a bar are not used, and are only allowed
 #'   together with predictions.
 #' @param data Data frame.
 #' @param ell Numeric vector, evaluated in `data`: the predicted log time of each row, or one number.
@@ -70,15 +71,18 @@ given_predictions <- function(values, name, columns, cohort) {
 #' @noRd
 fit_rank <- function(cohort, ell, m, control) {
   control <- settle_control(control, cohort)
-  stratum <- if (control$pairs == "similar") similar_strata(ell, m, cohort$exposure, cohort$weights)
+  stratum <- if (control$pairs == "similar") {
+    similar_strata(ell, m, cohort$exposure, cohort$weights, comparable_size(cohort, ell))
+  }
   rows <- core_rows(cohort, seq_along(cohort$y), ell, m, stratum)
   blocks <- list(rows)
-  start <- NULL
+  start <- entry_start(cohort, ell, m)
   if (control$rank_weights != "gehan") {
-    start <- core_solve(blocks, control)$estimate
+    start <- core_solve(blocks, control, start)$estimate
     blocks <- settle_rank_weights(own_weigher(rows, control), start, control, cohort$cluster)
   }
-  solution <- allow_for_rounding(core_solve(blocks, control, start, cohort$cluster), blocks, cohort, control)
+  solution <- look_for_roots(core_solve(blocks, control, start, cohort$cluster), blocks, control)
+  solution <- allow_for_rounding(solution, blocks, cohort, control)
   record <- list(out_of_fold = list(ell = ell, m = m), rank_weights = control$rank_weights)
   new_fit(cohort, list(c(solution, record)), control)
 }
@@ -91,7 +95,7 @@ fit_rank <- function(cohort, ell, m, control) {
 #' @noRd
 fit_plug_in <- function(cohort, learners, seed, control) {
   threads <- settle_control(control, cohort)$threads
-  cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort, c("exposure", "outcome")))
+  cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort, c("exposure", "outcome", "slope")))
   means <- with_seed(seed, predict_means(cohort, seq_along(cohort$y), learners, "the plug-in fit", threads))
   fit_rank(cohort, means$ell, means$m, control)
 }

@@ -8,7 +8,7 @@ rank_columns <- c("rank_weight", "rank_slope")
 rank_tuning <- list(
   # Added to a share at risk that comes from other rows than those it weights, so that no weight is over 10.
   least_at_risk = 0.1,
-  # The weights' slope is taken over this many standard deviations of the events' residuals, times events^(-1/5).
+  # A slope in the residual is taken over this many standard deviations of the events' residuals, times events^(-1/5).
   bandwidth = 0.5,
   # The search ends on a step of this many standard errors. Longer ones than `stride` are cut to that.
   tolerance = 0.002, stride = 3,
@@ -21,49 +21,71 @@ rank_tuning <- list(
   law_rows = 4000L, law_evidence = 2
 )
 
-#' A function that gives the `rank_weight` and `rank_slope` at some residuals, from the residuals of reference rows.
-#' It takes the residuals and their strata. If they are the reference rows themselves, it takes their `own` weights too,
-#' and may be given their shares at risk, `smoothed`.
-#' @param reference List with the numeric vectors `residual`, `status` and `weights`, and `stratum` or `NULL`.
+#' A function that gives the `rank_weight` and `rank_slope` of some rows, from the residuals of reference rows.
+#' If they are the reference rows themselves, it takes their `own` weights too, and may be given their shares at risk,
+#' `smoothed`. Both kinds of rows come from `with_residuals()`.
+#' @param reference List.
 #' @param kind String: "prentice" or "logrank".
 #' @param least Number, added to the share at risk.
 #' @param blur Number: the variance that smoothing adds to a difference of residuals.
 #' @noRd
 rank_weigher <- function(reference, kind, least, blur = 0) {
   residual <- reference$residual
-  events <- residual[reference$status == 1]
-  step <- rank_tuning$bandwidth * max(stats::sd(events), 1e-3, na.rm = TRUE) * length(events)^(-1 / 5)
-  step <- sqrt(step^2 + 3 * blur)
-  curve <- if (kind == "prentice") product_limit(residual, reference$status, reference$weights)
+  step <- sqrt(slope_step(residual[reference$status == 1])^2 + 3 * blur)
+  curve <- if (kind == "prentice") {
+    product_limit(residual, reference$status, reference$weights, entry = reference$entering)
+  }
   # One sorted key serves all the strata.
-  ends <- range(residual) + c(-1, 1)
+  ends <- range(residual, reference$entering, finite = TRUE) + c(-1, 1)
   start <- function(stratum) (stratum %||% 0) * diff(ends)
   key <- function(at, stratum) start(stratum) + clamp(at, ends[1L] + 0.5, ends[2L] - 0.5) - ends[1L]
-  keys <- key(residual, reference$stratum)
-  order <- order(keys)
-  keys <- keys[order]
-  cumulative <- c(0, cumsum(reference$weights[order]))
-  below <- function(at) cumulative[findInterval(at, keys, left.open = TRUE) + 1L]
-
+  counter <- function(keys) {
+    order <- order(keys)
+    cumulative <- c(0, cumsum(reference$weights[order]))
+    keys <- keys[order]
+    function(at) cumulative[findInterval(at, keys, left.open = TRUE) + 1L]
+  }
+  left <- counter(key(residual, reference$stratum))
+  entered <- if (!is.null(reference$entering)) counter(key(reference$entering, reference$stratum) - 1e-9)
   alive <- function(at) {
     if (is.null(curve)) {
       return(1)
     }
-    pmax(c(1, curve$survival), 1 / length(keys))[findInterval(at, curve$time, left.open = TRUE) + 1L]
+    pmax(c(1, curve$survival), 1 / length(residual))[findInterval(at, curve$time, left.open = TRUE) + 1L]
   }
 
-  function(at, stratum, own = 0, smoothed = NULL) {
-    last <- below(start(stratum) + diff(ends))
-    total <- last - below(start(stratum))
+  function(rows, own = 0, smoothed = NULL) {
+    stratum <- rows$stratum
+    last <- left(start(stratum) + diff(ends))
+    total <- last - left(start(stratum))
     weight_at <- function(shift) {
-      others <- pmax.int(last - below(key(at + shift, stratum)) - own * (shift <= 0), 0)
+      at <- key(rows$residual + shift, stratum)
+      is_own <- shift <= 0 & rows$residual + shift > (rows$entering %||% -Inf)
+      others <- pmax.int((if (is.null(entered)) last else entered(at)) - left(at) - own * is_own, 0)
       at_risk <- (others + pmax.int(own, least * total)) / total
       # A stratum may have no reference rows.
-      alive(at + shift) / replace(at_risk, is.na(at_risk), 1)
+      alive(rows$residual + shift) / replace(at_risk, is.na(at_risk), 1)
     }
-    weight <- if (is.null(smoothed)) weight_at(0) else alive(at) / smoothed
+    weight <- if (is.null(smoothed)) weight_at(0) else alive(rows$residual) / smoothed
     list(rank_weight = weight, rank_slope = weight * log(weight_at(step) / weight_at(-step)) / (2 * step))
   }
+}
+
+#' Half the width over which a slope in the residual is taken.
+#' @param events Numeric vector, the events' residuals.
+#' @noRd
+slope_step <- function(events) {
+  rank_tuning$bandwidth * max(stats::sd(events), 1e-3, na.rm = TRUE) * length(events)^(-1 / 5)
+}
+
+#' Some `core_rows()` with their `residual` at an estimate, and with delayed entry the residual on `entering`.
+#' @param rows List.
+#' @param beta Numeric vector.
+#' @noRd
+with_residuals <- function(rows, beta) {
+  effect <- drop(rows$exposure_residual %*% beta)
+  entering <- if (!is.null(rows$entry_residual)) rows$entry_residual - effect
+  c(rows, list(residual = rows$outcome_residual - effect, entering = entering))
 }
 
 #' The residuals of some `core_rows()` at an estimate.
@@ -97,11 +119,13 @@ settle_rank_weights <- function(weigh, start, control, cluster) {
 }
 
 #' Log-rank weights if the residuals look like a Weibull model's, and otherwise Gehan's.
-#' @param residual,status,weights Numeric vectors.
+#' @param rows List from `with_residuals()`.
 #' @noRd
-choose_rank_weights <- function(residual, status, weights) {
-  rows <- spread_over(order(status, residual), rank_tuning$law_rows)
-  likelihood <- function(law) fit_law(error_laws[[law]], residual[rows], status[rows], weights[rows])$loglik
+choose_rank_weights <- function(rows) {
+  some <- spread_over(order(rows$status, rows$residual), rank_tuning$law_rows)
+  likelihood <- function(law) {
+    fit_law(error_laws[[law]], rows$residual[some], rows$status[some], rows$weights[some], rows$entering[some])$loglik
+  }
   if (isTRUE(likelihood("weibull") - likelihood("loglogistic") > rank_tuning$law_evidence)) "logrank" else "gehan"
 }
 
@@ -115,8 +139,8 @@ own_weigher <- function(rows, control) {
   rows$exposure_residual <- rows$exposure_residual - by_column(spread$center, rows$exposure_residual)
   blur <- 2 * sum(spread$cov * control$smoothing)
   function(beta) {
-    residual <- residuals_at(rows, beta)
-    weigher <- rank_weigher(c(rows, list(residual = residual)), control$rank_weights, least = 0, blur)
-    list(c(rows, weigher(residual, rows$stratum, rows$weights, core_shares_at_risk(rows, beta, control))))
+    moved <- with_residuals(rows, beta)
+    weigher <- rank_weigher(moved, control$rank_weights, least = 0, blur)
+    list(c(rows, weigher(moved, rows$weights, core_shares_at_risk(rows, beta, control))))
   }
 }

@@ -53,7 +53,7 @@ refit_orthogonal <- function(fit, cohort, learners, control) {
   }
   # An unadjusted fit has no settings for what its subgroups add.
   settings <- if (!is.null(fit$learners)) fit$control
-  weighted <- function(rank_weights) run(do.call(plaft_control, c(settings, rank_weights = rank_weights)))
+  weighted <- function(rank_weights) run(do.call(plaft_control, c(settings, list(rank_weights = rank_weights))))
   if (rank_weights_of(fit)[1L] == "gehan") {
     return(weighted("gehan"))
   }

@@ -13,14 +13,27 @@ stratum_growth <- 1.5
 #' @param m Numeric matrix, the predictions of `exposure`.
 #' @param exposure Numeric matrix.
 #' @param weights Numeric vector.
+#' @param size Number of subjects who can be compared with each other.
 #' @noRd
-similar_strata <- function(ell, m, exposure, weights) {
-  count <- max(1, min(sqrt(length(ell)) / stratum_growth, length(ell) / least_stratum))
+similar_strata <- function(ell, m, exposure, weights, size = length(ell)) {
+  count <- max(1, min(sqrt(size) / stratum_growth, size / least_stratum))
   axes <- exposure_axes(m, exposure)
   cuts <- share_cuts(round(sqrt(count)), sqrt(diag(stats::var(axes))))
   stratum <- rep(1L, length(ell))
   for (k in seq_along(cuts)) stratum <- cut_within(stratum, axes[, k], cuts[k], weights)
   cut_within(stratum, ell, round(count / max(prod(cuts), sqrt(count) / 2)), weights)
+}
+
+#' How many subjects can be compared: all of them, or with delayed entry those at risk together at a typical event.
+#' @param cohort List from `build_cohort()`.
+#' @param ell Numeric vector.
+#' @noRd
+comparable_size <- function(cohort, ell) {
+  if (is.null(cohort$entry)) {
+    return(length(ell))
+  }
+  exit <- cohort$y - ell
+  stats::median(weight_at_risk(exit[cohort$status == 1], cohort$entry - ell, exit, rep(1, length(ell))))
 }
 
 #' The predicted exposures along their principal directions, in units that do not depend on how they are coded.

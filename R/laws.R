@@ -1,29 +1,81 @@
 # Parametric laws of the errors of log time.
 
 # For each: the name that `survreg()` gives the law of log time, that of time in words, and the standard law's functions.
+# `slope` is that of the log hazard.
 error_laws <- list(
   weibull = list(
-    survreg = "extreme", name = "Weibull", log_survival = function(z) -exp(z),
-    quantile = function(log_survival) log(-log_survival)
+    survreg = "extreme", name = "Weibull", log_survival = function(z) -exp(z), log_hazard = function(z) z,
+    slope = function(z) 1, quantile = function(log_survival) log(-log_survival)
   ),
   loglogistic = list(
     survreg = "logistic", name = "log-logistic", log_survival = function(z) stats::plogis(-z, log.p = TRUE),
+    log_hazard = function(z) stats::plogis(z, log.p = TRUE), slope = function(z) stats::plogis(-z),
     quantile = function(log_survival) -stats::qlogis(log_survival, log.p = TRUE)
   ),
   lognormal = list(
     survreg = "gaussian", name = "log-normal", log_survival = function(z) stats::pnorm(-z, log.p = TRUE),
+    log_hazard = function(z) stats::dnorm(z, log = TRUE) - stats::pnorm(-z, log.p = TRUE),
+    slope = function(z) exp(stats::dnorm(z, log = TRUE) - stats::pnorm(-z, log.p = TRUE)) - z,
     quantile = function(log_survival) -stats::qnorm(log_survival, log.p = TRUE)
   )
 )
+
+#' A parametric model with delayed entry, which `survreg()` does not take: its `coefficients`, the intercept first, its
+#' `scale` and `loglik`, whether it `converged`, and a function that gives the slopes' `covariance`, from the
+#' information or, given clusters, from the scores.
+#' @param law List, one of `error_laws`.
+#' @param x Numeric matrix without an intercept.
+#' @param y,entry,status,weights Numeric vectors. The first two are log times.
+#' @noRd
+fit_truncated <- function(law, x, y, entry, status, weights) {
+  columns <- standard_columns(x)
+  x <- cbind(1, columns$values)
+  unit <- max(stats::sd(y), 1e-8)
+  late <- is.finite(entry)
+  times <- (cbind(y, ifelse(late, entry, y)) - mean(y)) / unit
+  # The parameters are the log of the precision, and the coefficients times the precision.
+  standardised <- function(theta) exp(theta[1L]) * times - drop(x %*% theta[-1L])
+  loss <- function(theta) {
+    z <- standardised(theta)
+    terms <- status * (theta[1L] + law$log_hazard(z[, 1L])) + law$log_survival(z[, 1L]) - late * law$log_survival(z[, 2L])
+    min(-sum(weights * terms), .Machine$double.xmax, na.rm = TRUE)
+  }
+  scores <- function(theta) {
+    z <- standardised(theta)
+    slopes <- cbind(status * law$slope(z[, 1L]) - exp(law$log_hazard(z[, 1L])), late * exp(law$log_hazard(z[, 2L])))
+    weights * cbind(status + exp(theta[1L]) * rowSums(slopes * times), -rowSums(slopes) * x)
+  }
+  gradient <- function(theta) -colSums(scores(theta))
+  start <- c(0, log(sum(weights * (exp(times[, 1L]) - late * exp(times[, 2L]))) / sum(weights * status)), 0 * columns$centre)
+  found <- stats::nlminb(start, loss, gradient, control = list(iter.max = 500L, eval.max = 1000L))
+  theta <- found$par
+  scale <- unit * exp(-theta[1L])
+  slopes <- scale * theta[-(1:2)] / columns$spread
+  covariance <- function(cluster = NULL) {
+    inverse <- solve(stats::optimHess(theta, loss, gradient))
+    if (!is.null(cluster)) inverse <- crossprod(rowsum(scores(theta), cluster) %*% inverse)
+    change <- cbind(-slopes, 0, diag(scale / columns$spread, length(slopes)))
+    change %*% inverse %*% t(change)
+  }
+  list(
+    coefficients = unname(c(mean(y) + scale * theta[2L] - sum(slopes * columns$centre), slopes)), scale = unname(scale),
+    loglik = -found$objective - sum(weights * status) * log(unit), converged = found$convergence == 0L,
+    covariance = covariance
+  )
+}
 
 #' A law fitted to some residuals: its `location`, `scale` and `loglik`, and the relative `error` of the scale. The last
 #' two are on the scale of the effective sample size. The likelihood is `NA` if the fit fails.
 #' @param law List, one of `error_laws`.
 #' @param residual,status,weights Numeric vectors.
+#' @param entry `NULL`, or a numeric vector. The result then has the `scale` and `loglik` alone.
 #' @noRd
-fit_law <- function(law, residual, status, weights) {
+fit_law <- function(law, residual, status, weights, entry = NULL) {
   weights <- weights * effective_size(weights) / sum(weights)
   fit <- function() {
+    if (!is.null(entry)) {
+      return(fit_truncated(law, matrix(0, length(residual), 0L), residual, entry, status, weights)[c("scale", "loglik")])
+    }
     found <- survival::survreg.fit(matrix(1, length(residual)), cbind(residual, status), weights,
       offset = NULL, init = NULL, controlvals = survival::survreg.control(), dist = law$survreg
     )

@@ -23,7 +23,7 @@ plaft_boost <- function(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8) {
     eta = check_positive(eta, most = 1), stage = check_count(stage)
   )
   fit <- function(train) fit_boost(train, settings)
-  plaft_learner("boosting", c("exposure", "outcome", "riesz"), fit, settings, sparse = TRUE)
+  plaft_learner("boosting", c("exposure", "outcome", "riesz"), fit, settings, sparse = TRUE, entry = TRUE)
 }
 
 boost_tuning <- list(
@@ -63,7 +63,7 @@ fit_boost <- function(train, settings) {
     if (length(stages) == 0L) {
       return(0)
     }
-    fit$scale * drop(in_chunks(x, columns, size = boost_tuning$predicted_rows, function(x) {
+    tree_unit(train, fit) * drop(in_chunks(x, columns, size = boost_tuning$predicted_rows, function(x) {
       data <- xgboost_matrix(as_dense(x), train)
       xgboost::setinfo(data, "base_margin", numeric(nrow(x)))
       cbind(Reduce(`+`, lapply(stages, predict_margin, data = data)))
@@ -74,6 +74,12 @@ fit_boost <- function(train, settings) {
     record = list(terms = working$terms, trees = min(settings$rounds, length(stages) * settings$stage))
   )
 }
+
+#' What one unit of the trees' output adds to a margin. With delayed entry they fit the log hazard, as a Poisson model.
+#' @param train List, a learner's training data.
+#' @param fit List from `core_likelihood()`.
+#' @noRd
+tree_unit <- function(train, fit) if (is.null(train$entry)) fit$scale else -fit$scale
 
 #' The boosters that lowered the loss on held-back rows. Their margins add up.
 #' @param train List, a learner's training data.
@@ -98,11 +104,12 @@ boost_stages <- function(train, fit, margin, settings) {
   check <- xgboost_matrix(train$x[held, , drop = FALSE], train)
   xgboost::setinfo(check, "base_margin", numeric(length(held)))
   reached <- if (binary) margin[grown] else numeric(length(grown))
+  if (!is.null(train$entry)) reached <- log(fit$curvature * scale^2 * mean(train$weights) / train$weights)[grown]
   params <- c(
     list(eta = settings$eta, tree_method = "hist"),
     list(max_bin = tuning$bins[1L + (length(grown) >= tuning$rows_for_fine_bins)]),
     list(min_child_weight = tuning$leaf_rows * fit$information, lambda = tuning$leaf_rows * fit$information),
-    if (train$role == "outcome") list(aft_loss_distribution = "logistic", aft_loss_distribution_scale = 1)
+    if (is_censored_task(train)) list(aft_loss_distribution = "logistic", aft_loss_distribution_scale = 1)
   )
   loss <- function(predicted) core_loss(train, held, predicted, scale)
   best <- margin[held]
@@ -111,7 +118,7 @@ boost_stages <- function(train, fit, margin, settings) {
     while ((left <- settings$rounds - length(stages) * settings$stage) > 0L) {
       xgboost::setinfo(data, "base_margin", reached)
       booster <- train_booster(data, train, c(params, list(max_depth = depth)), min(settings$stage, left))
-      tried <- best + scale * predict_margin(booster, check)
+      tried <- best + tree_unit(train, fit) * predict_margin(booster, check)
       if (!isTRUE(loss(tried) < loss(best))) break
       best <- tried
       reached <- predict_margin(booster, data)

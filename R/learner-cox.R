@@ -24,6 +24,8 @@ fit_cox <- function(train, settings) {
     time = ordered_times(train)[rows], status = train$status[rows],
     weights = train$weights[rows] / mean(train$weights[rows]), threads = train$threads
   )
+  # Between the whole numbers of the exits before it and those after.
+  if (!is.null(train$entry)) some$entry <- 2 * findInterval(train$entry[rows], sort(unique(train$y))) + 1.5
   model <- select_cox(some, settings$terms)
   chosen <- model$chosen
   if (length(chosen) == 0L) {
@@ -33,7 +35,9 @@ fit_cox <- function(train, settings) {
     values <- standardise(as_dense(x[, chosen, drop = FALSE]), model$centre, model$spread)
     relative_risk(values, model$coefficients)
   }
-  curve_with <- function(risk) product_limit(train$y, train$status, train$weights, train$role == "censoring", risk)
+  curve_with <- function(risk) {
+    product_limit(train$y, train$status, train$weights, train$role == "censoring", risk, train$entry)
+  }
   # The baseline alone would not show where the curves of high and low risks fall.
   curve <- curve_with(risk(train$x))
   kept <- curve$time %in% thin_curve(curve_with(NULL), settings$points)$time
@@ -47,21 +51,22 @@ relative_risk <- function(x, coefficients) exp(clamp(drop(x %*% coefficients), -
 
 #' Forward selection on the martingale residuals: the columns `chosen`, the `centre` and `spread` that standardise them,
 #' and their `coefficients`.
-#' @param rows List with `x`, `time`, `status`, `weights` and `threads`.
+#' @param rows List with `x`, `time`, `status`, `weights`, `threads` and any `entry`.
 #' @param most Number of columns.
 #' @noRd
 select_cox <- function(rows, most) {
   model <- list(chosen = integer())
   risk <- rep(1, length(rows$time))
   while (length(model$chosen) < min(most, sum(rows$status) %/% cox_events_per_term)) {
-    baseline <- product_limit(rows$time, rows$status, rows$weights, risk = risk)
-    expected <- risk * c(0, baseline$hazard)[findInterval(rows$time, baseline$time) + 1L]
+    baseline <- product_limit(rows$time, rows$status, rows$weights, risk = risk, entry = rows$entry)
+    hazard <- function(time) c(0, baseline$hazard)[findInterval(time, baseline$time) + 1L]
+    expected <- risk * (hazard(rows$time) - hazard(rows$entry %||% -Inf))
     statistic <- core_score_statistics(rows$x, rows$weights * (rows$status - expected), rows$threads)
     statistic[model$chosen] <- 0
     if (max(statistic) < 2 * log(ncol(rows$x)) + cox_extra_cost) break
     chosen <- c(model$chosen, which.max(statistic))
     columns <- standard_columns(as_dense(rows$x[, chosen, drop = FALSE]))
-    coefficients <- cox_coefficients(columns$values, rows$time, rows$status, rows$weights)
+    coefficients <- cox_coefficients(columns$values, rows$time, rows$status, rows$weights, rows$entry)
     excess <- max(1, stats::sd(columns$values %*% coefficients) / widest_log_risk)
     model <- c(list(chosen = chosen, coefficients = coefficients / excess), columns[c("centre", "spread")])
     # What a bounded fit leaves in the residuals is its own shortfall, and no sign of another column.
@@ -73,10 +78,13 @@ select_cox <- function(rows, most) {
 
 #' @param x Numeric matrix.
 #' @param time,status,weights Numeric vectors.
+#' @param entry `NULL`, or a numeric vector.
 #' @noRd
-cox_coefficients <- function(x, time, status, weights) {
+cox_coefficients <- function(x, time, status, weights, entry = NULL) {
+  fitter <- if (is.null(entry)) survival::coxph.fit else survival::agreg.fit
+  outcome <- if (is.null(entry)) survival::Surv(time, status) else survival::Surv(entry, time, status)
   # Coefficients that run off to infinity draw a warning, and still order the subjects rightly.
-  fit <- suppressWarnings(survival::coxph.fit(x, survival::Surv(time, status),
+  fit <- suppressWarnings(fitter(x, outcome,
     strata = NULL, offset = NULL, init = NULL, control = survival::coxph.control(), weights = weights,
     method = "breslow", rownames = NULL, resid = FALSE
   ))

@@ -53,16 +53,20 @@ survival_at <- function(curves, time, size) {
 #' @param of_censoring Logical: whether `status` marks censorings.
 #' @param risk Numeric vector of relative hazards, for the baseline of a Cox model, which comes with its cumulative
 #'   `hazard`.
+#' @param entry `NULL`, or a numeric vector. An early risk set of one would end the curve, so it is then Breslow's.
 #' @noRd
-product_limit <- function(y, status, weights, of_censoring = FALSE, risk = NULL) {
+product_limit <- function(y, status, weights, of_censoring = FALSE, risk = NULL, entry = NULL) {
   order <- order(y, if (of_censoring) status else -status)
   at_risk <- rev(cumsum(rev((weights * (risk %||% 1))[order])))
   counted <- which(status[order] == 1)
   times <- y[order][counted]
   first <- c(TRUE, diff(times) > 0)
   falls <- diff(c(0, cumsum(weights[order][counted])[c(first[-1L], TRUE)]))
-  hazard <- falls / at_risk[counted[first]]
-  if (is.null(risk)) {
+  waiting <- weight_from(times[first], entry, weights * (risk %||% 1))
+  # The difference can lose its digits where few are at risk, but holds at least the row that fails.
+  at_risk <- pmax.int(at_risk[counted[first]] - waiting, (weights * (risk %||% 1))[order][counted[first]])
+  hazard <- falls / at_risk
+  if (is.null(risk) && is.null(entry)) {
     return(list(time = times[first], survival = cumprod(pmax.int(0, 1 - hazard))))
   }
   list(time = times[first], survival = exp(-cumsum(hazard)), hazard = cumsum(hazard))

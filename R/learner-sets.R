@@ -118,10 +118,13 @@ print.plaft_learners <- function(x, ...) {
 #' @param learners A `plaft_learners`.
 #' @param cohort List from `build_cohort()`.
 #' @param roles Character vector of the roles in use.
+#' @param corrections Character vector.
 #' @noRd
-check_learners <- function(learners, cohort, roles = learner_roles) {
-  own <- unlist(lapply(unname(learners[roles]), function(learner) if (!is.null(learner$check)) learner$check(cohort)))
-  c(learner = own, learner_weights = doubt_learner_weights(learners[roles], cohort))
+check_learners <- function(learners, cohort, roles, corrections = character()) {
+  learners <- unclass(learners)[intersect(roles, names(learners))]
+  check_allows_entry(learners, cohort, corrections)
+  own <- unlist(lapply(unname(learners), function(learner) if (!is.null(learner$check)) learner$check(cohort)))
+  c(learner = own, learner_weights = doubt_learner_weights(learners[names(learners) != "slope"], cohort))
 }
 
 #' @param learners Named list of learners.

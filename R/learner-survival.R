@@ -17,14 +17,15 @@
 plaft_km <- function(points = 1000) {
   points <- check_count(points, least = 10L)
   fit <- function(train) fit_km(train, points)
-  plaft_learner("Kaplan-Meier", c("event", "censoring"), fit, list(points = points), sparse = TRUE)
+  plaft_learner("Kaplan-Meier", c("event", "censoring"), fit, list(points = points), sparse = TRUE, entry = TRUE)
 }
 
 #' @rdname plaft_km
 #' @export
 plaft_cox <- function(points = 200, terms = 15) {
   settings <- list(points = check_count(points, least = 10L), terms = check_count(terms))
-  plaft_learner("Cox", c("event", "censoring"), function(train) fit_cox(train, settings), settings, sparse = TRUE)
+  fit <- function(train) fit_cox(train, settings)
+  plaft_learner("Cox", c("event", "censoring"), fit, settings, sparse = TRUE, entry = TRUE)
 }
 
 #' @rdname plaft_km
@@ -32,16 +33,23 @@ plaft_cox <- function(points = 200, terms = 15) {
 plaft_residual_law <- function(points = 500) {
   points <- check_count(points, least = 10L)
   fit <- function(train) {
-    curve <- thin_curve(residual_curve(train$y - train$location, train$status, train$weights), points)
+    residual <- train$y - train$location
+    curve <- if (is.null(train$entry)) {
+      residual_curve(residual, train$status, train$weights)
+    } else {
+      product_limit(residual, train$status, train$weights, entry = train$entry - train$location)
+    }
+    curve <- thin_curve(curve, points)
     function(new) plaft_curves(curve$time, curve$survival, shift = new$location)
   }
-  plaft_learner("residual law", "event", fit, list(points = points), sparse = TRUE)
+  plaft_learner("residual law", "event", fit, list(points = points), sparse = TRUE, entry = TRUE)
 }
 
 #' @param train List, a learner's training data.
 #' @param points Number.
 #' @noRd
 fit_km <- function(train, points) {
-  curve <- thin_curve(product_limit(train$y, train$status, train$weights, train$role == "censoring"), points)
+  curve <- product_limit(train$y, train$status, train$weights, train$role == "censoring", entry = train$entry)
+  curve <- thin_curve(curve, points)
   function(new) plaft_curves(curve$time, curve$survival)
 }

@@ -12,7 +12,7 @@
 #'   columns, the levels of a factor with more than 20, and codes. Codes are columns that are zero in three rows of
 #'   four, when there are 30 or more. Their count and their leading principal directions are offered as covariates too.
 #' * **The likelihood** is normal, or logistic for a binary exposure. The outcome is log-logistic with a fitted scale,
-#'   which resists heavy tails.
+#'   which resists heavy tails. With delayed entry it is Weibull, whose truncated likelihood has one maximum.
 #'
 #' Terms are selected on at most 10,000 rows, and then fitted on all of them. Nothing in it is random.
 #'
@@ -22,7 +22,7 @@
 #' summary(plaft_dml(Surv(time, status == 2) ~ albumin | age + bili + edema, survival::pbc, learners = terms, seed = 1))
 #' @export
 plaft_terms <- function() {
-  plaft_learner("selected terms", c("exposure", "outcome", "riesz", "slope"), fit_terms, sparse = TRUE)
+  plaft_learner("selected terms", c("exposure", "outcome", "riesz", "slope"), fit_terms, sparse = TRUE, entry = TRUE)
 }
 
 #' @param train List, a learner's training data.
@@ -42,8 +42,9 @@ fit_terms <- function(train) {
 #' @param fitted Numeric vector, its values on the training rows.
 #' @noRd
 mean_predictor <- function(train, margin, fitted = margin(train$x)) {
-  # The likelihood finds the centre of the errors' law, and ell is its mean.
-  lift <- if (train$role == "outcome") censored_mean(train$y - fitted, train$status, train$weights) else 0
+  # The likelihood finds the centre of the errors' law, and ell is its mean. Delayed entry hides that mean.
+  lifted <- train$role == "outcome" && is.null(train$entry)
+  lift <- if (lifted) censored_mean(train$y - fitted, train$status, train$weights) else 0
   function(new) if (isTRUE(train$binary)) stats::plogis(margin(new$x)) else margin(new$x) + lift
 }
 
@@ -74,7 +75,7 @@ joint_terms <- function(train) {
   joint <- train$joint
   seen <- train[c("x", "weights")]
   if (!identical(joint$memo$terms$seen, seen)) {
-    outcome <- list(y = joint$y, status = joint$status, forced = joint$exposure)
+    outcome <- list(y = joint$y, status = joint$status, entry = joint$entry, forced = joint$exposure)
     models <- core_learn_terms(train, c(joint$bases, list(outcome)), joint$offset)
     slopes <- models[[length(models)]]$slopes
     left <- if (joint$offset) joint$y - drop(joint$exposure %*% slopes) else joint$y

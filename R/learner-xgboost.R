@@ -90,18 +90,23 @@ xgboost_threads <- function(train) if (nrow(train$x) < 5000L || parallelly::isFo
 #' @noRd
 xgboost_matrix <- function(x, train) xgboost::xgb.DMatrix(unname(x), nthread = xgboost_threads(train))
 
+#' Whether xgboost's own loss for censored times serves. It knows nothing of entry.
+#' @param train List, a learner's training data.
+#' @noRd
+is_censored_task <- function(train) train$role == "outcome" && is.null(train$entry)
+
 #' @param train List, a learner's training data.
 #' @param rows Integer vector of the rows to use.
 #' @param y Numeric vector, the response for all its rows, near zero.
 #' @noRd
 xgboost_data <- function(train, rows, y) {
   data <- xgboost_matrix(train$x[rows, , drop = FALSE], train)
-  if (train$role == "outcome") {
+  if (is_censored_task(train)) {
     time <- exp(clamp(y[rows], -80, 80))
     xgboost::setinfo(data, "label_lower_bound", time)
     xgboost::setinfo(data, "label_upper_bound", ifelse(train$status[rows] == 1, time, Inf))
   } else {
-    xgboost::setinfo(data, "label", y[rows])
+    xgboost::setinfo(data, "label", (train$status %||% y)[rows])
   }
   if (!is_constant(train$weights)) xgboost::setinfo(data, "weight", train$weights[rows])
   data
@@ -115,7 +120,7 @@ xgboost_data <- function(train, rows, y) {
 #' @noRd
 train_booster <- function(data, train, params, rounds) {
   loss <- if (train$role == "outcome") {
-    list(objective = "survival:aft", base_score = 1)
+    list(objective = if (is_censored_task(train)) "survival:aft" else "count:poisson", base_score = 1)
   } else if (isTRUE(train$binary)) {
     list(objective = "binary:logistic", base_score = clamp(stats::weighted.mean(train$y, train$weights), 0.001, 0.999))
   } else {

@@ -16,6 +16,8 @@ all_roles <- c(learner_roles, "slope")
 #' * `factors`: where `x` holds the covariates, for each column the name of the factor with over 20 levels that it is a
 #'   level of, or `NA`.
 #' * `y`: a numeric vector, and `status`, a 0/1 vector where the role has one.
+#' * `entry` (outcome, slope and event, with delayed entry only): the value of `y` from which each row was at risk, or
+#'   `-Inf`. Rows were seen only because they outlived it.
 #' * `weights`: sampling weights, all 1 if the user gave none.
 #' * `cluster`: integers. Keep each cluster together when you tune.
 #' * `threads`: how many you may use.
@@ -24,8 +26,8 @@ all_roles <- c(learner_roles, "slope")
 #'   list with `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns` selected.
 #'   It costs nothing unless you call it.
 #' * `joint` (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
-#'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrix `exposure`; the log time `y` and its
-#'   `status`; whether there is an `offset`; and `memo`, an environment that lasts as long as the block.
+#'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrix `exposure`; the log time `y`, its
+#'   `status` and any `entry`; whether there is an `offset`; and `memo`, an environment that lasts as long as the block.
 #' * `location` (event and censoring): each row's predicted log time given its exposure and covariates.
 #'
 #' | Role | `x` | `y`, `status` | Predict |
@@ -49,6 +51,9 @@ all_roles <- c(learner_roles, "slope")
 #' @param settings Named list of its settings, recorded in fits and study checkpoints.
 #' @param weighted Logical: whether it honours `weights` in full. If not, a fit with unequal weights warns.
 #' @param sparse Logical: whether `x` may be a sparse matrix. If not, a sparse one is expanded for it.
+#' @param entry Logical: whether it allows for delayed entry. If not, such a fit refuses it in the outcome, slope, event
+#'   and censoring roles. The outcome's learner then need only be right up to a constant, an event curve up to a factor,
+#'   and the censoring learner is not called.
 #' @return A list of class `plaft_learner`, to pass to [plaft_learners()].
 #' @examples
 #' lognormal <- plaft_learner("log-normal", "outcome", function(train) {
@@ -61,7 +66,7 @@ all_roles <- c(learner_roles, "slope")
 #'   learners = plaft_learners(outcome = lognormal), folds = 2, seed = 1
 #' )
 #' @export
-plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, sparse = FALSE) {
+plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, sparse = FALSE, entry = FALSE) {
   check_that(roles, is.character(roles) && length(roles) > 0L, "a character vector")
   structure(
     list(
@@ -69,7 +74,7 @@ plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, 
       roles = vapply(roles, check_choice, "", choices = all_roles, name = "roles", USE.NAMES = FALSE),
       fit = check_that(fit, is.function(fit), "a function"),
       settings = check_that(settings, is.list(settings), "a list"),
-      weighted = check_flag(weighted), sparse = check_flag(sparse)
+      weighted = check_flag(weighted), sparse = check_flag(sparse), entry = check_flag(entry)
     ),
     class = "plaft_learner"
   )

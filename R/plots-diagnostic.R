@@ -147,9 +147,10 @@ plot_balance <- function(balance) {
     label = top_down(shown), gap = c(worst(balance$before), worst(balance$after)),
     when = in_order(rep(c("Before adjustment", "After"), each = length(shown)))
   )
-  canvas(table, ggplot2::aes(.data$gap, .data$label, colour = .data$when)) +
+  canvas(table, ggplot2::aes(.data$gap, .data$label, colour = .data$when, size = .data$when)) +
     ggplot2::geom_vline(xintercept = 0.1, linetype = "dashed", colour = "grey45") +
-    ggplot2::geom_point(size = 2.2, na.rm = TRUE) +
+    ggplot2::geom_point(na.rm = TRUE) +
+    ggplot2::scale_size_manual(NULL, values = c(3.4, 2)) +
     ggplot2::scale_y_discrete(labels = wrapped) +
     ggplot2::expand_limits(x = 0) +
     ggplot2::labs(y = NULL, colour = NULL) +

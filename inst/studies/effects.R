@@ -38,6 +38,12 @@ timing_p <- function(fit) plaft_diagnose(fit)$timing$test[["p.value"]]
 #' @param fit A `plaft` fit.
 coefficient_of <- function(fit) list(estimate = unname(coef(fit)), std.error = unname(sqrt(diag(vcov(fit)))))
 
+#' Survival on the scale of its intervals.
+#' @param shares Data frame from `plaft_survival()`.
+double_log <- function(shares) {
+  list(estimate = log(-log(shares$estimate)), std.error = shares$std.error / -(shares$estimate * log(shares$estimate)))
+}
+
 #' A cohort with its uncensored log times at no exposure, as an attribute.
 #' @param baseline,effect,log_censoring Numeric vectors.
 #' @param ... The other columns.
@@ -65,9 +71,8 @@ survival_design <- function(name, draw, n, beta, times, ...) {
   )
   asking_design(name, function() draw(n), truth, function(data) {
     fit <- one_thread_fit(data, ...)
-    shares <- plaft_survival(fit, times, 0:1)
     figures_of(
-      coefficient_of(fit), with(shares, list(estimate = log(-log(estimate)), std.error = std.error / -(estimate * log(estimate)))),
+      coefficient_of(fit), double_log(plaft_survival(fit, times, 0:1)),
       plaft_survival(fit, times[2L], 0:1, difference = TRUE), plaft_survival(fit, times[2L], 0, "rmst"),
       plaft_survival(fit, times[2L], 0:1, "rmst", difference = TRUE), timing_p(fit)
     )
@@ -182,6 +187,6 @@ effect_designs <- function() {
   c(survival_designs(), subgroup_designs(), dose_designs(), list(
     hidden_design("hidden, numeric", function(m, u) m + 0.5 * u + rnorm(length(u)), function(n) rnorm(n, sd = 0.7), 0.8),
     hidden_design("hidden, binary", function(m, u) rbinom(length(u), 1, plogis(m + u)), function(n) 0.7 * log(rexp(n)), -1),
-    waning_design()
+    waning_design(), survival_from_design()
   ))
 }

@@ -87,3 +87,27 @@ local_plan <- function(..., frame = parent.frame()) {
   future::plan(...)
   withr::defer(future::plan(future::sequential), frame)
 }
+
+# Weibull times with a time ratio of exp(0.3), seen only by those who outlive an entry that comes later for the exposed.
+late_cohort <- function(n = 400, seed = 1) {
+  withr::local_seed(seed)
+  size <- 3 * n
+  a <- rnorm(size)
+  b <- runif(size)
+  x <- rbinom(size, 1, plogis(0.7 * a))
+  death <- 10 * exp(0.3 * x + 0.4 * a - b^2) * rweibull(size, 2)
+  entry <- runif(size, 0, 3) * (1 + 3 * x) * rbinom(size, 1, 0.9)
+  time <- pmin(death, entry + runif(size, 3, 15))
+  data.frame(entry, time, status = as.integer(time == death), x, a, b)[which(death > entry)[seq_len(n)], ]
+}
+
+late <- Surv(entry, time, status) ~ x | a + b
+
+# Every figure is a ggplot that draws without a word.
+expect_draws <- function(figure) {
+  withr::local_pdf(NULL)
+  expect_silent(ggplot2::ggplotGrob(figure))
+}
+
+# What a fit is once it has left the process that made it.
+reopened <- function(fit) unserialize(serialize(fit, NULL))

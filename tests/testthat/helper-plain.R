@@ -3,7 +3,8 @@
 
 `%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value
 
-plain_pairs <- function(r, v, status, beta, gamma) {
+# With `entry`, partner j counts only from its entry on.
+plain_pairs <- function(r, v, status, beta, gamma, entry = NULL) {
   v <- as.matrix(v)
   gamma <- as.matrix(gamma)
   e <- drop(r - v %*% beta)
@@ -14,9 +15,10 @@ plain_pairs <- function(r, v, status, beta, gamma) {
   level <- scale == 0
   scale[level] <- 1
   z <- gap / scale
+  early <- if (is.null(entry)) -Inf else -outer(e, entry - drop(v %*% beta), "-") / scale
   list(
     x = x, gamma_x = gamma_x, scale = scale, z = z, density = ifelse(level, 0, dnorm(z)),
-    cdf = ifelse(level, (sign(gap) + 1) / 2, pnorm(z)),
+    cdf = ifelse(level, (sign(gap) + 1) / 2, pnorm(z) - pnorm(early)), entering = dnorm(early),
     own = matrix(status, length(e), length(e)), either = outer(status, status, "+") / 2
   )
 }
@@ -50,7 +52,10 @@ plain_equation <- function(table, y, status, x, beta, gamma, weights) {
   for (block in split(table, table$block)) {
     rows <- block$row
     v <- as.matrix(x)[rows, , drop = FALSE] - block$m
-    p <- plain_pairs((block$y %||% y[rows]) - block$ell, v, status[rows] * (block$rank_weight %||% 1), beta, gamma)
+    entry <- if (!is.null(block$entry)) block$entry - block$ell
+    events <- status[rows] * (block$rank_weight %||% 1)
+    p <- plain_pairs((block$y %||% y[rows]) - block$ell, v, events, beta, gamma, entry)
+    density <- p$either * p$density - p$own * p$entering
     one_fold <- length(unique(ceiling(block$half / 2))) == 1
     paired <- if (one_fold) 1 - diag(length(rows)) else outer(block$half, block$half, "!=")
     if (!is.null(block$stratum)) paired <- paired * outer(block$stratum, block$stratum, "==")
@@ -64,7 +69,7 @@ plain_equation <- function(table, y, status, x, beta, gamma, weights) {
       )
       sums[rows, k] <- sums[rows, k] + rowSums(counted * (g[[k]] + outer(term, term, "+") / 2))
       for (l in seq_len(d)) {
-        jacobian[k, l] <- jacobian[k, l] + sum(counted * p$either * p$density * p$x[[k]] * p$x[[l]] / p$scale)
+        jacobian[k, l] <- jacobian[k, l] + sum(counted * density * p$x[[k]] * p$x[[l]] / p$scale)
       }
     }
   }
@@ -73,7 +78,7 @@ plain_equation <- function(table, y, status, x, beta, gamma, weights) {
 
 plain_solve <- function(table, y, status, x, gamma, weights = rep(1, length(y)), cluster = seq_along(y), start = 0) {
   at <- function(beta) plain_equation(table, y, status, x, beta, gamma, weights)
-  if (NCOL(x) == 1) {
+  if (NCOL(x) == 1 && is.null(table$entry)) {
     beta <- uniroot(function(beta) sum(at(beta)$sums), c(-1, 1), extendInt = "upX", tol = 1e-13)$root
   } else {
     beta <- start

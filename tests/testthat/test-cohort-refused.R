@@ -42,7 +42,7 @@ test_that("the exposure or the outcome among the covariates", {
 })
 
 test_that("outcomes that are not right-censored times", {
-  expect_refusal(quick_fit(data, Surv(0 * time, time, status) ~ x | a), "outcome", "start and stop")
+  expect_refusal(quick_fit(data, Surv(time, status, type = "counting") ~ x | a), "outcome", "`type`")
   expect_refusal(quick_fit(data, Surv(time, time + 1, type = "interval2") ~ x | a), "outcome", "interval2 censoring")
   expect_refusal(quick_fit(data, Surv(time, factor(status)) ~ x | a), "status", "`factor(status)`")
   expect_refusal(quick_fit(data, time ~ x | a), "outcome", "not a survival time")

@@ -5,7 +5,7 @@ learners <- least_squares_learners()
 test_that("the eight estimators are those of their own packages, on the same rows", {
   skip_if_not_installed("aftgee")
   table <- plaft_compare(Surv(time, status) ~ x | a + b, data, learners = learners, folds = 2, seed = 1, resamples = 20)
-  expect_identical(table$method, unname(estimator_labels))
+  expect_identical(table$method, unname(estimator_labels[1:8]))
   expect_identical(unique(table$n), 160L)
   filled <- transform(data, gap = is.na(a) + 0, a = ifelse(is.na(a), median(a, na.rm = TRUE), a))
   linear <- Surv(time, status) ~ x + a + b + gap
@@ -64,4 +64,14 @@ test_that("an estimator that fails keeps its row and says why", {
   table <- suppressWarnings(compare())
   expect_identical(is.na(table$estimate), c(TRUE, FALSE))
   expect_match(table$note[1], "Use fewer covariates")
+})
+
+test_that("the unadjusted row is the rank estimate, with any modifier's own effect", {
+  compare <- function(formula) plaft_compare(formula, data, estimators = "weibull", unadjusted = TRUE)
+  table <- compare(usual)
+  expect_identical(table$method, c("Unadjusted", "Weibull AFT"))
+  expect_equal(table$estimate[1], coef(plaft_rank(Surv(time, status) ~ x, data))[[1]])
+  modified <- coef(plaft_rank(Surv(time, status) ~ x + I(x * b) + b, data))
+  expect_near(compare(Surv(time, status) ~ x + x:b | a + b)$estimate[1:2], modified[1:2], 1e-6)
+  expect_equal(tidy(table, exponentiate = TRUE)$conf.low, exp(table$conf.low))
 })

@@ -58,7 +58,21 @@ test_that("the step and the pseudo-outcomes are derivatives of the moment when t
 
 test_that("log-rank weights are chosen for Weibull errors, and not for others", {
   withr::local_seed(1)
-  choice <- function(error) choose_rank_weights(pmin(error, 1.5), error < 1.5, rep(1, 1000))
+  choice <- function(error) {
+    choose_rank_weights(list(residual = pmin(error, 1.5), status = error < 1.5, weights = rep(1, 1000)))
+  }
   expect_identical(choice(log(rexp(1000))), "logrank")
   for (error in list(rnorm(1000), rlogis(1000), rt(1000, 3))) expect_identical(choice(error), "gehan")
+})
+
+test_that("chosen log-rank weights that have no root give way to Gehan's, and named ones do not", {
+  withr::local_seed(1)
+  data <- transform(small_cohort(500), time = exp(0.3 * x + 0.5 * a) * rweibull(500, 1), status = 1)
+  expect_identical(rank_weights_of(quick_fit(data)), "logrank")
+  # No search can meet this standard.
+  tuning <- rank_tuning
+  utils::assignInNamespace("rank_tuning", replace(tuning, "unsettled", 0), "plaftdml")
+  withr::defer(utils::assignInNamespace("rank_tuning", tuning, "plaftdml"))
+  expect_identical(coef(quick_fit(data)), coef(quick_fit(data, control = ranked("gehan"))))
+  expect_refusal(quick_fit(data, control = ranked("logrank")), "no_root", "gehan")
 })

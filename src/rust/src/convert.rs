@@ -9,7 +9,7 @@ pub fn field(list: &List, name: &str) -> Result<Robj> {
     found.map(|(_, value)| value).ok_or(Error::Invalid("a list lacks a field"))
 }
 
-fn optional(list: &List, name: &str) -> Option<Robj> {
+pub fn optional(list: &List, name: &str) -> Option<Robj> {
     field(list, name).ok().filter(|value| !value.is_null())
 }
 
@@ -62,6 +62,7 @@ pub struct HeldRows {
     columns: [Robj; 4],
     /// The rank weights and their slopes.
     rank: Option<(Robj, Robj)>,
+    entry: Option<Robj>,
     /// Where each stratum ends.
     pub ends: Vec<usize>,
 }
@@ -84,7 +85,8 @@ pub fn fields(list: &List, [a, b, c, d]: [&str; 4]) -> Result<[Robj; 4]> {
 pub fn rows(list: &List) -> Result<HeldRows> {
     let columns = fields(list, ["outcome_residual", "exposure_residual", "status", "weights"])?;
     let ends = optional(list, "ends").map_or(Ok(vec![columns[0].len()]), |ends| counts(&ends))?;
-    Ok(HeldRows { columns, rank: optional(list, "rank_weight").zip(optional(list, "rank_slope")), ends })
+    let rank = optional(list, "rank_weight").zip(optional(list, "rank_slope"));
+    Ok(HeldRows { columns, rank, entry: optional(list, "entry_residual"), ends })
 }
 
 pub fn curves(list: &List) -> Result<HeldCurves> {
@@ -119,6 +121,7 @@ impl HeldRows {
             status: doubles(status)?.into(),
             weight: doubles(weight)?.into(),
             rank,
+            entry: self.entry.as_ref().map(doubles).transpose()?.map(Into::into),
         })
     }
 }

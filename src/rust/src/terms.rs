@@ -1,6 +1,6 @@
 //! The calls into `plaft_terms`.
 
-use crate::convert::{doubles, field, indices, integers};
+use crate::convert::{doubles, field, indices, integers, optional};
 use crate::guard::guarded;
 use extendr_api::prelude::*;
 use plaft_runner::{require, Error, Result};
@@ -25,13 +25,14 @@ impl HeldMatrix {
     }
 }
 
-/// Keeps what a `Response` borrows: its `y`, `status`, whether it is `binary`, and the `forced` columns end to end.
-struct HeldResponse([Robj; 4]);
+/// Keeps what a `Response` borrows: its `y`, `status`, whether it is `binary`, the `forced` columns end to end,
+/// and any `entry`.
+struct HeldResponse([Robj; 4], Option<Robj>);
 
 impl HeldResponse {
     fn new(list: &Robj) -> Result<Self> {
         let list = list.as_list().ok_or(Error::Invalid("a response must be a list"))?;
-        crate::convert::fields(&list, ["y", "status", "binary", "forced"]).map(Self)
+        Ok(Self(crate::convert::fields(&list, ["y", "status", "binary", "forced"])?, optional(&list, "entry")))
     }
 
     fn view(&self, keeps_forced: bool) -> Result<Response<'_>> {
@@ -42,13 +43,15 @@ impl HeldResponse {
             (None, Some(true)) => Kind::Binary,
             (None, _) => Kind::Normal,
         };
-        Ok(Response { kind, y, status, forced: doubles(forced)?.chunks(y.len().max(1)).collect(), keeps_forced })
+        let (entry, forced) = (self.1.as_ref().map(doubles).transpose()?, doubles(forced)?.chunks(y.len().max(1)));
+        Ok(Response { kind, y, status, entry, forced: forced.collect(), keeps_forced })
     }
 
     fn family(&self, weights: &Robj, margin: &[f64]) -> Result<Family> {
         let response = self.view(false)?;
         require(margin.len() == response.y.len(), "the margins must match the rows")?;
-        Family::new(response.kind, response.y.to_vec(), response.status, doubles(weights)?)
+        Family::new(response.kind, response.y.to_vec(), response.status, doubles(weights)?)?
+            .entering(response.entry.map(<[f64]>::to_vec))
     }
 }
 

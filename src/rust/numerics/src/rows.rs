@@ -15,6 +15,9 @@ pub struct Rows<'a> {
     pub weight: ArrayView1<'a, f64>,
     /// `None` gives Gehan's equation.
     pub rank: Option<RankWeights<'a>>,
+    /// The log time of entry less the same prediction. A row is a partner at risk only after it. Minus infinity, or
+    /// `None` for all, is the start of time.
+    pub entry: Option<ArrayView1<'a, f64>>,
 }
 
 /// u, by which an event's comparisons with those who outlast it are multiplied, and its derivative in the residual.
@@ -42,6 +45,9 @@ impl Rows<'_> {
             self.rank.is_none_or(|rank| usable(&rank.weight) && usable(&rank.slope)),
             "rank weights must be finite",
         )?;
+        let precedes =
+            |entry: ArrayView1<f64>| entry.len() == n && entry.iter().zip(self.outcome_residual).all(|(l, r)| l <= r);
+        require(self.entry.is_none_or(precedes), "entries must come before exits")?;
         require(self.status.iter().all(|&x| x == 0.0 || x == 1.0), "status must be 0 or 1")?;
         require(self.weight.iter().all(|&x| x > 0.0 && x.is_finite()), "weights must be positive")
     }
@@ -51,6 +57,9 @@ impl Rows<'_> {
         self.exposure_residual.slice_axis_inplace(Axis(0), slice);
         self.status.slice_axis_inplace(Axis(0), slice);
         self.weight.slice_axis_inplace(Axis(0), slice);
+        if let Some(entry) = &mut self.entry {
+            entry.slice_axis_inplace(Axis(0), slice);
+        }
         if let Some(rank) = &mut self.rank {
             rank.weight.slice_axis_inplace(Axis(0), slice);
             rank.slope.slice_axis_inplace(Axis(0), slice);

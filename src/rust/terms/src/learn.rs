@@ -26,6 +26,8 @@ pub struct Response<'a> {
     pub kind: Kind,
     pub y: &'a [f64],
     pub status: Option<&'a [f64]>,
+    /// For a censored response, the value from which each row was watched, or minus infinity.
+    pub entry: Option<&'a [f64]>,
     /// Columns that are in its model throughout the search: for an outcome, the exposures.
     pub forced: Vec<&'a [f64]>,
     /// Whether they stay in the final model.
@@ -94,7 +96,8 @@ impl Prepared {
         if standard.inverse_spread == 0.0 {
             standard.inverse_spread = 1.0;
         }
-        let family = Family::new(response.kind, standard.applied(response.y.to_vec()), response.status, task.weights)?;
+        let family = Family::new(response.kind, standard.applied(response.y.to_vec()), response.status, task.weights)?
+            .entering(response.entry.map(|entry| standard.applied(entry.to_vec())))?;
         let columns = response.forced.iter().filter(|_| with_forced);
         let forced: Vec<Standard> = columns.clone().map(|column| Standard::of(column)).collect();
         let columns = columns.zip(&forced).map(|(column, own)| own.applied(column.to_vec()));
@@ -148,7 +151,11 @@ fn weigh_blocks(
         weights.push([vec![linear], weigh_sparse(&layout.searched, selection, pool, runner)?].concat());
     }
     let ridges = |(selection, own): (&Selection, &Vec<Weight>)| {
-        let lightening = if selection.target.family.kind == Kind::Censored { OUTCOME_LIGHTENING } else { 1.0 };
+        let lightening = if matches!(selection.target.family.kind, Kind::Censored | Kind::Truncated) {
+            OUTCOME_LIGHTENING
+        } else {
+            1.0
+        };
         let ridge = |block: usize| {
             let evidence: f64 = weights.iter().map(|response| response[block].evidence.max(0.0)).sum();
             (evidence > EVIDENCE).then(|| (lightening * own[block].variance).recip())

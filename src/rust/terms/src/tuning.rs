@@ -150,6 +150,10 @@ pub mod newton {
     pub const TINY: f64 = 1e-6;
     /// The least scale of a censored response, as a share of its spread.
     pub const LEAST_SCALE: f64 = 1e-3;
+    /// The largest scale of a truncated one. A hazard that does not rise with log time would take it to infinity.
+    pub const MOST_SCALE: f64 = 10.0;
+    /// No cumulative hazard is above the exponential of this, which keeps sums of them finite.
+    pub const LARGEST_EXPONENT: f64 = 40.0;
 }
 
 /// The test of whether trees have anything to find.

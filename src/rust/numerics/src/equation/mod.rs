@@ -28,6 +28,9 @@ pub(crate) const ROUGH_TOLERANCE: f64 = 0.1;
 /// A Jacobian below this share of its usual size counts as zero.
 const FLAT: f64 = 1e-8;
 
+/// With delayed entry the moment fades to zero far from its root, so steps are cut to this share of the usual reach.
+const CAUTION: f64 = 0.2;
+
 /// Held-out subjects with the predictions of one set of nuisance fits.
 #[derive(Debug, Clone, Copy)]
 pub struct Block<'a> {
@@ -237,7 +240,9 @@ impl<'a> Equation<'a> {
     fn scale(&self, tolerance: f64) -> Scale {
         let mean = |of: &dyn Fn(&Cloud) -> f64| self.clouds.iter().map(of).sum::<f64>() / self.clouds.len() as f64;
         let (outcome, exposure) = (mean(&|cloud| cloud.spread), mean(&Cloud::exposure_spread));
-        let event_share = mean(&Cloud::event_weight) / mean(&|cloud| cloud.weight.iter().sum());
-        Scale { reach: outcome / exposure, flat: FLAT * event_share * exposure * exposure / outcome, tolerance }
+        let weight = self.sides.iter().map(|side| side.rows.weight.sum()).sum::<f64>() / self.sides.len() as f64;
+        let flat = FLAT * mean(&Cloud::event_weight) / weight * exposure * exposure / outcome;
+        let convex = self.sides.iter().all(|side| side.rows.entry.is_none());
+        Scale { reach: outcome / exposure * if convex { 1.0 } else { CAUTION }, flat, tolerance, convex }
     }
 }

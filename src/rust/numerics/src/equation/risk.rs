@@ -27,6 +27,7 @@ pub fn shares_at_risk(
         status: rows.status.view(),
         weight: rows.weight.view(),
         rank: Some(RankWeights { weight: ones.view(), slope: ones.view() }),
+        entry: rows.entry.as_ref().map(ArrayView1::view),
     };
     let groups: Vec<Rows> = strata(ends, rows.len())?.map(|range| twinned.slice(range.into())).collect();
     let clouds = runner.map(&groups, |&rows| Cloud::new(rows, smoothing))?;

@@ -1,4 +1,5 @@
-//! The root of the gradient of a convex function: Newton's direction, with a bracketed step.
+//! The root of a gradient: Newton's direction, with a bracketed step. If the function is not convex, it is a local
+//! minimum downhill of the start.
 
 use crate::linalg::{invert, norm};
 use ndarray::{Array1, Array2};
@@ -26,6 +27,7 @@ pub struct Scale {
     pub flat: f64,
     /// The search ends with a Newton step shorter than this, which leaves an error near its square.
     pub tolerance: f64,
+    pub convex: bool,
 }
 
 pub fn find_root(
@@ -42,7 +44,12 @@ pub fn find_root(
     for _ in 0..MAX_DIRECTIONS {
         let steep = invert(&(&value.jacobian - &floor)).is_some();
         let inverse = if steep { invert(&value.jacobian) } else { invert(&(&value.jacobian + &floor)) };
-        let step = -inverse.ok_or(Error::NoRoot)?.dot(&value.moment);
+        let size = norm(&value.moment);
+        let step = match inverse {
+            Some(inverse) => -inverse.dot(&value.moment),
+            None if !scale.convex && size > 0.0 => &value.moment * (-scale.reach / size),
+            None => return Err(Error::NoRoot),
+        };
         let length = norm(&step);
         if length <= scale.tolerance * scale.reach.min(1.0) + 4.0 * f64::EPSILON * norm(&point) {
             return if steep { Ok(point + step) } else { Err(Error::NoRoot) };
@@ -71,11 +78,14 @@ fn search_line(
         let point = origin + &(direction * distance);
         let value = evaluate(&point)?;
         let slope = direction.dot(&value.moment);
-        if slope.abs() <= enough {
+        // Where a function levels off after its minimum, the slope is small too.
+        let rising = scale.convex || direction.dot(&value.jacobian.dot(direction)) > 0.0;
+        if slope.abs() <= enough && rising {
             return Ok((point, value));
         }
         *(if slope < 0.0 { &mut below } else { &mut above }) = distance;
-        distance = if above.is_finite() { (below + above) / 2.0 } else { 4.0 * distance };
+        let widening = if scale.convex { 4.0 } else { 2.0 };
+        distance = if above.is_finite() { (below + above) / 2.0 } else { widening * distance };
     }
     Err(Error::NoRoot)
 }
@@ -86,11 +96,15 @@ mod tests {
     use ndarray::array;
 
     fn solve(function: impl Fn(f64) -> (f64, f64), start: f64) -> Result<f64> {
+        solve_within(function, start, Scale { reach: 10.0, flat: 1e-8, tolerance: 1e-6, convex: true })
+    }
+
+    fn solve_within(function: impl Fn(f64) -> (f64, f64), start: f64, scale: Scale) -> Result<f64> {
         let evaluate = |x: &Array1<f64>| {
             let (value, slope) = function(x[0]);
             Ok(Value { moment: array![value], jacobian: array![[slope]] })
         };
-        find_root(evaluate, array![start], Scale { reach: 10.0, flat: 1e-8, tolerance: 1e-6 }).map(|root| root[0])
+        find_root(evaluate, array![start], scale).map(|root| root[0])
     }
 
     #[test]
@@ -98,6 +112,15 @@ mod tests {
         for start in [-1e6, -30.0, 0.0, 5.0, 1e4] {
             let root = solve(|x| ((x - 2.0).tanh(), (x - 2.0).cosh().powi(-2)), start).unwrap();
             assert!((root - 2.0).abs() < 1e-10);
+        }
+    }
+
+    #[test]
+    fn finds_the_root_of_a_function_that_fades_on_both_sides() {
+        let fading = |x: f64| (x * (-x * x / 2.0).exp(), (1.0 - x * x) * (-x * x / 2.0).exp());
+        for start in [-3.0, -1.01, 0.99, 2.0] {
+            let root = solve_within(fading, start, Scale { reach: 0.5, flat: 1e-8, tolerance: 1e-6, convex: false });
+            assert!(root.unwrap().abs() < 1e-10);
         }
     }
 

@@ -34,6 +34,8 @@ pub struct Cloud {
     point_of_row: Vec<usize>,
     /// With rank weights, each row's censored twin. It is the row's own point if that is censored.
     twin_of_row: Vec<usize>,
+    /// With delayed entry, the point at each row's entry.
+    entry_of_row: Vec<Option<usize>>,
     pub buckets: Vec<Bucket>,
     /// The interquartile range of r, or its range where that is zero.
     pub spread: f64,
@@ -41,38 +43,49 @@ pub struct Cloud {
 
 impl Cloud {
     /// An event of rank weight u is an event of weight u and a censored twin of weight 1 - u: together they are the
-    /// same partner to others as before.
+    /// same partner to others as before. A late entrant has a censored row of weight -1 at its entry, which cancels it
+    /// in the risk sets before then.
     pub fn new(rows: Rows, smoothing: &Smoothing) -> Self {
-        let Some(rank) = rows.rank else { return Self::plain(rows, smoothing) };
         let n = rows.len();
-        let is_event = |&row: &usize| rows.status[row] == 1.0;
-        let source: Vec<usize> = (0..n).chain((0..n).filter(is_event)).collect();
-        let share = |k: usize, row: usize| match (k < n, is_event(&row)) {
-            (true, false) => 1.0,
-            (true, true) => rank.weight[row],
-            (false, _) => 1.0 - rank.weight[row],
-        };
-        let weight: Array1<f64> = source.iter().enumerate().map(|(k, &row)| rows.weight[row] * share(k, row)).collect();
-        let status = Array1::from_shape_fn(source.len(), |k| if k < n { rows.status[k] } else { 0.0 });
-        let (outcome, exposure) =
-            (rows.outcome_residual.select(Axis(0), &source), rows.exposure_residual.select(Axis(0), &source));
-        let twinned = Rows {
+        if rows.rank.is_none() && rows.entry.is_none() {
+            return Self::plain(rows, n, smoothing);
+        }
+        let share = |row: usize| rows.rank.filter(|_| rows.status[row] == 1.0).map(|rank| rank.weight[row]);
+        let entry = |row: usize| rows.entry.map(|entry| entry[row]).filter(|entry| entry.is_finite());
+        // Each new row's source, outcome residual and share of the source's weight.
+        let mut parts: Vec<_> =
+            (0..n).map(|row| (row, rows.outcome_residual[row], share(row).unwrap_or(1.0))).collect();
+        parts.extend((0..n).filter_map(|row| Some((row, rows.outcome_residual[row], 1.0 - share(row)?))));
+        let exits = parts.len();
+        parts.extend((0..n).filter_map(|row| Some((row, entry(row)?, -1.0))));
+
+        let source: Vec<usize> = parts.iter().map(|part| part.0).collect();
+        let outcome: Array1<f64> = parts.iter().map(|part| part.1).collect();
+        let weight: Array1<f64> = parts.iter().map(|part| rows.weight[part.0] * part.2).collect();
+        let status = Array1::from_shape_fn(parts.len(), |k| if k < n { rows.status[k] } else { 0.0 });
+        let exposure = rows.exposure_residual.select(Axis(0), &source);
+        let extended = Rows {
             outcome_residual: outcome.view(),
             exposure_residual: exposure.view(),
             status: status.view(),
             weight: weight.view(),
             rank: None,
+            entry: None,
         };
-        let mut cloud = Self::plain(twinned, smoothing);
+        let mut cloud = Self::plain(extended, exits, smoothing);
+        let entries = cloud.point_of_row.split_off(exits);
         let twins = cloud.point_of_row.split_off(n);
         cloud.twin_of_row = cloud.point_of_row.clone();
         source[n..].iter().zip(twins).for_each(|(&row, twin)| cloud.twin_of_row[row] = twin);
+        cloud.entry_of_row = vec![None; rows.entry.map_or(0, |_| n)];
+        source[exits..].iter().zip(entries).for_each(|(&row, point)| cloud.entry_of_row[row] = Some(point));
         cloud
     }
 
     /// Column `k` of the points' sums, for one of the rows that the cloud was made from.
     pub fn row_sum(&self, rows: &Rows, sums: &Array2<f64>, row: usize, k: usize) -> f64 {
-        let own = sums[[self.point_of_row[row], k]];
+        let before_entry = self.entry_of_row.get(row).copied().flatten().map_or(0.0, |point| sums[[point, k]]);
+        let own = sums[[self.point_of_row[row], k]] - before_entry;
         rows.rank.map_or(own, |rank| own - (1.0 - rank.weight[row]) * self.event_part(sums, row, k))
     }
 
@@ -81,7 +94,8 @@ impl Cloud {
         sums[[self.point_of_row[row], k]] - sums[[self.twin_of_row[row], k]]
     }
 
-    fn plain(rows: Rows, smoothing: &Smoothing) -> Self {
+    /// The first `exits` rows are exits, and any others entries.
+    fn plain(rows: Rows, exits: usize, smoothing: &Smoothing) -> Self {
         let whitened = smoothing.whiten(rows.exposure_residual);
         let rest = |row: usize| whitened.row(row).into_iter().chain([&rows.status[row]]);
         let mut order: Vec<(f64, usize)> = rows.outcome_residual.iter().copied().zip(0..).collect();
@@ -103,12 +117,14 @@ impl Cloud {
         }
 
         let shape = (first_rows.len(), smoothing.dim());
+        order.retain(|&(_, row)| row < exits);
         let mut cloud = Self {
             outcome: first_rows.iter().map(|&row| rows.outcome_residual[row]).collect(),
             exposure: Array2::from_shape_fn(shape, |(point, k)| whitened[[first_rows[point], k]]),
             weight,
             point_of_row,
             twin_of_row: Vec::new(),
+            entry_of_row: Vec::new(),
             buckets: Vec::new(),
             spread: spread(&order),
         };
@@ -181,6 +197,7 @@ mod tests {
             status: ones.view(),
             weight: ones.view(),
             rank: None,
+            entry: None,
         };
         Cloud::new(rows, &Smoothing::new(array![[1e-4]].view()).unwrap())
     }

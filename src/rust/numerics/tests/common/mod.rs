@@ -53,6 +53,7 @@ impl Sample {
             status: self.status.view(),
             weight: self.weight.view(),
             rank: None,
+            entry: None,
         };
         Block { rows, subjects: &self.subjects, split, adjustment: None }
     }

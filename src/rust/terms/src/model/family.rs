@@ -1,5 +1,6 @@
 //! The likelihood of a response, given each row's margin (its linear predictor) and a scale.
 
+use super::truncated::{next_scale, Window};
 use crate::algebra::{chunks, dot, gather, mean, sum};
 use crate::data::scale::Standard;
 use crate::tuning::newton::{FIRST_SCALE_STEPS, LEAST_SCALE, SCALE_STRIDE, TINY};
@@ -12,6 +13,8 @@ pub enum Kind {
     Binary,
     /// Right-censored, with logistic errors, which resist heavy tails.
     Censored,
+    /// Right-censored and watched from an entry onwards, with Weibull's errors.
+    Truncated,
 }
 
 #[derive(Debug, Clone)]
@@ -20,6 +23,8 @@ pub struct Family {
     y: Vec<f64>,
     /// All ones unless the response is censored.
     status: Vec<f64>,
+    /// Empty unless the response is truncated.
+    entry: Vec<f64>,
     /// With mean 1.
     weights: Vec<f64>,
     least_scale: f64,
@@ -57,11 +62,31 @@ impl Family {
         let usual = mean(weights);
         require(usual > 0.0, "weights must be positive")?;
         let least_scale = spread(&y) * if kind == Kind::Censored { LEAST_SCALE } else { TINY };
-        Ok(Self { kind, y, status, weights: weights.iter().map(|weight| weight / usual).collect(), least_scale })
+        let weights = weights.iter().map(|weight| weight / usual).collect();
+        Ok(Self { kind, y, status, entry: Vec::new(), weights, least_scale })
+    }
+
+    /// A censored response becomes a truncated one if it has entries.
+    pub fn entering(self, entry: Option<Vec<f64>>) -> Result<Self> {
+        let Some(entry) = entry else { return Ok(self) };
+        let precedes = entry.len() == self.rows() && entry.iter().zip(&self.y).all(|(entry, y)| entry <= y);
+        require(self.kind == Kind::Censored && precedes, "entries must come before censored exits")?;
+        Ok(Self { kind: Kind::Truncated, entry, ..self })
+    }
+
+    fn window(&self, row: usize) -> Window {
+        Window { entry: self.entry[row], exit: self.y[row] }
+    }
+
+    fn events(&self) -> f64 {
+        dot(&self.weights, &self.status).max(TINY)
     }
 
     pub(crate) fn on(&self, rows: &[usize]) -> Result<Self> {
-        Self::new(self.kind, gather(&self.y, rows), Some(&gather(&self.status, rows)), &gather(&self.weights, rows))
+        let entry = (self.kind == Kind::Truncated).then(|| gather(&self.entry, rows));
+        let kind = if entry.is_some() { Kind::Censored } else { self.kind };
+        Self::new(kind, gather(&self.y, rows), Some(&gather(&self.status, rows)), &gather(&self.weights, rows))?
+            .entering(entry)
     }
 
     pub fn rows(&self) -> usize {
@@ -93,6 +118,7 @@ impl Family {
             Kind::Normal => 1.0,
             Kind::Binary => logistic(self.centre()) * logistic(-self.centre()),
             Kind::Censored => mean(&self.status) / 3.0,
+            Kind::Truncated => mean(&self.status),
         }
     }
 
@@ -111,6 +137,7 @@ impl Family {
                 Kind::Normal => z * z / 2.0,
                 Kind::Binary => softplus(margin[row]) - self.y[row] * margin[row],
                 Kind::Censored => (1.0 + self.status[row]) * softplus(z) - self.status[row] * z,
+                Kind::Truncated => self.window(row).expected(margin[row], scale) - self.status[row] * z,
             }]
         };
         Ok(self.total(runner, of)?[0])
@@ -129,6 +156,10 @@ impl Family {
                 Kind::Censored => {
                     let below = logistic(z);
                     ((1.0 + status) * below - status, (1.0 + status) * below * (1.0 - below) + TINY)
+                }
+                Kind::Truncated => {
+                    let expected = self.window(row).expected(margin[row], scale);
+                    (expected - status, expected + TINY)
                 }
             };
             (self.weights[row] * score * inverse, self.weights[row] * curvature * inverse * inverse)
@@ -152,7 +183,7 @@ impl Family {
                 // The likelihood is concave in 1 / scale, so Newton's method runs there.
                 let start = from.unwrap_or_else(|| spread(&(0..self.rows()).map(residual).collect::<Vec<_>>()));
                 let mut precision = start.max(self.least_scale).recip();
-                let events = dot(&self.weights, &self.status).max(TINY);
+                let events = self.events();
                 for _ in 0..if from.is_some() { 1 } else { FIRST_SCALE_STEPS } {
                     let [slope, curvature] = self.total(runner, |row| {
                         let (e, status) = (residual(row), self.status[row]);
@@ -167,7 +198,31 @@ impl Family {
                 }
                 precision.recip()
             }
+            Kind::Truncated => {
+                let mut scale = from.unwrap_or_else(|| spread(&(0..self.rows()).map(residual).collect::<Vec<_>>()));
+                let observed = self.total(runner, |row| [self.status[row] * residual(row)])?[0] / self.events();
+                for _ in 0..FIRST_SCALE_STEPS {
+                    let moments =
+                        self.total(runner, |row| self.window(row).moments(margin[row], scale, margin[row]))?;
+                    scale = next_scale(scale, observed, moments).max(self.least_scale);
+                }
+                scale
+            }
         };
         Ok(scale.max(self.least_scale))
+    }
+
+    /// A better scale, and the line `(factor, shift)` that takes the margins with it. Truncated data fix the hazard
+    /// ratios far better than the scale, so a step that held the margins would hardly move.
+    pub fn reshape(&self, margin: &[f64], scale: f64, runner: &Runner) -> Result<(f64, Option<(f64, f64)>)> {
+        if self.kind != Kind::Truncated {
+            return Ok((self.rescale(margin, Some(scale), runner)?, None));
+        }
+        let observed = self.total(runner, |row| [self.status[row] * self.y[row]])?[0] / self.events();
+        let moments = self.total(runner, |row| self.window(row).moments(margin[row], scale, 0.0))?;
+        let next = next_scale(scale, observed, moments).max(self.least_scale);
+        let factor = next / scale;
+        let [expected] = self.total(runner, |row| [self.window(row).expected(factor * margin[row], next)])?;
+        Ok((next, Some((factor, next * (expected.max(f64::MIN_POSITIVE) / self.events()).ln()))))
     }
 }

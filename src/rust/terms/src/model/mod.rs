@@ -4,3 +4,4 @@ pub mod family;
 pub mod newton;
 pub mod predictor;
 pub mod term;
+mod truncated;

@@ -132,7 +132,13 @@ pub fn fit(
     let mut scale = start.scale.map_or_else(|| family.rescale(&margin, None, runner), Ok)?;
     for steps in 1.. {
         let before = scale;
-        scale = family.rescale(&margin, Some(scale), runner)?;
+        let line;
+        (scale, line) = family.reshape(&margin, scale, runner)?;
+        if let Some((factor, shift)) = line {
+            margin.iter_mut().for_each(|value| *value = factor * *value + shift);
+            coefficients.iter_mut().for_each(|value| *value *= factor);
+            coefficients[0] += shift;
+        }
         let derivatives = family.derivatives(&margin, scale, runner)?;
         let prior = |j: usize| if j == 0 { TINY * TINY } else { WEAK_PRIOR } / (scale * scale);
         let precision: Vec<f64> = (0..width).map(|j| penalty.get(j).unwrap_or(&0.0) + prior(j)).collect();
