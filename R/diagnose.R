@@ -4,16 +4,16 @@
 #' `repeats`, the learners' scores and the test of early events are those of the first split.
 #'
 #' @section What to look for:
-#' * **What was adjusted for.** For each covariate, the share of the exposure's variance, and of that of the predicted log
-#'   time, that it alone explains. A confounder matters for both. The shares come from a regression on the learners'
+#' * **What was adjusted for.** For each covariate, the share of the exposure's variance, and of that of the predicted
+#'   log time, that it alone explains. A confounder matters for both. The shares come from a regression on the learners'
 #'   predictions, with curves and products, so covariates that are near copies each get little.
 #' * **Balance.** How far each covariate goes with the exposure, before and after adjustment. For groups it is the
 #'   standardised mean difference from the rest, afterwards under overlap weights. For a number it is the correlation.
 #'   Under 0.1 is good. A covariate that stays unbalanced is a concern only if it predicts the outcome.
 #' * **Exposure variation.** The estimate rests on the share `left` after adjustment. For a binary exposure, `extreme`
 #'   is the share of subjects whose predicted chance of exposure is under 2.5% or over 97.5%.
-#' * **Early and late events.** Events are early if they came sooner, for the subject's exposure and covariates, than the
-#'   median event. A small p-value says that they give another time ratio than the later ones.
+#' * **Early and late events.** Events are early if they came sooner, for the subject's exposure and covariates, than
+#'   the median event. A small p-value says that they give another time ratio than the later ones.
 #' * **Residual curves.** If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 #'   every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
 #' * **The learners.** `skill` is the share of a constant prediction's error that a learner removes on held-out rows.

@@ -4,7 +4,8 @@
 #'
 #' `anova()` tests each term with all the others in the model, so a main effect beside an interaction is tested where
 #' its modifier is at the reference. `drop1()` leaves such main effects out. `car::Anova()` by default tests them
-#' without their interactions (type II). Nothing is refitted, and there is no likelihood, so two fits cannot be compared.
+#' without their interactions (type II). Nothing is refitted, and there is no likelihood, so two fits cannot be
+#' compared.
 #'
 #' @param object A `plaft` fit.
 #' @param scope Formula or character vector: the terms to test. By default, those that are in no interaction.

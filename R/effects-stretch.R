@@ -18,8 +18,9 @@ stretch_tuning <- list(
   stratum = 40, present = 2
 )
 
-#' The fit's subjects at one exposure: `y`, `status`, `weights`, any `entry`, the `location` of each one's log time, the cumulative
-#' `hazard` of the residuals as a function, `gap`, the exposure less its prediction, and what `plan_follow_up()` gives.
+#' The fit's subjects at one exposure: `y`, `status`, `weights`, any `entry`, the `location` of each one's log time, the
+#' cumulative `hazard` of the residuals as a function, `gap`, the exposure less its prediction, and what
+#' `plan_follow_up()` gives.
 #' @param fit A `plaft` fit.
 #' @param exposure Numeric matrix, each subject's exposure columns there.
 #' @param start Number, the time from which survival counts.

@@ -9,8 +9,8 @@
 #' The p-values are not adjusted for the number of variables.
 #'
 #' @param fit A fit from [plaft_dml()] or [plaft_rank()].
-#' @param by One-sided formula of variables known at the start of follow-up, such as `~ sex + stage + I(age >= 65)`, or a
-#'   character vector of column names. They need not be among the fit's covariates. Each may have up to 20 levels.
+#' @param by One-sided formula of variables known at the start of follow-up, such as `~ sex + stage + I(age >= 65)`, or
+#'   a character vector of column names. They need not be among the fit's covariates. Each may have up to 20 levels.
 #' @param data Data frame, the one that was fitted, perhaps with more columns. By default it is looked up from the fit's
 #'   call. It is refused if a column that the fit read has changed, or the order of the rows.
 #' @param level Number, the confidence level.
@@ -19,10 +19,10 @@
 #' @param exponentiate Logical: give the estimate and limits as time ratios.
 #' @param digits Whole number of significant digits.
 #' @param ... Not used.
-#' @return A data frame of class `plaft_subgroups` with a row for each level: `variable`, `level`, `n`, `events`, the log
-#'   time ratio as `estimate`, `std.error`, `conf.low` and `conf.high`, and `p.interaction`, from the Wald test that the
-#'   variable's levels share one time ratio. With several exposure columns, each has its own rows and test, marked by
-#'   `term`. `plot()` gives the forest plot.
+#' @return A data frame of class `plaft_subgroups` with a row for each level: `variable`, `level`, `n`, `events`, the
+#'   log time ratio as `estimate`, `std.error`, `conf.low` and `conf.high`, and `p.interaction`, from the Wald test that
+#'   the variable's levels share one time ratio. With several exposure columns, each has its own rows and test, marked
+#'   by `term`. `plot()` gives the forest plot.
 #' @examples
 #' fit <- plaft_dml(Surv(rfstime, status) ~ hormon | age + size + nodes + pgr, survival::gbsg, folds = 2, seed = 1)
 #' subgroups <- plaft_subgroups(fit, ~ meno + I(nodes > 3))

@@ -3,8 +3,8 @@
 #' The share of the cohort that would be alive at each time had everyone had the same exposure, or their restricted mean
 #' survival time. It turns a time ratio into absolute risks.
 #'
-#' Each subject's time is stretched by the fitted time ratio to what it would have been at that exposure, and the mean of
-#' being alive is taken with a correction for censoring. The interval allows for the error of the time ratio, and to
+#' Each subject's time is stretched by the fitted time ratio to what it would have been at that exposure, and the mean
+#' of being alive is taken with a correction for censoring. The interval allows for the error of the time ratio, and to
 #' first order the learners' errors cancel. Like the fit, it assumes that the exposure stretches all times alike.
 #' `vignette("method")` has the formulas.
 #'

@@ -66,8 +66,8 @@ fit_phi <- function(block, cohort, learners, corrections, control) {
   )
 }
 
-#' Trains the learner of a curve. Returns a function of some subjects, and perhaps of other exposures for all, that gives
-#' their curves.
+#' Trains the learner of a curve. Returns a function of some subjects, and perhaps of other exposures for all, that
+#' gives their curves.
 #' @param role String: "event" or "censoring".
 #' @param block List from `add_pilot()`.
 #' @param cohort List from `build_cohort()`.

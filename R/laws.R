@@ -1,7 +1,7 @@
 # Parametric laws of the errors of log time.
 
-# For each: the name that `survreg()` gives the law of log time, that of time in words, and the standard law's functions.
-# `slope` is that of the log hazard.
+# For each: the name that `survreg()` gives the law of log time, that of time in words, and the standard law's
+# functions. `slope` is that of the log hazard.
 error_laws <- list(
   weibull = list(
     survreg = "extreme", name = "Weibull", log_survival = function(z) -exp(z), log_hazard = function(z) z,

@@ -5,7 +5,8 @@ forest_room <- list(lines = 24, least_size = 0.65)
 
 #' The numbers stand in an axis, where they cannot be clipped. Panels stand one above the other if there is room, and
 #' otherwise side by side, with the numbers above the intervals.
-#' @param table Data frame with `label`, `estimate`, `conf.low` and `conf.high`, and perhaps its own `text` and a `panel`.
+#' @param table Data frame with `label`, `estimate`, `conf.low` and `conf.high`, and perhaps its own `text` and a
+#'   `panel`.
 #' @param level Number.
 #' @noRd
 forest_plot <- function(table, level) {

@@ -3,11 +3,11 @@
 #' Each method returns a ggplot, which draws when it is printed and takes further layers and themes.
 #'
 #' @param x A `plaft` fit, a `plaft_diagnosis`, a `plaft_compare` table or a `plaft_study`.
-#' @param which String. For a fit: `"estimate"`, the time ratios with their intervals; `"dose"`, the dose-response curve,
-#'   which is the default if the fit has one; `"residuals"`, the Kaplan-Meier curves of the residuals by exposure group,
-#'   with numbers at risk; `"overlap"`, the predicted exposure in each group; `"influence"`; or `"splits"`, the estimate
-#'   of each split. A diagnosis adds `"covariates"`, how much each mattered; `"balance"`, before and after adjustment;
-#'   `"nuisance"`, each learner's skill; and `"floor"`, the chances of being uncensored.
+#' @param which String. For a fit: `"estimate"`, the time ratios with their intervals; `"dose"`, the dose-response
+#'   curve, which is the default if the fit has one; `"residuals"`, the Kaplan-Meier curves of the residuals by exposure
+#'   group, with numbers at risk; `"overlap"`, the predicted exposure in each group; `"influence"`; or `"splits"`, the
+#'   estimate of each split. A diagnosis adds `"covariates"`, how much each mattered; `"balance"`, before and after
+#'   adjustment; `"nuisance"`, each learner's skill; and `"floor"`, the chances of being uncensored.
 #' @param level Number, the confidence level.
 #' @param ... Not used.
 #' @return A [ggplot2::ggplot()] object. For a study it shows the density of (estimate - truth) / SE for each design and

@@ -1,5 +1,6 @@
 # The designs that check what is derived from a fit. Each asks one fit for several figures. A test is recorded as the
-# normal score of its p-value, with a true value of zero, so its coverage is the share of runs in which it did not reject.
+# normal score of its p-value, with a true value of zero, so its coverage is the share of runs in which it did not
+# reject.
 
 #' @param name String.
 #' @param generate Function that draws a cohort.

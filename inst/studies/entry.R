@@ -4,7 +4,8 @@
 #' @param n,beta Numbers: the subjects seen, and the truth.
 #' @param law String, a name of a parametric law of time.
 #' @param scale Number, that of the errors. The covariates' effects are in proportion to it.
-#' @param times Function of the population's exposure and covariates, which gives its `entry` and the `end` of follow-up.
+#' @param times Function of the population's exposure and covariates, which gives its `entry` and the `end` of
+#'   follow-up.
 #' @param level Number, the intercept.
 #' @param binary Logical: whether the exposure is.
 entry_design <- function(name, n, beta, law, scale, level, times, binary = TRUE) {
