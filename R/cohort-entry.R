@@ -47,7 +47,8 @@ check_one_row_each <- function(cohort, exit, keys) {
   entry <- cohort$entered
   ended <- ifelse(cohort$status == 0, exit, -1)
   values <- unique(entry)
-  chance <- sum(as.double(tabulate(match(entry, values))) * tabulate(match(ended, values), length(values))) / length(entry)^2
+  shares <- function(times) tabulate(match(times, values), length(values)) / length(entry)
+  chance <- sum(shares(entry) * shares(ended))
   if (chance == 0) {
     return(invisible())
   }
@@ -62,7 +63,9 @@ check_one_row_each <- function(cohort, exit, keys) {
     same <- which(key[order][-1L] == key[order][-length(key)])
     linked(order[same], order[same + 1L], entry_tuning$linked)
   }
-  is_key <- function(key) is.atomic(key) && NCOL(key) == 1L && length(unique(key)) * entry_tuning$rows_per_key >= length(key)
+  is_key <- function(key) {
+    is.atomic(key) && NCOL(key) == 1L && length(unique(key)) * entry_tuning$rows_per_key >= length(key)
+  }
   found <- linked(seq_along(entry)[-length(entry)], seq_along(entry)[-1L], 0)
   for (key in utils::head(Filter(is_key, keys), entry_tuning$keys)) found <- found %||% by_key(as.vector(unclass(key)))
   if (!is.null(found)) {
@@ -99,13 +102,12 @@ doubt_thin_start <- function(cohort) {
   at_risk <- weight_at_risk(events, cohort$entry, cohort$y, rep(1, length(cohort$y)))[seq_along(events)]
   early <- at_risk[seq_len(which.max(at_risk))]
   if (sum(early^-2) > entry_tuning$thin) {
-    enough <- which(rev(cumsum(rev(early^-2))) <= entry_tuning$thin / 2)[1L]
+    enough <- which(rev(cumsum(rev(early^-2))) <= entry_tuning$thin / 2 | seq_along(early) == length(early))[1L]
     paste0(
-      "Early risk sets are thin: an event at time ", signif(exp(events[which.min(early)]), 3L), " had only ", min(early),
-      " at risk. Curves that start so early are unreliable. ",
-      if (is.na(enough)) "Check the entry times." else paste0(
-        "Consider starting at ", signif(exp(events[enough]), 3L), ": raise earlier entries to it, and leave out earlier exits."
-      )
+      "Early risk sets are thin: an event at time ", signif(exp(events[which.min(early)]), 3L), " had only ",
+      min(early), " at risk. Curves that start so early are unreliable. ",
+      "Consider starting at ", signif(exp(events[enough]), 3L), ": raise earlier entries to it, and leave out earlier ",
+      "exits."
     )
   }
 }

@@ -26,7 +26,9 @@ encode_exposures <- function(model, columns, rows, status, inputs = list()) {
     colnames(factors$base) <- gsub("^:+|:+$", "", colnames(factors$base))
   }
   modified <- if (is.null(factors$multiplier)) logical(ncol(values)) else colSums(factors$multiplier != 1) > 0
-  notes <- c(describe_exposures(model, columns, inputs), list(modified = unname(modified), is_modifier = model$is_modifier))
+  notes <- c(
+    describe_exposures(model, columns, inputs), list(modified = unname(modified), is_modifier = model$is_modifier)
+  )
   names(notes$contrasts) <- colnames(values)
   list(values = values, factors = factors, notes = notes, groups = comparison_groups(model$terms, columns))
 }

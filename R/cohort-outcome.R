@@ -17,7 +17,9 @@ read_outcome <- function(expression, data, scope) {
   duration <- function(time, size = nrow(data)) {
     column <- read_column(time, data, scope, size)
     if (inherits(evaluate_column(time, data, scope), c("Date", "POSIXt"))) {
-      abort("time", backtick(label_of(time)), " holds dates, not durations.", remedy = "Subtract each subject's start date.")
+      abort(
+        "time", backtick(label_of(time)), " holds dates, not durations.", remedy = "Subtract each subject's start date."
+      )
     }
     column
   }

@@ -31,7 +31,9 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   cluster <- read$design$cluster[rows]
   cohort$cluster <- if (is.null(cluster)) seq_along(rows) else match(cluster, unique(cluster))
   if (!is.null(cohort$entry)) {
-    check_one_row_each(cohort, read$outcome$time[rows], take(Filter(is.atomic, c(read$design, data %||% read$covariates))))
+    check_one_row_each(
+      cohort, read$outcome$time[rows], take(Filter(is.atomic, c(read$design, data %||% read$covariates)))
+    )
   }
   inputs <- row_inputs(read$inputs, read$size)
   exposure <- encode_exposures(read$model$exposures, take(read$exposures), rows, cohort$status, inputs)

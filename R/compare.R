@@ -11,6 +11,7 @@
 #' minutes on thousands of rows. They and IPCW cannot allow for delayed entry, and are then left out unless named.
 #'
 #' @inheritParams plaft_dml
+#' @param formula Formula, `Surv(time, status) ~ exposure | covariates`, as in [plaft_dml()].
 #' @param estimators Character vector: which to fit. By default, all of `"lognormal"`, `"loglogistic"`, `"weibull"`,
 #'   `"least_squares"`, `"gehan"`, `"plug_in"`, `"ipcw"` and `"leurgans"`. Name `"unadjusted"` too for a row from
 #'   [plaft_rank()], which ignores the covariates.
@@ -49,7 +50,9 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   raise_doubts(cohort$doubts)
   seed <- settle_seed(seed)
   unable <- if (!is.null(cohort$entry)) c("least_squares", "gehan", "ipcw")
-  estimators <- unique(c(if (unadjusted) "unadjusted", named %||% setdiff(names(estimator_labels), c("unadjusted", unable))))
+  estimators <- unique(
+    c(if (unadjusted) "unadjusted", named %||% setdiff(names(estimator_labels), c("unadjusted", unable)))
+  )
   corrections <- setdiff(intersect(c("ipcw", "leurgans"), estimators), unable)
   if (length(corrections) > 0L) {
     orthogonal <- fit_orthogonal(cohort, learners, corrections, folds, repeats, seed, control)

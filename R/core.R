@@ -72,7 +72,9 @@ core_solve <- function(blocks, control, start = NULL, cluster = NULL) {
 #' @param control A settled `plaft_control`.
 #' @param beta Numeric vector.
 #' @noRd
-core_moment <- function(blocks, control, beta) unwrap(rust_value(blocks, control$smoothing, beta, engine(control)))$moment
+core_moment <- function(blocks, control, beta) {
+  unwrap(rust_value(blocks, control$smoothing, beta, engine(control)))$moment
+}
 
 #' As `core_solve()`, but with one Newton step from an estimate, which allows for the slopes of the rank weights.
 #' @param blocks List of `core_rows()`.

@@ -94,7 +94,9 @@ covariate_gains <- function(columns, targets, weights, wanted = NULL) {
   gains <- matrix(0, length(columns), ncol(targets), dimnames = list(names(columns), NULL))
   for (k in kept[vapply(bases[kept], ncol, 1L) > 0L]) {
     own <- vapply(owners, function(owner) k %in% owner, NA)
-    gains[k, ] <- colSums(coefficients[own, , drop = FALSE] * solve(inverse[own, own], coefficients[own, , drop = FALSE], tol = 0))
+    gains[k, ] <- colSums(
+      coefficients[own, , drop = FALSE] * solve(inverse[own, own], coefficients[own, , drop = FALSE], tol = 0)
+    )
   }
   pmax(gains, 0)
 }
@@ -110,7 +112,9 @@ best_products <- function(x, root, left) {
     abs(crossprod(x, root * left[, k] * x)) / pmax(size * sqrt(sum(left[, k]^2)), 1e-8)
   })
   strongest <- Reduce(pmax, correlations) * upper.tri(size)
-  found <- utils::head(order(-strongest), min(surrogate_tuning$products, sum(strongest > surrogate_tuning$product_correlation)))
+  found <- utils::head(
+    order(-strongest), min(surrogate_tuning$products, sum(strongest > surrogate_tuning$product_correlation))
+  )
   asplit(arrayInd(found, dim(strongest)), 1L)
 }
 

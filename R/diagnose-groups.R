@@ -9,7 +9,9 @@ shown_variables <- function(fit) {
     return(list(exposures = as.list(as.data.frame(fit$subjects$exposure, optional = TRUE)), modifiers = list()))
   }
   shown <- function(names) {
-    doses <- find_doses(replace(model, "is_modifier", list(!names(model$columns) %in% names)), model$columns, model$frame)
+    doses <- find_doses(
+      replace(model, "is_modifier", list(!names(model$columns) %in% names)), model$columns, model$frame
+    )
     columns <- c(model$columns[setdiff(names, names(doses))], lapply(model$frame[unique(doses)], as.double))
     known <- names(columns) %in% names(model$written)
     names(columns)[known] <- vapply(model$written[names(columns)[known]], plain_name, "")
@@ -52,7 +54,10 @@ diagnostic_panels <- function(shown) {
     if (length(shown$exposures) > 1L || !is.factor(column) || all(grepl("^([-0-9.]+|TRUE|FALSE)$", levels(arm)))) {
       levels(arm) <- paste0(name, ": ", levels(arm))
     }
-    Map(function(rows, setting) list(exposure = name, setting = setting, rows = rows, arm = arm[rows]), settings, names(settings))
+    Map(
+      function(rows, setting) list(exposure = name, setting = setting, rows = rows, arm = arm[rows]), settings,
+      names(settings)
+    )
   }, shown$exposures, names(shown$exposures))
   unname(unlist(panels, recursive = FALSE))
 }

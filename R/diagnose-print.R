@@ -11,7 +11,9 @@ print.plaft_diagnosis <- function(x, digits = 2, ...) {
   print_adjustment(x)
   extreme <- x$exposure$extreme
   exposure <- list(" " = labels, "Variance left" = percent(x$exposure$left))
-  if (!all(is.na(extreme))) exposure[["Chance under 2.5% or over 97.5%"]] <- ifelse(is.na(extreme), "", percent(extreme))
+  if (!all(is.na(extreme))) {
+    exposure[["Chance under 2.5% or over 97.5%"]] <- ifelse(is.na(extreme), "", percent(extreme))
+  }
   print_section("Exposure after adjustment", exposure)
   print_timing(x, labels)
   reached <- function(level) {
@@ -31,7 +33,10 @@ print.plaft_diagnosis <- function(x, digits = 2, ...) {
       "Correcting for the learners' errors moved the estimate by ", figures(max(abs(x$pilot$shift)), digits),
       " standard errors", if (length(labels) > 1L) " at most", ". Under about 1 is usual.",
       if (isTRUE(x$floored > 0)) {
-        paste0(" For ", percent(x$floored), " of subjects, follow-up had all but ended, and it leans on the model of survival.")
+        paste0(
+          " For ", percent(x$floored),
+          " of subjects, follow-up had all but ended, and it leans on the model of survival."
+        )
       }
     ), ""
   )

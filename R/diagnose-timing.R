@@ -27,7 +27,9 @@ timing_test <- function(fit) {
     return(NULL)
   }
   gap <- Map(`-`, steps$early, steps$all)
-  difference <- list(coefficients = gap$estimate, vcov = crossprod(rowsum(gap$influence, subjects$cluster)), df = fit$df)
+  difference <- list(
+    coefficients = gap$estimate, vcov = crossprod(rowsum(gap$influence, subjects$cluster)), df = fit$df
+  )
   estimates <- data.frame(term = names(fit$coefficients), early = steps$early$estimate, all = steps$all$estimate)
   list(test = wald_test(difference), estimates = estimates)
 }

@@ -50,8 +50,8 @@ linearity_test <- function(fit, model, dose) {
     parts <- svd(left, nu = 0L)
     t(parts$v[, parts$d > 1e-7 * sqrt(nrow(left)), drop = FALSE] * spread)
   }
-  bases <- Filter(function(variable) is.call(variable) && length(variable) > 1L, model$variables)
-  bases <- bases[vapply(model$columns[names(bases)], is.matrix, NA) & vapply(model$reads[names(bases)], identical, NA, dose)]
+  is_basis <- vapply(model$columns, is.matrix, NA) & vapply(model$reads, identical, NA, dose)
+  bases <- Filter(function(variable) length(variable) > 1L, model$variables[is_basis])
   for (scale in c(as.name(dose), lapply(bases, `[[`, 2L))) {
     line <- eval(scale, stats::setNames(list(at), dose), model$scope)
     bends <- if (is.numeric(line) && length(line) == length(at)) departures(cbind(1, line - mean(line)))
@@ -75,9 +75,14 @@ linearity_text <- function(linearity) {
 dose_lines <- function(fit, level, digits) {
   lines <- function(dose, model) {
     curve <- dose_curve(fit, model, dose, usual_values(model, dose, dose_quantiles$printed), level)
-    labels <- paste0(value_labels(stats::setNames(curve["dose"], dose)), ifelse(nzchar(curve$setting), ", ", ""), curve$setting)
+    labels <- paste0(
+      value_labels(stats::setNames(curve["dose"], dose)), ifelse(nzchar(curve$setting), ", ", ""), curve$setting
+    )
     c(
-      paste0("Dose-response: time ratio against ", value_labels(usual_reference(model)[dose]), " (above 1, survival is longer)"),
+      paste0(
+        "Dose-response: time ratio against ", value_labels(usual_reference(model)[dose]),
+        " (above 1, survival is longer)"
+      ),
       paste0("  ", format(labels), "  ", ratio_text(curve, digits, paste(percent(level), "CI "))),
       paste0("  ", linearity_text(linearity_test(fit, model, dose)), recycle0 = TRUE)
     )
@@ -93,14 +98,17 @@ dose_lines <- function(fit, level, digits) {
 #' @noRd
 plot_fitted_doses <- function(fit, level) {
   model <- exposure_model(fit)
-  numbers <- Filter(function(input) is.numeric(input) && !is.matrix(input) && !is_binary(input), model$frame[model$is_exposure])
+  numbers <- Filter(
+    function(input) is.numeric(input) && !is.matrix(input) && !is_binary(input), model$frame[model$is_exposure]
+  )
   doses <- if (length(fit$doses) > 0L) fit$doses else names(numbers)
   if (length(doses) == 0L) {
     abort("argument", "This fit has no numeric exposure to draw a curve of.", remedy = "Use `which = \"estimate\"`.")
   }
   curves <- lapply(doses, function(dose) {
     ends <- stats::quantile(as.double(model$frame[[dose]]), dose_quantiles$drawn, names = FALSE)
-    at <- if (is_category(model$frame[[dose]])) usual_values(model, dose) else seq(ends[1L], ends[2L], length.out = 100L)
+    at <- seq(ends[1L], ends[2L], length.out = 100L)
+    if (is_category(model$frame[[dose]])) at <- usual_values(model, dose)
     dose_curve(fit, model, dose, sort(unique(c(at, usual_reference(model)[[dose]]))), level)
   })
   tests <- unlist(lapply(doses, function(dose) linearity_text(linearity_test(fit, model, dose))))

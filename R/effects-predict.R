@@ -103,6 +103,8 @@ plot.plaft_prediction <- function(x, ...) {
     return(forest_plot(cbind(table, label = value_labels(values)), about(x)$level) + figure_titles(subtitle = against))
   }
   others <- values[names(values) != dose]
-  table <- cbind(table, dose = values[[dose]], name = dose, setting = if (length(others) > 0L) value_labels(others) else "")
+  table <- cbind(
+    table, dose = values[[dose]], name = dose, setting = if (length(others) > 0L) value_labels(others) else ""
+  )
   plot_dose(table, about(x)$level, against)
 }

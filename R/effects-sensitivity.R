@@ -77,7 +77,9 @@ plaft_sensitivity <- function(fit, strength = NULL, benchmarks = NULL, multiples
     benchmark_strengths(fit, covariates$columns, own, result$sigma, benchmarks, multiples)
   )
   result$scenarios <- cbind(tried, confounded_table(result, tried$r2.exposure, tried$r2.outcome))
-  result$robustness <- c(estimate = robustness_value(result, "estimate"), interval = robustness_value(result, "interval"))
+  result$robustness <- c(
+    estimate = robustness_value(result, "estimate"), interval = robustness_value(result, "interval")
+  )
   structure(c(result, lacks_data = is.null(covariates)), class = "plaft_sensitivity")
 }
 
@@ -220,4 +222,6 @@ print.plaft_sensitivity <- function(x, digits = 3, ...) {
 
 #' @rdname plaft_sensitivity
 #' @export
-tidy.plaft_sensitivity <- function(x, exponentiate = FALSE, ...) tidy_result(cbind(term = x$term, x$scenarios), exponentiate)
+tidy.plaft_sensitivity <- function(x, exponentiate = FALSE, ...) {
+  tidy_result(cbind(term = x$term, x$scenarios), exponentiate)
+}

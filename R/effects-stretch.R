@@ -32,7 +32,9 @@ stretched_cohort <- function(fit, exposure, start) {
   # The predictions that plaft_rank() is given need not be centred.
   predicted <- subjects$exposure - left + by_column(colMeans(subjects$weights * left), left)
   shift <- drop((exposure - subjects$exposure) %*% fit$coefficients)
-  arm <- c(subjects[c("status", "weights")], list(y = subjects$y + shift, gap = exposure - predicted, from = log(start)))
+  arm <- c(
+    subjects[c("status", "weights")], list(y = subjects$y + shift, gap = exposure - predicted, from = log(start))
+  )
   arm$location <- arm$y - residual
   arm$entry <- if (!is.null(subjects$entry)) subjects$entry + shift
   arm$hazard <- hazard_function(residual, arm$status, arm$weights, entering_residuals(fit))

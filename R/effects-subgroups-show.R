@@ -9,7 +9,9 @@ subgroup_layout <- function(x, digits) {
   table <- plain_table(x)
   table$term <- table$term %||% names(known$labels)
   shown <- c("estimate", "conf.low", "conf.high")
-  heading <- function(label, text = "") data.frame(label, counts = "", text, interval_table(NA_real_, 0, Inf, 0.5)[shown])
+  heading <- function(label, text = "") {
+    data.frame(label, counts = "", text, interval_table(NA_real_, 0, Inf, 0.5)[shown])
+  }
   entries <- function(label, rows) {
     data.frame(label, counts = paste0(rows$events, "/", rows$n), text = ratio_text(rows, digits), rows[shown])
   }

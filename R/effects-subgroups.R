@@ -76,8 +76,7 @@ unmodified_model <- function(fit, model) {
 #' @param fit A `plaft` fit.
 #' @noRd
 check_refittable <- function(fit) {
-  given <- fit$splits[[1L]]$out_of_fold
-  if (is.null(fit$learners) && !(is_constant(given$ell) && all(apply(given$m, 2L, is_constant)))) {
+  if (is.null(fit$learners) && !has_constant_predictions(fit)) {
     abort("not_applicable", "This fit was made from given predictions, which do not allow for the subgroups.",
       remedy = "Use plaft_dml(), or call plaft_rank() with `subset`."
     )
@@ -172,7 +171,9 @@ subgroup_rows <- function(fit, model, covariates, group, name, refit, level) {
     weights <- diag(length(own))[own == term, , drop = FALSE]
     estimates <- contrast_table(again, weights, level)
     table[table$term == term & comparable, names(estimates)] <- estimates
-    if (sum(tested) > 1L) table$p.interaction[table$term == term] <- wald_test(again, diff(weights[tested, ]))[["p.value"]]
+    if (sum(tested) > 1L) {
+      table$p.interaction[table$term == term] <- wald_test(again, diff(weights[tested, ]))[["p.value"]]
+    }
   }
   table
 }

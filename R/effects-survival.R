@@ -63,7 +63,9 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
     means <- lapply(means[-1L], function(own) Map(`-`, own, means[[1L]]))
     labels <- labels[-1L]
   }
-  table <- do.call(rbind, lapply(means, survival_table, fit = fit, level = level, share = measure == "survival" && !difference))
+  table <- do.call(
+    rbind, lapply(means, survival_table, fit = fit, level = level, share = measure == "survival" && !difference)
+  )
   table <- data.frame(exposure = rep(labels, each = length(times)), time = times, table, row.names = NULL)
   new_result(table, "plaft_survival",
     measure = measure, name = if (length(at) == 1L) names(at) else "Exposure", level = level, from = start,
@@ -116,7 +118,8 @@ warn_unsupported <- function(times, limits, labels, start) {
   short <- limits < max(times)
   if (any(short)) {
     warn("follow_up", paste0(
-      "Follow-up supports estimates up to time ", enumerate(paste0(signif(limits, 4L), " for ", labels)[short], 4L, "; "),
+      "Follow-up supports estimates up to time ",
+      enumerate(paste0(signif(limits, 4L), " for ", labels)[short], 4L, "; "),
       ". Later times have NA. Ask for earlier `times`", if (start > 0) ", or a `from` at which more are followed", "."
     ))
   }
@@ -166,7 +169,8 @@ print.plaft_survival <- function(x, digits = 3, ...) {
   }
   known <- about(x)
   shown <- function(values) {
-    if (known$measure == "rmst") figures(values, digits) else paste0(formatC(100 * values, digits - 2L, format = "f"), "%")
+    percents <- paste0(formatC(100 * values, max(digits - 2L, 0L), format = "f"), "%")
+    if (known$measure == "rmst") figures(values, digits) else percents
   }
   text <- paste0(shown(x$estimate), " (", shown(x$conf.low), " to ", shown(x$conf.high), ")")
   columns <- list(x$exposure, format(x$time), ifelse(is.na(x$estimate), "past what follow-up supports", text))

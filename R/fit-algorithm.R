@@ -88,7 +88,9 @@ add_pilot <- function(blocks, cohort, learners, control) {
   start <- entry_start(cohort, pooled$ell, pooled$m)
   pilot <- core_solve(lapply(blocks, scored_rows, cohort = cohort), control, start)$estimate
   if (control$rank_weights == "auto") {
-    control$rank_weights <- choose_rank_weights(with_residuals(core_rows(cohort, seq_along(cohort$y), pooled$ell, pooled$m), pilot))
+    control$rank_weights <- choose_rank_weights(
+      with_residuals(core_rows(cohort, seq_along(cohort$y), pooled$ell, pooled$m), pilot)
+    )
   }
   lapply(blocks, function(block) {
     block[c("pilot", "rank_weights")] <- list(pilot, control$rank_weights)

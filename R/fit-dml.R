@@ -5,10 +5,13 @@
 #' ratio, at any value of the covariates \eqn{Z}. The estimate is an association unless the design makes it causal.
 #'
 #' @section The formula:
-#' `Surv(time, status) ~ exposure | covariates`. The status is 0/1, 1/2 or logical.
+#' `Surv(time, status) ~ exposure | covariates`. The status is 0/1, 1/2 or logical. For delayed entry, as with age
+#' as the time scale, write `Surv(entry, exit, status)`, with one row for each subject: see `vignette("entry")`.
+#' Exposures and covariates that change over time are not supported.
 #'
 #' Left of the bar stand one or more exposures: numbers, logical values, text or factors, whose first level is the
 #' reference. `albumin + albumin:sex` lets sex modify the effect, and makes it a covariate too.
+#' `splines::ns(dose, 3)` gives a dose-response curve.
 #'
 #' Right of the bar, `.` means every column not used by the outcome, the exposures, `weights` or `cluster`.
 #' A factor may have thousands of levels, and a sparse matrix of codes from the Matrix package may be named as one
@@ -54,11 +57,13 @@
 #' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
 #'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; `learned`, the terms
 #'   chosen and the trees grown for each block and response; and `seed`. It holds plain R
-#'   data and a `format_version`, and can be saved with [saveRDS()]. Of a function that made it, a saved fit keeps
+#'   data and a `format_version`, and can be saved with [saveRDS()]. It keeps the columns that the
+#'   exposures are made from, and no other covariates. Of a function that made it, a saved fit keeps
 #'   only the variables and columns that the call reads.
 #' @references Okuno, Zheng, Chau, Li, Zhou and Zhou, "Debiased machine learning for partially linear accelerated
 #'   failure time models".
 #' @seealso [plaft_diagnose()] to check a fit, and [plaft_compare()] to set it beside other estimators.
+#'   [plaft_subgroups()], [predict.plaft()], [plaft_survival()] and [plaft_sensitivity()] for what a reviewer asks next.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status == 2) ~ albumin | age + sex + bili + edema + protime,
 #'   data = survival::pbc, seed = 1

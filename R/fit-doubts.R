@@ -62,8 +62,8 @@ doubt_pilot <- function(fit) {
   moved <- abs(fit$coefficients - fit$pilot) / standard_errors(fit)
   if (isTRUE(any(moved > 3))) {
     paste0(
-      "The correction moved the estimate ", signif(max(moved), 2), " standard errors from the pilot, so the nuisance ",
-      "fits are poor. Try other `learners`, and see plaft_diagnose()."
+      "Correcting for the learners' errors moved the estimate by ", signif(max(moved), 2), " standard errors, so they ",
+      "fit poorly. Try other `learners`, and see plaft_diagnose()."
     )
   }
 }
@@ -82,9 +82,8 @@ floored_share <- function(fit) {
 doubt_floor <- function(fit) {
   if (isTRUE(fit$correction %in% c("ipcw", "ksvr")) && isTRUE(floored_share(fit) > 0.05)) {
     paste0(
-      "The censoring curve is at its floor for ", percent(floored_share(fit)), " of subjects, so ",
-      quoted(fit$correction),
-      " is not centred. Use `correction = \"leurgans\"`, or lower `censoring_floor`."
+      "For ", percent(floored_share(fit)), " of subjects the chance of being uncensored is too small to weight by, so ",
+      quoted(fit$correction), " is biased. Use the default `correction`, or lower `censoring_floor`."
     )
   }
 }
@@ -123,8 +122,9 @@ doubt_ties <- function(fit) {
 doubt_roots <- function(fit) {
   if (any(unlist(lapply(fit$splits, `[[`, "several_roots")))) {
     paste(
-      "With these entry times the equation has several roots, and this is the one nearest to a Weibull model's estimate.",
-      "The exposure groups are seldom at risk together, or one time ratio does not fit. Check the residual curves."
+      "With these entry times the equation has several roots, and this one was reached from a Weibull model's",
+      "estimate. The exposure groups are seldom at risk together, or one time ratio does not fit. Check the residual",
+      "curves."
     )
   }
 }

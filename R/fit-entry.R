@@ -70,7 +70,10 @@ entry_phi <- function(block, cohort, event, regress) {
   expected <- function(subjects, shifts) {
     curves <- event(subjects)
     hazard <- function(time) -log(pmax.int(survival_at(curves, time, length(subjects)), .Machine$double.xmin))
-    vapply(shifts, function(shift) hazard(cohort$y[subjects] + shift) - hazard(cohort$entry[subjects] + shift), numeric(length(subjects)))
+    vapply(
+      shifts, function(shift) hazard(cohort$y[subjects] + shift) - hazard(cohort$entry[subjects] + shift),
+      numeric(length(subjects))
+    )
   }
   effect <- drop((cohort$exposure - block$m) %*% block$pilot)
   train <- attr(regress, "trained")

@@ -19,7 +19,9 @@ exposure_model <- function(fit, data = NULL, caller = globalenv()) {
   inputs <- fit$inputs %||% exposure_inputs(model$variables, data, model$scope)
   model$frame <- lapply(row_inputs(inputs, size), take_rows, rows = fit$subjects$rows)
   model$reads <- lapply(model$variables, function(variable) intersect(column_names(variable), names(model$frame)))
-  model$is_exposure <- stats::setNames(names(model$frame) %in% unlist(model$reads[!model$is_modifier]), names(model$frame))
+  model$is_exposure <- stats::setNames(
+    names(model$frame) %in% unlist(model$reads[!model$is_modifier]), names(model$frame)
+  )
   model$written <- model$variables
   model$variables <- lapply(model$variables, freeze, inputs = inputs, scope = model$scope, size = size)
   model$columns <- Map(function(variable, name) {
@@ -83,7 +85,9 @@ exposure_at <- function(model, values) {
     if (is_category(input)) which(!duplicated(input)) else if (!is.matrix(input)) c(which.min(input), which.max(input))
   }
   known <- c(spread_over(seq_len(nrow(model$values)), witness_rows), unlist(lapply(model$frame, extremes)))
-  stacked <- Map(stack_input, lapply(model$frame, take_rows, rows = known), values[names(model$frame)], names(model$frame))
+  stacked <- Map(
+    stack_input, lapply(model$frame, take_rows, rows = known), values[names(model$frame)], names(model$frame)
+  )
   size <- NROW(stacked[[1L]])
   columns <- Map(function(variable, fitted, name) {
     column <- suppressWarnings(read_column(variable, stacked, model$scope, size))
@@ -112,7 +116,9 @@ stack_input <- function(fitted, new, name) {
     return(fitted[c(seq_along(fitted), match(as.character(new), as.character(fitted)))])
   }
   usable <- (is.numeric(new) || identical(class(new), class(fitted)) || all(is.na(new))) && NCOL(new) == NCOL(fitted)
-  check_that(new, usable, if (is.matrix(fitted)) paste("a matrix of", counted(ncol(fitted), "column")) else "numeric", name)
+  check_that(
+    new, usable, if (is.matrix(fitted)) paste("a matrix of", counted(ncol(fitted), "column")) else "numeric", name
+  )
   if (is.matrix(fitted)) {
     return(rbind(fitted, new))
   }

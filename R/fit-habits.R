@@ -54,7 +54,9 @@ model.frame.plaft <- function(formula, data = NULL, ...) {
   fit <- read_fit(formula)
   outcome <- stats::setNames(list(fitted_outcome(fit)), label_of(fit$formula[[2L]]))
   frame <- as_frame(c(outcome, exposure_model(fit, data, parent.frame())$columns))
-  structure(frame, row.names = make.unique(as.character(fit$subjects$rows)), terms = terms(fit), na.action = fit$na.action)
+  structure(
+    frame, row.names = make.unique(as.character(fit$subjects$rows)), terms = terms(fit), na.action = fit$na.action
+  )
 }
 
 #' @param fit A `plaft` fit.

@@ -39,7 +39,9 @@ predict_means <- function(cohort, train, learners, label, threads) {
   }
   everyone <- list(x = cohort$covariates, rows = cohort$rows)
 
-  exposures <- Map(function(base, name) learn("exposure", c(base[c("y", "binary")], name = name)), bases, colnames(factors$base))
+  exposures <- Map(
+    function(base, name) learn("exposure", c(base[c("y", "binary")], name = name)), bases, colnames(factors$base)
+  )
   base <- mapply(function(predict, base) base$origin + base$unit * predict(everyone), exposures, bases)
   m <- base[, factors$base_of, drop = FALSE] * (factors$multiplier %||% 1)
 

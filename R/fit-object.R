@@ -92,6 +92,14 @@ pool_splits <- function(splits) {
 #' @noRd
 rank_weights_of <- function(fit) vapply(fit$splits, `[[`, "", "rank_weights")
 
+#' Whether a fit adjusts for nothing.
+#' @param fit A `plaft` fit.
+#' @noRd
+has_constant_predictions <- function(fit) {
+  given <- fit$splits[[1L]]$out_of_fold
+  is_constant(given$ell) && all(apply(given$m, 2L, is_constant))
+}
+
 #' The mean over the splits of something that each gives.
 #' @param fit A `plaft` fit.
 #' @param of Function of a split.

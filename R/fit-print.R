@@ -20,9 +20,10 @@ print.summary.plaft <- function(x, digits = 3, ...) {
   )
   stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE)
   if (!is.null(x$fit$pilot)) {
-    cat("Before the correction (pilot): ", toString(figures(x$fit$pilot, digits)), "\n", sep = "")
+    pilot <- toString(figures(x$fit$pilot, digits))
+    say(paste("Pilot, the estimate before the correction for the learners' errors:", pilot))
   }
-  cat("", fit_lines(x$fit, digits), learned_lines(x$fit), sep = "\n")
+  cat("", fit_lines(x$fit, digits), correction_lines(x$fit), learned_lines(x$fit), sep = "\n")
   invisible(x)
 }
 
@@ -42,7 +43,9 @@ p_text <- function(p) ifelse(p < 0.001, "p < 0.001", paste("p =", figures(p, 2L)
 ratio_lines <- function(summary, digits) {
   fit <- summary$fit
   table <- contrast_table(fit, diag(length(fit$coefficients)), summary$level)
-  text <- paste0(ratio_text(table, digits, paste(percent(summary$level), "CI ")), ", ", p_text(summary$coefficients[, 4L]))
+  text <- paste0(
+    ratio_text(table, digits, paste(percent(summary$level), "CI ")), ", ", p_text(summary$coefficients[, 4L])
+  )
   section <- function(kind, title) {
     own <- fit$kinds == kind
     if (any(own)) c(title, paste0("  ", format(fit$contrasts[own]), "  ", text[own]))
@@ -104,17 +107,18 @@ method_lines <- function(fit) {
   pairs <- if (fit$control$pairs == "similar") "similar subjects" else "all pairs of subjects"
   compared <- paste0("Compares ", pairs, ", with ", weights, " weights")
   if (is.null(fit$learners)) {
-    return(c("Smoothed rank equation on given predictions, without cross-fitting", compared))
+    unadjusted <- has_constant_predictions(fit)
+    return(c(if (unadjusted) "Unadjusted" else "Adjusted by given predictions, whose error is ignored", compared))
   }
   if (fit$covariates == 0L) {
     return(paste("No covariates: this is the smoothed", weights, "estimate"))
   }
-  learners <- learner_descriptions(fit)
+  learners <- learner_descriptions(fit)[c("exposure", "outcome")]
   widened <- unlist(lapply(fit$splits, function(split) if (split$corrected) diag(split$noise)))
   c(
     paste0(
-      counted(fit$covariates, "covariate column"), ", ", fit$folds, " folds, correction ", quoted(fit$correction),
-      ", seed ", fit$seed
+      "Adjusted for ", counted(fit$covariates, "covariate column"), ", learned in ", fit$folds, " folds with seed ",
+      fit$seed, if (fit$correction != "leurgans") paste0(", with correction ", quoted(fit$correction))
     ),
     paste("Learners:", paste0(learners, " (", names(learners), ")", collapse = "; ")),
     compared,
@@ -122,6 +126,36 @@ method_lines <- function(fit) {
       paste("Standard errors widened by", percent(mean(widened)), "for noise in the exposure's learner")
     }
   )
+}
+
+#' What `summary()` says of the term that cancels the learners' errors.
+#' @param fit A `plaft` fit.
+#' @noRd
+correction_lines <- function(fit) {
+  if (is.null(fit$learners) || fit$covariates == 0L || fit$correction == "none") {
+    return(NULL)
+  }
+  learners <- learner_descriptions(fit)
+  meanings <- c(leurgans = "Leurgans, which is right if either curve below is", ipcw = "IPCW", ksvr = "KSvR")
+  lines <- c(
+    paste0("Residuals corrected for censoring by: ", if (is.null(fit$subjects$entry)) {
+      meanings[[fit$correction]]
+    } else {
+      "the event curve alone, as entry is delayed"
+    }),
+    paste0(
+      "Event curve: ", learners[["event"]],
+      if (learners[["event"]] == "residual law") " (the residuals' own survival curve, shifted to each subject)"
+    ),
+    if (is.null(fit$subjects$entry)) {
+      paste0(
+        "Censoring curve G, the chance of being uncensored: ", learners[["censoring"]], ". It is raised to a floor of ",
+        fit$control$censoring_floor, " for ", percent(floored_share(fit)), " of subjects"
+      )
+    },
+    paste("Riesz regressions, of how far the learners' errors would move the equation:", learners[["riesz"]])
+  )
+  c("", "The correction", strwrap(lines, getOption("width"), indent = 2L, exdent = 4L))
 }
 
 #' @param grid List from `find_grid()`.

@@ -1,9 +1,10 @@
-#' Solve the smoothed rank equation on given predictions
+#' Estimate a time ratio without adjustment
 #'
-#' The unaugmented equation, with no learning and no cross-fitting. With the defaults it is the smoothed Gehan
-#' estimator. With the true \eqn{\ell} and m it is the oracle, and with in-sample predictions it is the paper's plug-in,
-#' whose interval ignores their error. It takes all pairs and Gehan's weights unless [plaft_control()] says otherwise,
-#' and allows for times on a coarse grid. Nothing in it is random.
+#' With the defaults this is the unadjusted analysis, the smoothed Gehan estimator. It can also solve the rank equation
+#' on given predictions, with no learning, cross-fitting or correction. With the true \eqn{\ell} and m it is the oracle,
+#' and with in-sample predictions it is the paper's plug-in, whose interval ignores their error. It takes all pairs and
+#' Gehan's weights unless [plaft_control()] says otherwise, and allows for times on a coarse grid. Nothing in it is
+#' random.
 #'
 #' @param formula Formula, `Surv(time, status) ~ exposures`, or with delayed entry `Surv(entry, exit, status)`.
 #'   Covariates after a bar are not used, and are only allowed

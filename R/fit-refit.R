@@ -23,7 +23,9 @@ subgroup_cohort <- function(fit, model, covariates, group, name) {
     covariates$terms <- c(covariates$terms, list(stats::setNames(1L, label)))
   }
   exposure <- encode_exposures(model, take(model$columns), cohort$rows, cohort$status)
-  adjustment <- suppressMessages(encode_covariates(covariates, take(covariates$columns), length(kept), function(...) NULL))
+  adjustment <- suppressMessages(
+    encode_covariates(covariates, take(covariates$columns), length(kept), function(...) NULL)
+  )
   cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
   cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
   cohort$grid <- fit$grid

@@ -47,9 +47,7 @@ usual_reference <- function(model) {
 read_exposure_values <- function(values, model, argument) {
   reference <- usual_reference(model)
   expected <- paste("a list or data frame with values of", enumerate(backtick(names(reference))))
-  if (is.atomic(values) && length(values) > 0L && length(names(values)) > 0L && all(names(values) %in% names(reference))) {
-    values <- as.list(values)
-  }
+  if (length(names(values)) > 0L && all(names(values) %in% names(reference))) values <- as.list(values)
   if (is.atomic(values) && length(reference) == 1L) values <- stats::setNames(list(values), names(reference))
   check_that(values, is.list(values) && any(names(values) %in% names(reference)), expected, argument)
   for (name in setdiff(names(values), names(model$frame))) {

@@ -37,7 +37,8 @@ fit_truncated <- function(law, x, y, entry, status, weights) {
   standardised <- function(theta) exp(theta[1L]) * times - drop(x %*% theta[-1L])
   loss <- function(theta) {
     z <- standardised(theta)
-    terms <- status * (theta[1L] + law$log_hazard(z[, 1L])) + law$log_survival(z[, 1L]) - late * law$log_survival(z[, 2L])
+    survived <- law$log_survival(z[, 1L]) - late * law$log_survival(z[, 2L])
+    terms <- status * (theta[1L] + law$log_hazard(z[, 1L])) + survived
     min(-sum(weights * terms), .Machine$double.xmax, na.rm = TRUE)
   }
   scores <- function(theta) {
@@ -46,7 +47,9 @@ fit_truncated <- function(law, x, y, entry, status, weights) {
     weights * cbind(status + exp(theta[1L]) * rowSums(slopes * times), -rowSums(slopes) * x)
   }
   gradient <- function(theta) -colSums(scores(theta))
-  start <- c(0, log(sum(weights * (exp(times[, 1L]) - late * exp(times[, 2L]))) / sum(weights * status)), 0 * columns$centre)
+  start <- c(
+    0, log(sum(weights * (exp(times[, 1L]) - late * exp(times[, 2L]))) / sum(weights * status)), 0 * columns$centre
+  )
   found <- stats::nlminb(start, loss, gradient, control = list(iter.max = 500L, eval.max = 1000L))
   theta <- found$par
   scale <- unit * exp(-theta[1L])
@@ -74,7 +77,9 @@ fit_law <- function(law, residual, status, weights, entry = NULL) {
   weights <- weights * effective_size(weights) / sum(weights)
   fit <- function() {
     if (!is.null(entry)) {
-      return(fit_truncated(law, matrix(0, length(residual), 0L), residual, entry, status, weights)[c("scale", "loglik")])
+      return(
+        fit_truncated(law, matrix(0, length(residual), 0L), residual, entry, status, weights)[c("scale", "loglik")]
+      )
     }
     found <- survival::survreg.fit(matrix(1, length(residual)), cbind(residual, status), weights,
       offset = NULL, init = NULL, controlvals = survival::survreg.control(), dist = law$survreg
@@ -98,7 +103,9 @@ residual_spread <- function(residual, status, weights) {
   fits <- lapply(error_laws, fit_law, residual, status, weights)
   best <- which.max(vapply(fits, `[[`, 1, "loglik"))
   if (length(best) == 0L) {
-    abort("too_few", "No law could be fitted to the residuals, so their spread is unknown.", remedy = "Use more events.")
+    abort(
+      "too_few", "No law could be fitted to the residuals, so their spread is unknown.", remedy = "Use more events."
+    )
   }
   law <- error_laws[[best]]
   fitted <- fits[[best]]

@@ -78,7 +78,8 @@ check_known <- function(probability, cohort) {
     if (abs(sum(gaps)) > known_discrepancy * sqrt(sum(gaps^2))) {
       paste0(
         "The known chance of ", backtick(name), " averages ", percent(mean(cohort$weights * chances)), ", and ",
-        percent(mean(cohort$weights * coding$y)), " of subjects have it. Check that plaft_known() has the right level's."
+        percent(mean(cohort$weights * coding$y)),
+        " of subjects have it. Check that plaft_known() has the right level's."
       )
     }
   })

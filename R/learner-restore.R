@@ -24,8 +24,8 @@ restore_learners <- function(fit, caller) {
   })
   lost <- vapply(found, is.null, NA)
   if (any(lost)) {
-    inform("learner", "The fit's own learner of ", enumerate(backtick(roles[lost])), " cannot be found, so the default ",
-      "stands in. Pass `learners` to use it."
+    inform("learner", "The fit's own learner of ", enumerate(backtick(roles[lost])), " cannot be found, so the ",
+      "default stands in. Pass `learners` to use it."
     )
   }
   do.call(plaft_learners, c(found[!lost], stored[setdiff(names(stored), roles)]))

@@ -5,15 +5,15 @@
 #'
 #' | Role | Default | Paper | Others |
 #' | --- | --- | --- | --- |
-#' | `exposure`, m | [plaft_boost()] | [plaft_xgboost()] | [plaft_known()], [plaft_terms()], [plaft_glmnet()], a forest |
+#' | `exposure`, m | [plaft_boost()] | [plaft_xgboost()] | [plaft_known()], [plaft_terms()], [plaft_glmnet()] |
 #' | `outcome`, \eqn{\ell} | [plaft_boost()] | [plaft_xgboost()] | [plaft_terms()], [plaft_forest()] |
 #' | `event`, S | [plaft_residual_law()] | [plaft_forest()] | [plaft_cox()], [plaft_km()] |
 #' | `censoring`, G | [plaft_cox()] | [plaft_km()] | [plaft_forest()] |
 #' | `riesz` | [plaft_glmnet()] | [plaft_glmnet()] | [plaft_xgboost()], [plaft_forest()], [plaft_boost()] |
 #' | `slope` | [plaft_terms()] | none | |
 #'
-#' The paper's application estimates G by a forest too, and grows 1,000 trees: see the examples.
-#' `vignette("method")` says why the default differs from the paper.
+#' [plaft_forest()] fills any role but the slope. The paper's application estimates G by a forest too, and grows 1,000
+#' trees: see the examples. `vignette("method")` says why the default differs from the paper.
 #'
 #' @param exposure,outcome,event,censoring,riesz,slope A `plaft_learner` for each role.
 #' @param offset Logical. If `TRUE`, the outcome learner fits f to log time less a preliminary slope times the exposure,

@@ -4,7 +4,8 @@
 #' @noRd
 plot_residuals <- function(curves) {
   counts <- curves[curves$marked, ]
-  counts$place <- -0.1 - 0.09 * stats::ave(as.integer(counts$arm), counts$panel, FUN = function(arm) match(arm, unique(arm)))
+  line <- stats::ave(as.integer(counts$arm), counts$panel, FUN = function(arm) match(arm, unique(arm)))
+  counts$place <- -0.1 - 0.09 * line
   canvas(curves[!is.na(curves$survival), ], ggplot2::aes(.data$residual, .data$survival, colour = .data$arm)) +
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$arm), alpha = 0.15, colour = NA, na.rm = TRUE
@@ -12,7 +13,9 @@ plot_residuals <- function(curves) {
     ggplot2::geom_step(linewidth = 0.7) +
     ggplot2::geom_text(ggplot2::aes(y = .data$place, label = .data$at_risk), counts, size = 3, show.legend = FALSE) +
     ggplot2::scale_x_continuous(breaks = unique(counts$residual), expand = ggplot2::expansion(0.08)) +
-    ggplot2::scale_y_continuous(breaks = c(mean(range(counts$place)), 0:4 / 4), labels = c("At risk", percent(0:4 / 4))) +
+    ggplot2::scale_y_continuous(
+      breaks = c(mean(range(counts$place)), 0:4 / 4), labels = c("At risk", percent(0:4 / 4))
+    ) +
     ggplot2::theme(panel.grid.major = ggplot2::element_blank()) +
     ggplot2::geom_hline(yintercept = 0, colour = "grey75") +
     panels_by(curves, "panel") +
@@ -61,7 +64,8 @@ plot_overlap <- function(fit) {
     (if (nlevels(table$setting) == 1L) ggplot2::guides(linetype = "none")) +
     ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt")) +
     figure_titles("Overlap", "The estimate rests on the range that the groups share",
-      if (is.null(alone)) "Predicted from the covariates" else paste0(alone, ", from the covariates"), "Share of the group"
+      if (is.null(alone)) "Predicted from the covariates" else paste0(alone, ", from the covariates"),
+      "Share of the group"
     )
 }
 
@@ -111,7 +115,7 @@ plot_splits <- function(fit, level) {
 #' @noRd
 plot_skill <- function(nuisance) {
   nuisance <- nuisance[!is.na(nuisance$skill), ]
-  nuisance$label <- top_down(wrapped(paste0(nuisance$label %||% nuisance$nuisance, " (", nuisance$learner, ")"), "axis"))
+  nuisance$label <- top_down(wrapped(nuisance$label %||% nuisance$nuisance, "axis"))
   canvas(nuisance, ggplot2::aes(.data$skill, .data$label)) +
     ggplot2::geom_col(fill = plot_colours[1L], width = 0.6) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey45") +

@@ -8,12 +8,16 @@ plot_dose <- function(table, level, subtitle) {
   table$setting <- in_order(table$setting)
   canvas(table, ggplot2::aes(.data$dose, exp(.data$estimate), colour = .data$setting, fill = .data$setting)) +
     ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = "grey45") +
-    ggplot2::geom_ribbon(ggplot2::aes(ymin = exp(.data$conf.low), ymax = exp(.data$conf.high)), alpha = 0.18, colour = NA) +
+    ggplot2::geom_ribbon(
+      ggplot2::aes(ymin = exp(.data$conf.low), ymax = exp(.data$conf.high)), alpha = 0.18, colour = NA
+    ) +
     ggplot2::geom_line(linewidth = 0.8) +
     ggplot2::scale_y_log10(breaks = ratio_breaks, labels = plain_numbers_text) +
     panels_by(table, "name", scales = "free_x") +
     group_legend(table$setting) +
-    figure_titles("Dose-response", subtitle, toString(unique(table$name)), paste0("Time ratio (", percent(level), " CI)"))
+    figure_titles(
+      "Dose-response", subtitle, toString(unique(table$name)), paste0("Time ratio (", percent(level), " CI)")
+    )
 }
 
 #' @rdname plaft_survival
@@ -64,12 +68,16 @@ plot.plaft_sensitivity <- function(x, which = c("estimate", "interval"), ...) {
   contour <- function(levels, ...) {
     if (length(levels) > 0L) ggplot2::geom_contour(ggplot2::aes(z = .data$ratio), breaks = levels, ...)
   }
-  tried$confounder <- in_order(paste0(tried$confounder, ": ", figures(ratio(tried$r2.exposure, tried$r2.outcome), 3L), recycle0 = TRUE))
+  tried$confounder <- in_order(
+    paste0(tried$confounder, ": ", figures(ratio(tried$r2.exposure, tried$r2.outcome), 3L), recycle0 = TRUE)
+  )
   shown <- if (which == "estimate") "the time ratio" else "the interval's limit nearer to 1"
   canvas(surface, ggplot2::aes(.data$r2.exposure, .data$r2.outcome)) +
     contour(setdiff(labels$level, 1), colour = "grey60") +
     contour(intersect(labels$level, 1), colour = "black", linetype = "dashed", linewidth = 0.8) +
-    ggplot2::geom_label(ggplot2::aes(.data$at, .data$at, label = ifelse(.data$level == 1, "No effect", .data$level)), labels, size = 3.2) +
+    ggplot2::geom_label(
+      ggplot2::aes(.data$at, .data$at, label = ifelse(.data$level == 1, "No effect", .data$level)), labels, size = 3.2
+    ) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$confounder), tried, size = 3) +
     ggplot2::scale_x_continuous(labels = percent, limits = c(0, side * 1.001)) +
     ggplot2::scale_y_continuous(labels = percent, limits = c(0, side * 1.001)) +

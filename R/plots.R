@@ -54,7 +54,10 @@ plot.plaft_diagnosis <- function(x, which = c(
   check_no_dots(...)
   which <- check_choice(which, eval(formals(plot.plaft_diagnosis)$which))
   if (which %in% c("covariates", "balance") && is.null(x[[which]])) {
-    abort("data", "This diagnosis has no covariates to show.", remedy = "If the fit has some, pass `data` to plaft_diagnose().")
+    abort(
+      "data", "This diagnosis has no covariates to show.",
+      remedy = "If the fit has some, pass `data` to plaft_diagnose()."
+    )
   }
   switch(which,
     nuisance = plot_skill(x$nuisance),

@@ -40,7 +40,8 @@ Wald tests of the terms left of the bar: all the levels of a factor, all the col
 \details{
 \code{anova()} tests each term with all the others in the model, so a main effect beside an interaction is tested where
 its modifier is at the reference. \code{drop1()} leaves such main effects out. \code{car::Anova()} by default tests them
-without their interactions (type II). Nothing is refitted, and there is no likelihood, so two fits cannot be compared.
+without their interactions (type II). Nothing is refitted, and there is no likelihood, so two fits cannot be
+compared.
 }
 \examples{
 fit <- plaft_dml(Surv(rfstime, status) ~ hormon + hormon:factor(meno) | meno + age + nodes + pgr, survival::gbsg,

@@ -29,6 +29,7 @@ As for other models. The matrix has no intercept, and the frame's first column i
 \description{
 A fit's linear part is its exposure terms, so \code{terms()}, \code{model.frame()} and \code{model.matrix()} give those, without the
 covariates. \code{fitted()} gives each subject's out-of-fold predicted log time, given their exposure and covariates.
+With delayed entry that is known only up to a constant.
 }
 \section{Other packages}{
 

@@ -27,7 +27,7 @@ plaft_compare(
 \method{tidy}{plaft_compare}(x, exponentiate = FALSE, ...)
 }
 \arguments{
-\item{formula}{Formula: see below.}
+\item{formula}{Formula, \code{Surv(time, status) ~ exposure | covariates}, as in \code{\link[=plaft_dml]{plaft_dml()}}.}
 
 \item{data}{Data frame. If it is left out, variables are found in the formula's environment.}
 
@@ -88,7 +88,7 @@ The estimators of the paper's application, from the most assumptions to the fewe
 \details{
 All see the same rows and the same covariates, filled in as \code{\link[=plaft_dml]{plaft_dml()}} fills them. An estimator that fails, or
 whose package is missing, keeps its row with \code{NA} and the reason, and draws a warning. The two from aftgee take
-minutes on thousands of rows.
+minutes on thousands of rows. They and IPCW cannot allow for delayed entry, and are then left out unless named.
 }
 \examples{
 comparison <- plaft_compare(Surv(time, status) ~ sex | age + ph.ecog, survival::lung,

@@ -24,7 +24,8 @@ plaft_control(
 \item{smoothing}{\code{NULL}, a positive number or a positive definite matrix: \eqn{\Gamma}, the variance of the
 induced smoothing, in the unit of the squared coefficient. \code{NULL} gives \eqn{1 / (n \, var X)}, under which
 the answer does not depend on the exposure's unit. The paper uses \eqn{1/n}. With several exposures, a vector
-is the diagonal, and the default centres an exposure before a modifier multiplies it.}
+is the diagonal, and the default centres an exposure before a modifier multiplies it. With delayed entry,
+n is the number of events over the variance of their log times, if that is under 1.}
 
 \item{censoring_floor}{\code{NULL} or a number in (0, 1]: the least value of the censoring curve G, which caps the
 weights 1/G. \code{NULL} takes the learner set's own: see \code{\link[=plaft_learners]{plaft_learners()}}.}

@@ -27,22 +27,22 @@ Checks a fit from the predictions that it holds for subjects whom the learners d
 \section{What to look for}{
 
 \itemize{
-\item \strong{What was adjusted for.} For each covariate, the share of the exposure's variance, and of that of the predicted log
-time, that it alone explains. A confounder matters for both. The shares come from a regression on the learners'
+\item \strong{What was adjusted for.} For each covariate, the share of the exposure's variance, and of that of the predicted
+log time, that it alone explains. A confounder matters for both. The shares come from a regression on the learners'
 predictions, with curves and products, so covariates that are near copies each get little.
 \item \strong{Balance.} How far each covariate goes with the exposure, before and after adjustment. For groups it is the
 standardised mean difference from the rest, afterwards under overlap weights. For a number it is the correlation.
 Under 0.1 is good. A covariate that stays unbalanced is a concern only if it predicts the outcome.
 \item \strong{Exposure variation.} The estimate rests on the share \code{left} after adjustment. For a binary exposure, \code{extreme}
 is the share of subjects whose predicted chance of exposure is under 2.5\% or over 97.5\%.
-\item \strong{Early and late events.} Events are early if they came sooner, for the subject's exposure and covariates, than the
-median event. A small p-value says that they give another time ratio than the later ones.
+\item \strong{Early and late events.} Events are early if they came sooner, for the subject's exposure and covariates, than
+the median event. A small p-value says that they give another time ratio than the later ones.
 \item \strong{Residual curves.} If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
 \item \strong{The learners.} \code{skill} is the share of a constant prediction's error that a learner removes on held-out rows.
 Near 0 there was little to learn, which is usual for censoring and the corrections. Well below 0 the learner
 adds noise. The error is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at
-the median observed time).
+the median observed time). With delayed entry the outcome's is discordance, and only the two means are scored.
 \item \strong{The correction} for the learners' errors should move the estimate from its \code{pilot} by under about one standard
 error. \code{floored} is the share of subjects whose chance of being uncensored was below the least that it allows. For
 them it leans on the model of survival, which is expected where follow-up ends.

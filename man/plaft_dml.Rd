@@ -60,7 +60,8 @@ median(SE^2 + (estimate - median)^2).}
 An object of class \code{plaft}: see \link{plaft-methods}. Among its elements are \code{smoothing}, the \eqn{\Gamma} used;
 \code{pilot}, the root of the unaugmented equation; \code{splits}, the results of each split; \code{learned}, the terms
 chosen and the trees grown for each block and response; and \code{seed}. It holds plain R
-data and a \code{format_version}, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. Of a function that made it, a saved fit keeps
+data and a \code{format_version}, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. It keeps the columns that the
+exposures are made from, and no other covariates. Of a function that made it, a saved fit keeps
 only the variables and columns that the call reads.
 }
 \description{
@@ -70,10 +71,13 @@ ratio, at any value of the covariates \eqn{Z}. The estimate is an association un
 }
 \section{The formula}{
 
-\code{Surv(time, status) ~ exposure | covariates}. The status is 0/1, 1/2 or logical.
+\code{Surv(time, status) ~ exposure | covariates}. The status is 0/1, 1/2 or logical. For delayed entry, as with age
+as the time scale, write \code{Surv(entry, exit, status)}, with one row for each subject: see \code{vignette("entry")}.
+Exposures and covariates that change over time are not supported.
 
 Left of the bar stand one or more exposures: numbers, logical values, text or factors, whose first level is the
 reference. \code{albumin + albumin:sex} lets sex modify the effect, and makes it a covariate too.
+\code{splines::ns(dose, 3)} gives a dose-response curve.
 
 Right of the bar, \code{.} means every column not used by the outcome, the exposures, \code{weights} or \code{cluster}.
 A factor may have thousands of levels, and a sparse matrix of codes from the Matrix package may be named as one
@@ -112,4 +116,5 @@ failure time models".
 }
 \seealso{
 \code{\link[=plaft_diagnose]{plaft_diagnose()}} to check a fit, and \code{\link[=plaft_compare]{plaft_compare()}} to set it beside other estimators.
+\code{\link[=plaft_subgroups]{plaft_subgroups()}}, \code{\link[=predict.plaft]{predict.plaft()}}, \code{\link[=plaft_survival]{plaft_survival()}} and \code{\link[=plaft_sensitivity]{plaft_sensitivity()}} for what a reviewer asks next.
 }

@@ -10,7 +10,8 @@ plaft_learner(
   fit,
   settings = list(),
   weighted = TRUE,
-  sparse = FALSE
+  sparse = FALSE,
+  entry = FALSE
 )
 }
 \arguments{
@@ -25,6 +26,10 @@ plaft_learner(
 \item{weighted}{Logical: whether it honours \code{weights} in full. If not, a fit with unequal weights warns.}
 
 \item{sparse}{Logical: whether \code{x} may be a sparse matrix. If not, a sparse one is expanded for it.}
+
+\item{entry}{Logical: whether it allows for delayed entry. If not, such a fit refuses it in the outcome, slope, event
+and censoring roles. The outcome's learner then need only be right up to a constant, an event curve up to a factor,
+and the censoring learner is not called.}
 }
 \value{
 A list of class \code{plaft_learner}, to pass to \code{\link[=plaft_learners]{plaft_learners()}}.
@@ -43,6 +48,8 @@ get a \code{dgCMatrix} instead.
 \item \code{factors}: where \code{x} holds the covariates, for each column the name of the factor with over 20 levels that it is a
 level of, or \code{NA}.
 \item \code{y}: a numeric vector, and \code{status}, a 0/1 vector where the role has one.
+\item \code{entry} (outcome, slope and event, with delayed entry only): the value of \code{y} from which each row was at risk, or
+\code{-Inf}. Rows were seen only because they outlived it.
 \item \code{weights}: sampling weights, all 1 if the user gave none.
 \item \code{cluster}: integers. Keep each cluster together when you tune.
 \item \code{threads}: how many you may use.
@@ -51,8 +58,8 @@ level of, or \code{NA}.
 list with \code{predict}, a function of a matrix like \code{x} (log odds for a binary exposure), and the \code{columns} selected.
 It costs nothing unless you call it.
 \item \code{joint} (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
-It has \code{bases}, a list with the \code{y} and \code{binary} of each exposure; the matrix \code{exposure}; the log time \code{y} and its
-\code{status}; whether there is an \code{offset}; and \code{memo}, an environment that lasts as long as the block.
+It has \code{bases}, a list with the \code{y} and \code{binary} of each exposure; the matrix \code{exposure}; the log time \code{y}, its
+\code{status} and any \code{entry}; whether there is an \code{offset}; and \code{memo}, an environment that lasts as long as the block.
 \item \code{location} (event and censoring): each row's predicted log time given its exposure and covariates.
 }\tabular{llll}{
    Role \tab \code{x} \tab \code{y}, \code{status} \tab Predict \cr

@@ -20,6 +20,7 @@ A data frame with a row for each block and subject that the block holds out, in 
 \item \code{rank_weight} and \code{rank_slope}, unless the weights are Gehan's: an event's weight, and its derivative in the
 residual.
 \item \code{y}, if times are on a grid: the log time once it was spread over its cell.
+\item \code{entry}, with delayed entry: the log time of entry.
 \item \code{split}, only if \code{repeats} is above 1.
 }
 

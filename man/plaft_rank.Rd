@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit-rank.R
 \name{plaft_rank}
 \alias{plaft_rank}
-\title{Solve the smoothed rank equation on given predictions}
+\title{Estimate a time ratio without adjustment}
 \usage{
 plaft_rank(
   formula,
@@ -17,7 +17,8 @@ plaft_rank(
 )
 }
 \arguments{
-\item{formula}{Formula, \code{Surv(time, status) ~ exposures}. Covariates after a bar are not used, and are only allowed
+\item{formula}{Formula, \code{Surv(time, status) ~ exposures}, or with delayed entry \code{Surv(entry, exit, status)}.
+Covariates after a bar are not used, and are only allowed
 together with predictions.}
 
 \item{data}{Data frame.}
@@ -44,10 +45,11 @@ fewer than there are clusters.}
 An object of class \code{plaft}: see \link{plaft-methods}.
 }
 \description{
-The unaugmented equation, with no learning and no cross-fitting. With the defaults it is the smoothed Gehan
-estimator. With the true \eqn{\ell} and m it is the oracle, and with in-sample predictions it is the paper's plug-in,
-whose interval ignores their error. It takes all pairs and Gehan's weights unless \code{\link[=plaft_control]{plaft_control()}} says otherwise,
-and allows for times on a coarse grid. Nothing in it is random.
+With the defaults this is the unadjusted analysis, the smoothed Gehan estimator. It can also solve the rank equation
+on given predictions, with no learning, cross-fitting or correction. With the true \eqn{\ell} and m it is the oracle,
+and with in-sample predictions it is the paper's plug-in, whose interval ignores their error. It takes all pairs and
+Gehan's weights unless \code{\link[=plaft_control]{plaft_control()}} says otherwise, and allows for times on a coarse grid. Nothing in it is
+random.
 }
 \examples{
 plaft_rank(Surv(rfstime, status) ~ hormon, survival::gbsg)

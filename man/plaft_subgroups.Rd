@@ -34,8 +34,8 @@ plaft_subgroups(
 
 \item{fit}{A fit from \code{\link[=plaft_dml]{plaft_dml()}} or \code{\link[=plaft_rank]{plaft_rank()}}.}
 
-\item{by}{One-sided formula of variables known at the start of follow-up, such as \code{~ sex + stage + I(age >= 65)}, or a
-character vector of column names. They need not be among the fit's covariates. Each may have up to 20 levels.}
+\item{by}{One-sided formula of variables known at the start of follow-up, such as \code{~ sex + stage + I(age >= 65)}, or
+a character vector of column names. They need not be among the fit's covariates. Each may have up to 20 levels.}
 
 \item{data}{Data frame, the one that was fitted, perhaps with more columns. By default it is looked up from the fit's
 call. It is refused if a column that the fit read has changed, or the order of the rows.}
@@ -45,10 +45,10 @@ call. It is refused if a column that the fit read has changed, or the order of t
 \item{learners, control}{\code{NULL}, or a learner set and settings to use instead of the fit's.}
 }
 \value{
-A data frame of class \code{plaft_subgroups} with a row for each level: \code{variable}, \code{level}, \code{n}, \code{events}, the log
-time ratio as \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}, and \code{p.interaction}, from the Wald test that the
-variable's levels share one time ratio. With several exposure columns, each has its own rows and test, marked by
-\code{term}. \code{plot()} gives the forest plot.
+A data frame of class \code{plaft_subgroups} with a row for each level: \code{variable}, \code{level}, \code{n}, \code{events}, the
+log time ratio as \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}, and \code{p.interaction}, from the Wald test that
+the variable's levels share one time ratio. With several exposure columns, each has its own rows and test, marked
+by \code{term}. \code{plot()} gives the forest plot.
 }
 \description{
 For each variable, the model is fitted again with that variable as a covariate and as a modifier of the exposure's

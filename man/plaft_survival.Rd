@@ -38,7 +38,7 @@ category or the quartiles of a number. Effect modifiers stay as they were observ
 \item{difference}{Logical: give each exposure's difference from the first in \code{at}.}
 
 \item{from}{\code{NULL} or a number. Survival is then conditional on being alive at that time, and the restricted mean
-counts from it. A fit with delayed entry needs it.}
+counts from it. A fit with delayed entry needs it. The covariates stay those of all the subjects.}
 
 \item{level}{Number, the confidence level.}
 
@@ -59,8 +59,8 @@ The share of the cohort that would be alive at each time had everyone had the sa
 survival time. It turns a time ratio into absolute risks.
 }
 \details{
-Each subject's time is stretched by the fitted time ratio to what it would have been at that exposure, and the mean of
-being alive is taken with a correction for censoring. The interval allows for the error of the time ratio, and to
+Each subject's time is stretched by the fitted time ratio to what it would have been at that exposure, and the mean
+of being alive is taken with a correction for censoring. The interval allows for the error of the time ratio, and to
 first order the learners' errors cancel. Like the fit, it assumes that the exposure stretches all times alike.
 \code{vignette("method")} has the formulas.
 

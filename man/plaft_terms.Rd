@@ -24,7 +24,7 @@ removes. The outcome's terms are offered to the exposures. Any other term is shr
 columns, the levels of a factor with more than 20, and codes. Codes are columns that are zero in three rows of
 four, when there are 30 or more. Their count and their leading principal directions are offered as covariates too.
 \item \strong{The likelihood} is normal, or logistic for a binary exposure. The outcome is log-logistic with a fitted scale,
-which resists heavy tails.
+which resists heavy tails. With delayed entry it is Weibull, whose truncated likelihood has one maximum.
 }
 
 Terms are selected on at most 10,000 rows, and then fitted on all of them. Nothing in it is random.

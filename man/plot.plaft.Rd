@@ -28,11 +28,11 @@
 \arguments{
 \item{x}{A \code{plaft} fit, a \code{plaft_diagnosis}, a \code{plaft_compare} table or a \code{plaft_study}.}
 
-\item{which}{String. For a fit: \code{"estimate"}, the time ratios with their intervals; \code{"dose"}, the dose-response curve,
-which is the default if the fit has one; \code{"residuals"}, the Kaplan-Meier curves of the residuals by exposure group,
-with numbers at risk; \code{"overlap"}, the predicted exposure in each group; \code{"influence"}; or \code{"splits"}, the estimate
-of each split. A diagnosis adds \code{"covariates"}, how much each mattered; \code{"balance"}, before and after adjustment;
-\code{"nuisance"}, each learner's skill; and \code{"floor"}, the chances of being uncensored.}
+\item{which}{String. For a fit: \code{"estimate"}, the time ratios with their intervals; \code{"dose"}, the dose-response
+curve, which is the default if the fit has one; \code{"residuals"}, the Kaplan-Meier curves of the residuals by exposure
+group, with numbers at risk; \code{"overlap"}, the predicted exposure in each group; \code{"influence"}; or \code{"splits"}, the
+estimate of each split. A diagnosis adds \code{"covariates"}, how much each mattered; \code{"balance"}, before and after
+adjustment; \code{"nuisance"}, each learner's skill; and \code{"floor"}, the chances of being uncensored.}
 
 \item{level}{Number, the confidence level.}
 

@@ -5,6 +5,12 @@
 # CARGO_TARGET_DIR for build products that outlive the install.
 source("tools/msrv.R")
 
+cargo <- find_rust("cargo")
+rustc <- find_rust("rustc")
+windows <- .Platform$OS.type == "windows"
+triple <- if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu"
+if (windows) check_target(rustc, triple)
+
 vendored <- file.exists("src/rust/vendor.tar.xz")
 debugging <- nzchar(Sys.getenv("DEBUG"))
 own_target <- Sys.getenv("CARGO_TARGET_DIR")
@@ -13,7 +19,11 @@ unpack <- "tar -xf rust/vendor.tar.xz && mkdir -p .cargo && cp rust/vendor-confi
 fields <- c(
   TARGET_DIR = if (nzchar(own_target)) own_target else "rust/target",
   LIBDIR = if (debugging) "debug" else "release",
-  TRIPLE = if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu",
+  TRIPLE = triple,
+  # cargo optimises across crates only if the static library is all that it is asked for.
+  BUILD = paste0("RUSTC=\"", rustc, "\" \"", cargo, "\" rustc --lib --crate-type=staticlib --locked"),
+  # Rust's standard library brings debugging tables as large as the rest. Symbols stay.
+  LINK_FLAGS = if (debugging) "" else "-Wl,-S",
   UNPACK = if (vendored) unpack else "@true",
   CARGO_HOME = if (vendored) "CARGO_HOME=\"$(CURDIR)/.cargo\"" else "",
   CARGO_FLAGS = paste(c(if (vendored) "-j 2 --offline", if (!debugging) "--release"), collapse = " "),
@@ -21,7 +31,7 @@ fields <- c(
   CLEAN_TARGET = if (debugging || nzchar(own_target)) "" else "rust/target"
 )
 
-makevars <- if (.Platform$OS.type == "windows") "src/Makevars.win" else "src/Makevars"
+makevars <- if (windows) "src/Makevars.win" else "src/Makevars"
 text <- readLines(paste0(makevars, ".in"))
 for (name in names(fields)) text <- gsub(paste0("@", name, "@"), fields[[name]], text, fixed = TRUE)
 writeBin(charToRaw(paste0(text, "\n", collapse = "")), makevars)

@@ -5,7 +5,6 @@ comparison <- plaft_compare(
   estimators = c("lognormal", "loglogistic", "weibull", "leurgans"), seed = 1
 )
 figure <- plot(comparison) +
-  ggplot2::facet_null() +
   ggplot2::labs(
     title = "Hormone therapy in the Rotterdam cohort", subtitle = "Three linear adjustments, and plaft_dml()"
   )

@@ -11,9 +11,10 @@ tools/dependencies.sh --tests rextendr
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir "$scratch/plaftdml"
-tar -c --exclude=.git --exclude=target --exclude='*.o' --exclude='*.so' --exclude='*.tar.gz' . | tar -x -C "$scratch/plaftdml"
+tar -c --exclude=.git --exclude=target --exclude=./site --exclude='*.o' --exclude='*.so' --exclude='*.tar.gz' . | tar -x -C "$scratch/plaftdml"
 cd "$scratch/plaftdml"
-Rscript -e 'rextendr::vendor_crates(quiet = TRUE, clean = TRUE); rextendr::write_license_note(quiet = TRUE)' >/dev/null
+Rscript -e 'rextendr::vendor_crates(quiet = TRUE, clean = TRUE)' >/dev/null
+Rscript tools/credits.R
 echo "Copyright: The Rust crates in src/rust/vendor.tar.xz, and their authors, are listed in LICENSE.note." >>DESCRIPTION
 cd ..
 R CMD build plaftdml

@@ -15,7 +15,9 @@ asking_design <- function(name, generate, truth, ask) {
 #' @param data Data frame from an `asking_design()`.
 answers <- function(formula, data) {
   table <- attr(data, "ask")(data)
-  structure(list(coefficients = table$estimate, vcov = diag(table$std.error^2, nrow(table)), df = Inf), class = "plaft_linear")
+  structure(
+    list(coefficients = table$estimate, vcov = diag(table$std.error^2, nrow(table)), df = Inf), class = "plaft_linear"
+  )
 }
 
 #' @param ... Data frames with `estimate` and `std.error`, and p-values.
@@ -186,8 +188,12 @@ waning_design <- function() {
 
 effect_designs <- function() {
   c(survival_designs(), subgroup_designs(), dose_designs(), list(
-    hidden_design("hidden, numeric", function(m, u) m + 0.5 * u + rnorm(length(u)), function(n) rnorm(n, sd = 0.7), 0.8),
-    hidden_design("hidden, binary", function(m, u) rbinom(length(u), 1, plogis(m + u)), function(n) 0.7 * log(rexp(n)), -1),
+    hidden_design(
+      "hidden, numeric", function(m, u) m + 0.5 * u + rnorm(length(u)), function(n) rnorm(n, sd = 0.7), 0.8
+    ),
+    hidden_design(
+      "hidden, binary", function(m, u) rbinom(length(u), 1, plogis(m + u)), function(n) 0.7 * log(rexp(n)), -1
+    ),
     waning_design(), survival_from_design()
   ))
 }

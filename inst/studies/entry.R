@@ -20,7 +20,9 @@ entry_design <- function(name, n, beta, law, scale, level, times, binary = TRUE)
     death <- exp(location + beta * x + scale * error)
     window <- times(x, z)
     seen <- which(death > window$entry)[seq_len(n)]
-    cohort <- data.frame(entry = window$entry, time = pmin(death, window$end), status = as.integer(death <= window$end), x, z)
+    cohort <- data.frame(
+      entry = window$entry, time = pmin(death, window$end), status = as.integer(death <= window$end), x, z
+    )
     structure(cohort[seen, ], terms = terms[seen, ], location = location[seen], law = law, unseen = 1 - n / seen[n])
   }
   plaft_design(name, generate, beta, Surv(entry, time, status) ~ x | .)
@@ -66,7 +68,8 @@ survival_from_design <- function() {
   asking_design("delayed entry", generate, truth, function(data) {
     fit <- one_thread_fit(data, Surv(entry, time, status) ~ x | .)
     figures_of(
-      double_log(plaft_survival(fit, c(72, 78), 0, from = 65)), plaft_survival(fit, 78, 0:1, difference = TRUE, from = 65),
+      double_log(plaft_survival(fit, c(72, 78), 0, from = 65)),
+      plaft_survival(fit, 78, 0:1, difference = TRUE, from = 65),
       plaft_survival(fit, 78, 0, "rmst", from = 65), timing_p(fit)
     )
   })

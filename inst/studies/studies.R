@@ -112,13 +112,26 @@ table_studies <- function(rows, methods, skip = list(), others = 100) {
 # The cell on which the tables' learners are compared with the published ones.
 check_cell <- function() list(designs = paper_cells(500, "gumbel", 0.4), methods = table_methods, replications = 100)
 
-# The plug-in with a fifth of the published rounds, to show how much of its bias comes from overfitting.
-check_rounds <- function() {
-  booster <- function(share) plaft_xgboost(rounds = 100, colsample_bytree = share)
-  list(
-    designs = paper_cells(1000, "gumbel", c(0.2, 0.4, 0.6)), methods = "plug_in", replications = 50,
-    paper_learners = plaft_learners_paper(exposure = booster(0.4), outcome = booster(0.3))
-  )
+# The plug-in whose boosters learn from another sample of the same size. The data are those of the tables' own plug-in.
+check_outside <- function() {
+  designs <- lapply(c(0.2, 0.4, 0.6), function(rate) {
+    cell <- plaft_design_paper(1000, "gumbel", rate)
+    plaft_design(cell$name, function() structure(cell$generate(), training = cell$generate), cell$beta)
+  })
+  outside <- function(formula, data) {
+    training <- attr(data, "training")()
+    covariates <- function(cohort) as.matrix(cohort[-(1:3)])
+    predicted <- function(role, ...) {
+      task <- list(role = role, x = covariates(training), weights = rep(1, nrow(training)), threads = 1L, ...)
+      boosters[[role]]$fit(task)(list(x = covariates(data)))
+    }
+    boosters <- plaft_learners_paper(event = plaft_km())
+    plaft_rank(Surv(time, status) ~ x, data,
+      ell = predicted("outcome", y = log(training$time), status = training$status),
+      m = predicted("exposure", y = training$x), control = plaft_control(threads = 1)
+    )
+  }
+  list(designs = designs, methods = list(plug_in_outside = outside), replications = 200)
 }
 
 #' The paper's learners on some of `plaft_designs()`.
@@ -190,7 +203,7 @@ studies <- list(
   features = function() list(designs = feature_designs(), methods = "default", replications = 200),
   `check-lighter` = function() c(check_cell(), list(paper_learners = table_learners())),
   `check-published` = check_cell,
-  `check-rounds` = check_rounds,
+  `check-outside` = check_outside,
   `tables-published` = function() {
     list(designs = all_cells(), methods = c("oracle", "aft_lognormal", table_methods), replications = 500)
   }

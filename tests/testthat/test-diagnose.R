@@ -123,7 +123,9 @@ test_that("a diagnosis goes on without the data, and refuses the wrong data", {
 test_that("an effect that wanes is found by its early events", {
   withr::local_seed(3)
   error <- rnorm(400, sd = 0.6)
-  waning <- plaft_diagnose(quick_fit(transform(data, time = exp(0.6 * a + error + x * (0.4 - 0.5 * error)), status = 1)))
+  waning <- plaft_diagnose(
+    quick_fit(transform(data, time = exp(0.6 * a + error + x * (0.4 - 0.5 * error)), status = 1))
+  )
   expect_lt(waning$timing$test[["p.value"]], 0.001)
   expect_gt(waning$timing$estimates$early, waning$timing$estimates$all)
   expect_gt(diagnosis$timing$test[["p.value"]], 0.01)

@@ -30,12 +30,16 @@ test_that("the test of linearity is that of the curved columns, on the scale tha
   expect_equal(linearity(square)$test[["p.value"]], summary(square)$coefficients[2, 4])
   logged <- linear_fit_of(data, Surv(time, status) ~ poly(log(dose), 3) | a + b)
   expect_identical(linearity(logged)$scale, "log(dose)")
-  expect_equal(linearity(logged)$test[["statistic"]], drop(coef(logged)[-1] %*% solve(vcov(logged)[-1, -1], coef(logged)[-1])))
+  expect_equal(
+    linearity(logged)$test[["statistic"]], drop(coef(logged)[-1] %*% solve(vcov(logged)[-1, -1], coef(logged)[-1]))
+  )
   expect_output(print(logged), "Test of linearity in log(dose)", fixed = TRUE)
 })
 
 test_that("levels, modifiers and terms that depend on the data keep their meaning", {
-  fit <- linear_fit_of(data, Surv(time, status) ~ relevel(factor(stage), "2") + I(x / sd(x)) + I(x / sd(x)):old | a + old)
+  fit <- linear_fit_of(
+    data, Surv(time, status) ~ relevel(factor(stage), "2") + I(x / sd(x)) + I(x / sd(x)):old | a + old
+  )
   table <- predict(fit, data.frame(stage = 3, x = 1, old = TRUE), list(stage = 1, x = 0))
   expect_near(unlist(table[1:2]), difference(fit, c(-1, 1, 1 / sd(data$x), 1 / sd(data$x))), 1e-10)
   expect_refusal(predict(fit, data.frame(stage = 4, x = 1, old = TRUE)), "argument", "No fitted subject")

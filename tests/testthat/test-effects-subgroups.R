@@ -9,7 +9,9 @@ test_that("subgroups are the fit with that modifier", {
   ))
   expect_equal(table$n, unname(c(table(data$group), table(data$old))))
   expect_equal(table$events[1:3], unname(c(tapply(data$status, data$group, sum))))
-  direct <- quick_fit(data, Surv(time, status) ~ x:group | a + b + group, control = plaft_control(rank_weights = "gehan"))
+  direct <- quick_fit(
+    data, Surv(time, status) ~ x:group | a + b + group, control = plaft_control(rank_weights = "gehan")
+  )
   expect_near(c(table$estimate[1:3], table$std.error[1:3]), c(coef(direct), standard_error(direct)), 1e-8)
   steps <- diff(diag(3))
   statistic <- drop(diff(coef(direct)) %*% solve(steps %*% vcov(direct) %*% t(steps), diff(coef(direct))))

@@ -4,7 +4,9 @@ fit <- quick_fit(data)
 test_that("without censoring it is the share of stretched times, and their restricted mean", {
   whole <- quick_fit(transform(data, status = 1))
   stretched <- sapply(0:1, function(x) data$time * exp(coef(whole) * (x - data$x)))
-  expect_near(plaft_survival(whole, c(10, 40))$estimate, c(rbind(colMeans(stretched > 10), colMeans(stretched > 40))), 1e-10)
+  expect_near(
+    plaft_survival(whole, c(10, 40))$estimate, c(rbind(colMeans(stretched > 10), colMeans(stretched > 40))), 1e-10
+  )
   expect_near(plaft_survival(whole, 40, measure = "rmst")$estimate, colMeans(pmin(stretched, 40)), 1e-6)
 })
 

@@ -38,8 +38,12 @@ test_that("the plain implementation agrees, with several exposures, weights, clu
 })
 
 test_that("the pseudo-outcomes are derivatives of the moment", {
-  cohort <- with(data[1:90, ], list(y = log(time), entry = log(entry), exposure = cbind(a), status = status + 0, weights = 1 + 0 * a))
-  moment <- function(ell = numeric(90), m = matrix(0, 90)) core_moment(list(core_rows(cohort, 1:90, ell, m)), settled(0.01), 0.4)
+  cohort <- with(
+    data[1:90, ], list(y = log(time), entry = log(entry), exposure = cbind(a), status = status + 0, weights = 1 + 0 * a)
+  )
+  moment <- function(ell = numeric(90), m = matrix(0, 90)) {
+    core_moment(list(core_rows(cohort, 1:90, ell, m)), settled(0.01), 0.4)
+  }
   pseudo <- core_pseudo_outcomes(core_rows(cohort, 1:90, numeric(90), matrix(0, 90)), 0.4, settled(0.01))
   h <- sin(1:90)
   expect_near(mean(pseudo$ell * h), (moment(1e-6 * h) - moment(-1e-6 * h)) / 2e-6, 1e-7)
@@ -87,7 +91,9 @@ test_that("the curves and likelihoods allow for entry as survival's do", {
   for (law in names(error_laws)) {
     own <- fit_truncated(error_laws[[law]], train$x, train$y, rep(-Inf, 400), train$status, train$weights)
     theirs <- survival::survreg(Surv(time, status) ~ a, data, dist = law)
-    expect_near(c(own$coefficients, own$scale, own$covariance()), c(coef(theirs), theirs$scale, vcov(theirs)[2, 2]), 1e-4)
+    expect_near(
+      c(own$coefficients, own$scale, own$covariance()), c(coef(theirs), theirs$scale, vcov(theirs)[2, 2]), 1e-4
+    )
   }
   weibull <- fit_truncated(error_laws$weibull, train$x, train$y, train$entry, train$status, train$weights)
   poisson <- glm(status ~ a + offset(log(time^(1 / weibull$scale) - entry^(1 / weibull$scale))), "poisson", data)
@@ -118,12 +124,16 @@ test_that("bad entries, and several rows for a subject, are refused", {
   expect_refusal(quick_fit(pieces[order(sin(seq_along(pieces$a))), ], late), "episodes", "change over time")
   expect_refusal(plaft_rank(Surv(start, stop, event) ~ transplant, survival::heart), "episodes")
   expect_refusal(quick_fit(transform(data, span = time - entry), Surv(entry, time, status) ~ x | .), "leak", "`span`")
-  expect_no_warning(quick_fit(transform(data, entry = entry + 60, time = time + 60), Surv(entry, time, status) ~ x | a + entry))
+  expect_no_warning(
+    quick_fit(transform(data, entry = entry + 60, time = time + 60), Surv(entry, time, status) ~ x | a + entry)
+  )
 })
 
 test_that("what cannot allow for entry is refused by name, and a learner can declare that it does", {
   expect_refusal(quick_fit(data, late, correction = "ipcw"), "entry", "\"ipcw\"")
-  expect_refusal(quick_fit(data, late, learners = plaft_learners(outcome = plaft_xgboost())), "entry", "outcome", "`xgboost`")
+  expect_refusal(
+    quick_fit(data, late, learners = plaft_learners(outcome = plaft_xgboost())), "entry", "outcome", "`xgboost`"
+  )
   expect_refusal(plaft_sensitivity(fit), "not_applicable", "delayed entry")
   expect_refusal(plaft_survival(fit, 8), "entry", "`from`")
   gaps <- NULL
@@ -154,7 +164,9 @@ test_that("repeats, the diagnosis, subgroups, curves and conditional survival wo
   diagnosis <- plaft_diagnose(repeated)
   expect_output(print(diagnosis), "early and late")
   row <- diagnosis$curves[diagnosis$curves$marked, ][2, ]
-  expect_equal(row$at_risk, sum(data$x == 0 & residuals(repeated) >= row$residual & entering_residuals(repeated) < row$residual))
+  expect_equal(
+    row$at_risk, sum(data$x == 0 & residuals(repeated) >= row$residual & entering_residuals(repeated) < row$residual)
+  )
   for (which in c("residuals", "nuisance", "overlap", "balance")) expect_draws(plot(diagnosis, which))
   expect_near(plaft_subgroups(fit, ~ I(b > 0.5))$estimate, c(0.3, 0.3), 0.3)
   expect_output(print(quick_fit(data, Surv(entry, time, status) ~ poly(b, 2) | x + a)), "Test of linearity")

@@ -77,3 +77,12 @@ pub fn pair_sums<K: Kernel>(
     let matrix = |sums: &Vec<f64>| Array2::from_shape_fn((sums.len() / width, width), |(i, k)| sums[i * width + k]);
     Ok(sums.iter().map(matrix).collect())
 }
+
+#[cfg(all(test, target_arch = "aarch64"))]
+mod tests {
+    /// Otherwise the tests of the vector code would only compare the portable code with itself.
+    #[test]
+    fn neon_is_used() {
+        assert!(matches!(pulp::Arch::new(), pulp::Arch::Neon(_)));
+    }
+}
