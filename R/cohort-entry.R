@@ -39,22 +39,21 @@ check_entry <- function(outcome, rows, exit) {
 }
 
 #' Refuses rows that continue other rows, as those of `survSplit()` and `tmerge()` do.
-#' @param cohort List with `entered`, `status` and `rows`.
+#' @param cohort List with `entered` and `rows`.
 #' @param exit Numeric vector.
 #' @param keys List of columns for the rows kept, any of which may mark a subject.
 #' @noRd
 check_one_row_each <- function(cohort, exit, keys) {
   entry <- cohort$entered
-  ended <- ifelse(cohort$status == 0, exit, -1)
   values <- unique(entry)
   shares <- function(times) tabulate(match(times, values), length(values)) / length(entry)
-  chance <- sum(shares(entry) * shares(ended))
+  chance <- sum(shares(entry) * shares(exit))
   if (chance == 0) {
     return(invisible())
   }
   # The later rows of some pairs, if too many of the pairs are links.
   linked <- function(before, after, least) {
-    found <- after[entry[after] == ended[before]]
+    found <- after[entry[after] == exit[before]]
     unlikely <- stats::pbinom(length(found) - 1L, length(after), chance, lower.tail = FALSE) < copy_chance
     if (unlikely && length(found) >= least * length(after)) found
   }
@@ -70,7 +69,7 @@ check_one_row_each <- function(cohort, exit, keys) {
   for (key in utils::head(Filter(is_key, keys), entry_tuning$keys)) found <- found %||% by_key(as.vector(unclass(key)))
   if (!is.null(found)) {
     abort("episodes", "Subjects seem to have several rows each: ", in_rows(sort(cohort$rows[found])), " begin where ",
-      "another row was censored. Exposures and covariates that change over time are not supported.",
+      "another ended. Repeated events, and exposures and covariates that change over time, are not supported.",
       remedy = "Give one row for each subject, with the first entry, the last exit, and the values at entry."
     )
   }

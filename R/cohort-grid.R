@@ -94,13 +94,16 @@ entry_edges <- function(cohort, reach) {
   entered + (entered > 0) * is_on_grid(entered[entered > 0], width) * reach * width
 }
 
-#' The log entry times that go with spread exits, or `NULL` without delayed entry.
+#' A cohort whose `y` and `entry` are spread, if it has a grid.
 #' @param cohort List, as for `spread_times()`.
-#' @param y Numeric vector from `spread_times()`.
 #' @param reach Number.
 #' @noRd
-spread_entries <- function(cohort, y, reach = cohort$grid$reach) {
-  if (!is.null(cohort$entered)) pmin(log(entry_edges(cohort, reach)), y - 1e-9)
+spread_cohort <- function(cohort, reach = cohort$grid$reach) {
+  if (!is.null(cohort$grid)) {
+    cohort$y <- spread_times(cohort, reach)
+    cohort$entry <- if (!is.null(cohort$entered)) pmin(log(entry_edges(cohort, reach)), cohort$y - 1e-9)
+  }
+  cohort
 }
 
 #' The times at which censorings pile up.

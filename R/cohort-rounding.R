@@ -92,13 +92,11 @@ allow_for_rounding <- function(solution, blocks, cohort, control) {
   if (!isTRUE(cohort$grid$doubt > 0)) {
     return(solution)
   }
-  reach <- cohort$grid$reach + cohort$grid$doubt
-  y <- spread_times(cohort, reach)
-  entry <- spread_entries(cohort, y, reach)
-  change <- y - cohort$y
+  other <- spread_cohort(cohort, cohort$grid$reach + cohort$grid$doubt)
+  change <- other$y - cohort$y
   moved <- lapply(blocks, function(rows) {
     rows$outcome_residual <- rows$outcome_residual + change[rows$subjects]
-    if (!is.null(entry)) rows$entry_residual <- rows$outcome_residual + (entry - y)[rows$subjects]
+    if (!is.null(other$entry)) rows$entry_residual <- rows$outcome_residual + (other$entry - other$y)[rows$subjects]
     # The weights are held as they are.
     if (!is.null(rows$rank_slope)) rows$rank_slope <- 0 * rows$rank_slope
     rows

@@ -53,11 +53,7 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
     leaks, information_doubts(cohort, exposure$groups), ties = doubt_clumps(cohort, recording),
     thin_start = doubt_thin_start(cohort)
   )
-  if (!is.null(cohort$grid)) {
-    cohort$y <- spread_times(cohort)
-    cohort$entry <- spread_entries(cohort, cohort$y)
-  }
-  cohort
+  spread_cohort(cohort)
 }
 
 #' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates` and

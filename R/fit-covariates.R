@@ -12,7 +12,15 @@ covariates_again <- function(fit, data) {
   reserved <- if (is.null(fit$swept)) unlist(lapply(design, names_in)) else setdiff(names(data), fit$swept)
   for (name in setdiff(fit$swept, names(data))) refuse_absent(name, data)
   model <- suppressMessages(read_formula(formula, data, reserved, adjust = TRUE))$covariates
-  list(terms = model$terms, columns = subject_columns(model$variables, fit, data, environment(formula)))
+  columns <- subject_columns(model$variables, fit, data, environment(formula))
+  inputs <- do.call(c, unname(lapply(model$variables, column_inputs)))
+  changed <- changed_inputs(fit, inputs[!names(inputs) %in% names(data)], data, environment(formula))
+  if (length(changed) > 0L) {
+    abort("data", "The values of ", enumerate(backtick(changed)), " have changed since the fit.",
+      remedy = "Restore them, or fit again."
+    )
+  }
+  list(terms = model$terms, columns = columns)
 }
 
 #' Some variables for the fit's subjects, as numbers or factors.

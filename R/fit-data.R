@@ -79,14 +79,25 @@ data_difference <- function(fit, data) {
     return(paste("they have", counted(nrow(data), "row"), "and had", fit$subjects$size))
   }
   shared <- intersect(names(fit$checksums), names(data))
-  now <- column_checksums(lapply(stats::setNames(nm = shared), as.name), data, emptyenv(), nrow(data))
-  # Loose enough for a trip through a text file with 15 digits.
-  same <- function(name) isTRUE(all(abs(now[[name]] - fit$checksums[[name]]) <= 1e-12 * fit$checksums[[name]][2L]))
-  changed <- Filter(function(name) is.null(now[[name]]) || !same(name), shared)
+  changed <- changed_inputs(fit, lapply(stats::setNames(nm = shared), as.name), data, emptyenv())
   if (length(changed) > 0L) {
     return(paste("the values of", enumerate(backtick(changed)), "have changed, or the order of the rows"))
   }
   if (length(shared) == 0L && !outcome_matches(fit, data)) "they do not give the times and statuses that were fitted"
+}
+
+#' The names of those inputs that the fit read, and that now have other values.
+#' @param fit A `plaft` fit.
+#' @param inputs Named list of language objects.
+#' @param data Data frame.
+#' @param scope Environment.
+#' @noRd
+changed_inputs <- function(fit, inputs, data, scope) {
+  inputs <- inputs[intersect(names(inputs), names(fit$checksums))]
+  now <- column_checksums(inputs, data, scope, fit$subjects$size)
+  # Loose enough for a trip through a text file with 15 digits.
+  same <- function(name) isTRUE(all(abs(now[[name]] - fit$checksums[[name]]) <= 1e-12 * fit$checksums[[name]][2L]))
+  Filter(function(name) is.null(now[[name]]) || !same(name), names(inputs))
 }
 
 #' The check that is left for a fit with no checksums of these columns.

@@ -66,14 +66,15 @@ freeze <- function(expression, inputs, scope, size) {
   if (head %in% c("ns", "bs") && !exists(head, scope, mode = "function")) {
     expression[[1L]] <- call("::", quote(splines), expression[[1L]])
   }
-  value <- catching(suppressWarnings(evaluate_column(expression, inputs, scope)), function(error) NULL)
-  if (is.null(value) || !is.atomic(value)) {
-    expression
-  } else if (NROW(value) != size) {
-    value
-  } else {
-    stats::makepredictcall(value, expression)
+  attempt <- function(inputs) catching(suppressWarnings(eval(expression, inputs, scope)), function(error) NULL)
+  value <- attempt(inputs)
+  if (!is.null(value) && is.atomic(value) && NROW(value) != size) {
+    return(value)
   }
+  # poly() refuses missing values until its coefficients are written out.
+  read <- inputs_of(expression, inputs, scope)
+  value <- value %||% attempt(lapply(read, take_rows, rows = !Reduce(`|`, lapply(read, is_missing), FALSE)))
+  stats::makepredictcall(value, expression)
 }
 
 #' The exposure columns at some values of the inputs. A row with a missing value has missing columns.

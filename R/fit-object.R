@@ -55,9 +55,9 @@ read_fit <- function(fit) {
   if (fit$format_version == 1L) {
     fit[c("format_version", "checksums", "is_modifier", "learned", "grid")] <- list(2L, list(), logical(), NULL, NULL)
     fit$control$pairs <- "all"
-    fit$kinds <- rep("ratio", length(fit$coefficients))
     fit$splits <- lapply(fit$splits, c, rank_weights = "gehan")
   }
+  fit$kinds <- fit$kinds %||% rep("ratio", length(fit$coefficients))
   fit
 }
 

@@ -29,6 +29,7 @@ subgroup_cohort <- function(fit, model, covariates, group, name) {
   cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
   cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
   cohort$grid <- fit$grid
+  cohort <- spread_cohort(cohort)
   cohort$notes <- c(exposure$notes, list(
     covariates = ncol(adjustment$values), weighted = fit$weighted,
     clusters = if (!is.null(fit$clusters)) max(cohort$cluster)

@@ -156,6 +156,18 @@ benchmarks <- list(
     large <- apart(timed_fit, "paper", 1e6)
     report("default fit, 100,000 to 1,000,000", small = small, large = large, ratio = large[[1L]] / small[[1L]])
   },
+  entry = function() {
+    definitions <- new.env()
+    sys.source(system.file("studies", "entry.R", package = "plaftdml"), definitions)
+    for (design in definitions$entry_designs()) {
+      set.seed(1)
+      data <- design$generate()
+      time <- function(formula, data) seconds(function() plaft_dml(formula, data, seed = 1))
+      times <- replicate(7L, c(time(design$formula, data), time(Surv(time, status) ~ x | ., data[-1L])))
+      times <- apply(times, 1L, median)
+      report(design$name, entry = times[1L], without = times[2L], ratio = times[1L] / times[2L])
+    }
+  },
   codes = function() report("100,000 rows and 2,000 codes", apart(timed_fit, "codes", 1e5))
 )
 

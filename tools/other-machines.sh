@@ -11,6 +11,7 @@ cd "$(dirname "$0")/.."
 
 tools/apt.sh cargo
 for machine in "$@"; do
+  options=()
   case $machine in
   aarch64)
     dpkg --add-architecture arm64
@@ -20,8 +21,17 @@ for machine in "$@"; do
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
     ;;
   windows)
-    tools/apt.sh wine wine64 gcc-mingw-w64-x86-64 libstd-rust-dev-windows
+    tools/apt.sh wine wine64 gcc-mingw-w64-x86-64 rust-src
     target=x86_64-pc-windows-gnu
+    # Debian has no standard library for Windows, so it is built from its source, which needs unstable options.
+    export RUSTC_BOOTSTRAP=1
+    options=(-Zbuild-std)
+    mkdir -p "$cache/windows"
+    for object in rsbegin rsend; do
+      rustc --target "$target" --emit=obj --cap-lints=allow -o "$cache/windows/$object.o" \
+        "$(rustc --print sysroot)/lib/rustlib/src/rust/library/rtstartup/$object.rs"
+    done
+    export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUSTFLAGS="-L $cache/windows"
     export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine WINEPREFIX=$cache/wine WINEDEBUG=-all
     ;;
   *)
@@ -30,6 +40,6 @@ for machine in "$@"; do
     ;;
   esac
   echo "== $target, with $(rustc --version)"
-  (cd src/rust && cargo test --quiet --locked --workspace --exclude plaftdml --target "$target")
+  (cd src/rust && cargo test --quiet --locked --workspace --exclude plaftdml --lib --tests --target "$target" "${options[@]}")
 done
 echo "All passed."

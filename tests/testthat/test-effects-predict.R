@@ -65,3 +65,9 @@ test_that("an interaction prints as a ratio of ratios, and a main effect says wh
   expect_match(printed[4], "x per unit, by group: q vs p", fixed = TRUE)
   expect_output(print(linear_fit_of(data, Surv(time, status) ~ x:group | a + group)), "x per unit, where group = r")
 })
+
+test_that("a polynomial with missing doses keeps its coefficients", {
+  fit <- plaft_rank(Surv(time, status) ~ poly(dose, 2), transform(data, dose = replace(dose, 1, NA)))
+  basis <- predict(poly(data$dose[-1], 2), c(2, 1))
+  expect_equal(predict(fit, data.frame(dose = 2), 1)$estimate, sum((basis[1, ] - basis[2, ]) * coef(fit)))
+})

@@ -62,3 +62,10 @@ test_that("what cannot make subgroups is refused", {
   expect_refusal(plaft_subgroups(fit, ~dead, transform(data, dead = status)), "leak", "`dead`")
   expect_refusal(plaft_subgroups(fit), "argument", "`by`")
 })
+
+test_that("a covariate from outside the data is checked too", {
+  extra <- data$b
+  fit <- linear_fit_of(data, Surv(time, status) ~ x | a + extra)
+  extra <- rev(extra)
+  expect_refusal(plaft_subgroups(fit, ~old), "data", "`extra`")
+})

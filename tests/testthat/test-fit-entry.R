@@ -123,6 +123,7 @@ test_that("bad entries, and several rows for a subject, are refused", {
   expect_refusal(quick_fit(pieces, late), "episodes", "several rows")
   expect_refusal(quick_fit(pieces[order(sin(seq_along(pieces$a))), ], late), "episodes", "change over time")
   expect_refusal(plaft_rank(Surv(start, stop, event) ~ transplant, survival::heart), "episodes")
+  expect_refusal(plaft_rank(Surv(tstart, tstop, status) ~ treat, survival::cgd), "episodes")
   expect_refusal(quick_fit(transform(data, span = time - entry), Surv(entry, time, status) ~ x | .), "leak", "`span`")
   expect_no_warning(
     quick_fit(transform(data, entry = entry + 60, time = time + 60), Surv(entry, time, status) ~ x | a + entry)
