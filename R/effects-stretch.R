@@ -7,8 +7,9 @@
 stretch_tuning <- list(
   # The chance of being followed is constant between nodes: this many from the times, and as many from its own steps.
   nodes = 40L,
-  # Below this chance of being followed, the estimate leans on the model. That may hold for this share of those alive.
-  floor = 0.05, leaning = 0.1,
+  # Below this chance of being followed, the estimate leans on the model. From the first share of those alive that draws
+  # a warning, and from the second there is no estimate.
+  floor = 0.05, leaning = c(direct = 0.1, limit = 0.5),
   # Fewer subjects than this support no estimate.
   followed = 10,
   # A subject's cumulative hazard stops here, where survival is a thousandth.
@@ -76,7 +77,7 @@ inverse_survival <- function(arm, from) {
 }
 
 #' The `nodes` in log time; the `censoring` curves, or with delayed entry each subject's `stratum`; the `floor` of the
-#' chance of being followed; and the `limit`, the last time that follow-up supports.
+#' chance of being followed; and the last time that follow-up supports, in a `direct` way and as a `limit`.
 #' @param arm List from `stretched_cohort()`, without these.
 #' @noRd
 plan_follow_up <- function(arm) {
@@ -89,11 +90,10 @@ plan_follow_up <- function(arm) {
   followed <- chance_followed(c(arm, plan), arm$from)
   edges <- c(arm$from, plan$nodes[plan$nodes > arm$from & plan$nodes <= last])
   few <- weight_at_risk(edges[-1L], arm$entry, arm$y, rep(1, length(arm$y))) < tuning$followed
-  is_thin <- function(k) {
-    alive <- arm$weights / inverse(edges[k + 1L])
-    few[k] || sum(alive[followed(edges[k], edges[k + 1L]) < plan$floor]) > tuning$leaning * sum(alive)
-  }
-  c(plan, limit = exp(edges[Position(is_thin, seq_along(edges[-1L]), nomatch = length(edges))]))
+  leaning <- vapply(seq_along(few), function(k) {
+    stats::weighted.mean(followed(edges[k], edges[k + 1L]) < plan$floor, arm$weights / inverse(edges[k + 1L]))
+  }, 1)
+  c(plan, lapply(tuning$leaning, function(share) exp(edges[which(c(few | leaning > share, TRUE))[1L]])))
 }
 
 #' @param arm List from `stretched_cohort()`.
@@ -161,7 +161,11 @@ corrected_outcomes <- function(arm, from, times, measure) {
   outcomes <- matrix(state[[measure]], length(arm$y), length(times))
   for (node in c(arm$nodes[arm$nodes > from], max(arm$nodes, times) + 1)) {
     if (state$time >= max(times)) break
-    weight <- 1 / pmax.int(followed(state$time, node), arm$floor / 2)
+    chance <- followed(state$time, node)
+    weight <- 1 / pmax.int(chance, arm$floor)
+    # Those who were followed stand in for those who could not be, so that the model's error there is counted.
+    covered <- stats::weighted.mean(chance * weight, arm$weights / state$inverse)
+    weight <- weight / max(covered, 1 - stretch_tuning$leaning[["limit"]])
     for (k in which(times > state$time & times <= node)) outcomes[, k] <- advance(state, times[k], weight)[[measure]]
     state <- advance(state, node, weight)
   }

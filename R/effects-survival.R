@@ -9,8 +9,8 @@
 #' `vignette("method")` has the formulas.
 #'
 #' A time is past what follow-up supports if it is after the last observed time, if fewer than 10 subjects are still
-#' followed, or if over a tenth of those alive had almost no chance of being followed so long. Such a time gets `NA`,
-#' with a warning.
+#' followed, or if most of those alive had almost no chance of being followed so long. Such a time gets `NA`, with a
+#' warning. From a tenth of those alive there is an estimate, and a warning that it rests partly on the model.
 #'
 #' @param fit A fit from [plaft_dml()] or [plaft_rank()].
 #' @param times Numeric vector of times, in the data's unit. By default, round times that follow-up supports.
@@ -54,11 +54,14 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
   })
   warn_outside(at, model)
   # exp(log(t)) need not be t, and the end of follow-up is a time that people ask for.
-  limits <- pmin(vapply(arms, `[[`, 1, "limit"), max(recorded_times(fit))) * (1 + 1e-12)
-  times <- times %||% usual_times(start, min(limits))
+  reach <- function(kind) pmin(vapply(arms, `[[`, 1, kind), max(recorded_times(fit))) * (1 + 1e-12)
+  limits <- reach("limit")
+  direct <- reach("direct")
+  times <- times %||% usual_times(start, min(direct))
   means <- Map(adjusted_means, arms, limits, MoreArgs = list(fit = fit, times = times, measure = measure))
   labels <- if (length(at) == 1L && !is.matrix(at[[1L]])) at[[1L]] else value_labels(at)
   warn_unsupported(times, limits, value_labels(at), start)
+  warn_leaning(times, direct, limits)
   if (difference) {
     means <- lapply(means[-1L], function(own) Map(`-`, own, means[[1L]]))
     labels <- labels[-1L]
@@ -121,6 +124,21 @@ warn_unsupported <- function(times, limits, labels, start) {
       "Follow-up supports estimates up to time ",
       enumerate(paste0(signif(limits, 4L), " for ", labels)[short], 4L, "; "),
       ". Later times have NA. Ask for earlier `times`", if (start > 0) ", or a `from` at which more are followed", "."
+    ))
+  }
+}
+
+#' @param times Numeric vector.
+#' @param direct,limits Numeric vectors: for each exposure, the last time with nearly everyone followed, and with
+#'   enough.
+#' @noRd
+warn_leaning <- function(times, direct, limits) {
+  leans <- rowSums(outer(direct, times, `<`) & outer(limits, times, `>=`)) > 0
+  if (any(leans)) {
+    warn("extrapolation", paste0(
+      "After time ", signif(min(direct[leans]), 4L), ", over ", percent(stretch_tuning$leaning[["direct"]]),
+      " of those ",
+      "alive had almost no chance of being followed, as late entrants do. Their survival then rests on the model."
     ))
   }
 }

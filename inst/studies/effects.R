@@ -82,18 +82,20 @@ survival_design <- function(name, draw, n, beta, times, ...) {
   })
 }
 
+#' Later entrants are followed for less long, live longer and are more often treated. The sicker vary more.
+#' @param n Whole number.
+registry_cohort <- function(n) {
+  base <- feature_cohort(n)
+  x <- rbinom(n, 1, plogis(-base$m + base$z$z4 - 0.5))
+  error <- (0.8 - 0.25 * tanh(base$z$z1)) * log(rexp(n))
+  followed(2.2 + base$f + 0.5 * base$z$z4 + error, 0.3 * x, log(10 - 6 * base$z$z4), x, base$z)
+}
+
 survival_designs <- function() {
   trial <- function(n) {
     base <- feature_cohort(n)
     x <- rbinom(n, 1, 0.5)
     followed(1.8 + base$f + 0.8 * log(rexp(n)), 0.3 * x, log(pmin(rexp(n, 0.03), 5)), x, base$z)
-  }
-  # Later entrants are followed for less long, live longer and are more often treated. The sicker vary more.
-  registry <- function(n) {
-    base <- feature_cohort(n)
-    x <- rbinom(n, 1, plogis(-base$m + base$z$z4 - 0.5))
-    error <- (0.8 - 0.25 * tanh(base$z$z1)) * log(rexp(n))
-    followed(2.2 + base$f + 0.5 * base$z$z4 + error, 0.3 * x, log(10 - 6 * base$z$z4), x, base$z)
   }
   dropout <- function(n) {
     base <- feature_cohort(n)
@@ -102,7 +104,7 @@ survival_designs <- function() {
   }
   list(
     survival_design("trial", trial, 500, 0.3, c(2, 5), learners = plaft_learners(exposure = plaft_known(0.5))),
-    survival_design("registry", registry, 1000, 0.3, c(2, 4)),
+    survival_design("registry", registry_cohort, 1000, 0.3, c(2, 4)),
     survival_design("dropout", dropout, 700, -0.3, c(0.4, 1.2))
   )
 }
@@ -194,6 +196,6 @@ effect_designs <- function() {
     hidden_design(
       "hidden, binary", function(m, u) rbinom(length(u), 1, plogis(m + u)), function(n) 0.7 * log(rexp(n)), -1
     ),
-    waning_design(), survival_from_design()
+    waning_design(), survival_from_design(), survival_design("registry, late", registry_cohort, 1000, 0.3, c(5.5, 6.5))
   ))
 }

@@ -131,7 +131,7 @@ check_outside <- function() {
       m = predicted("exposure", y = training$x), control = plaft_control(threads = 1)
     )
   }
-  list(designs = designs, methods = list(plug_in_outside = outside), replications = 200)
+  list(designs = designs, methods = list(plug_in_outside = outside), replications = 100)
 }
 
 #' The paper's learners on some of `plaft_designs()`.
