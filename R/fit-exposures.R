@@ -116,10 +116,10 @@ stack_input <- function(fitted, new, name) {
     check_known_levels(new, as.character(sort(unique(fitted))), name)
     return(fitted[c(seq_along(fitted), match(as.character(new), as.character(fitted)))])
   }
-  usable <- (is.numeric(new) || identical(class(new), class(fitted)) || all(is.na(new))) && NCOL(new) == NCOL(fitted)
-  check_that(
-    new, usable, if (is.matrix(fitted)) paste("a matrix of", counted(ncol(fitted), "column")) else "numeric", name
-  )
+  alike <- (is.numeric(new) && is.numeric(fitted)) || identical(class(new), class(fitted)) || all(is.na(new))
+  expected <- if (is.numeric(fitted)) "numeric" else paste("of class", class(fitted)[1L])
+  if (is.matrix(fitted)) expected <- paste("a matrix of", counted(ncol(fitted), "column"))
+  check_that(new, alike && NCOL(new) == NCOL(fitted), expected, name)
   if (is.matrix(fitted)) {
     return(rbind(fitted, new))
   }

@@ -12,6 +12,8 @@
 #' @param data Data frame.
 #' @param ell Numeric vector, evaluated in `data`: the predicted log time of each row, or one number.
 #' @param m Numeric vector, likewise: the predicted exposure. A matrix for several exposure columns.
+#' @param weights,cluster Vectors, evaluated in `data`: sampling weights, and what marks dependent rows. See
+#'   [plaft_dml()].
 #' @inheritParams plaft_dml
 #' @return An object of class `plaft`: see [plaft-methods].
 #' @examples

@@ -25,9 +25,11 @@ usual_values <- function(model, name, probabilities = c(0.25, 0.5, 0.75)) {
     first <- which(!duplicated(input))
     return(input[first][order((levels %||% input)[first], input[first])])
   }
-  quantiles <- stats::quantile(as.double(input), probabilities, names = FALSE)
-  digits <- 2 - floor(log10(stats::sd(input)))
-  unique(clamp(round(quantiles, digits - 1), min(input), max(input)))
+  if (is.object(input)) {
+    return(unique(input[order(input)[ceiling(probabilities * length(input))]]))
+  }
+  rounded <- round(stats::quantile(input, probabilities, names = FALSE), 1 - floor(log10(stats::sd(input))))
+  unique(clamp(rounded, min(input), max(input)))
 }
 
 #' The exposures against which others are set unless the user says otherwise: the first level, or the median.

@@ -65,8 +65,8 @@ first order the learners' errors cancel. Like the fit, it assumes that the expos
 \code{vignette("method")} has the formulas.
 
 A time is past what follow-up supports if it is after the last observed time, if fewer than 10 subjects are still
-followed, or if over a tenth of those alive had almost no chance of being followed so long. Such a time gets \code{NA},
-with a warning.
+followed, or if most of those alive had almost no chance of being followed so long. Such a time gets \code{NA}, with a
+warning. From a tenth of those alive there is an estimate, and a warning that it rests partly on the model.
 }
 \examples{
 fit <- plaft_dml(Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr, survival::gbsg, seed = 1)

@@ -20,4 +20,5 @@ credit <- function(crate) {
 }
 
 stopifnot(length(crates) == sum(grepl("^source = ", readLines("src/rust/Cargo.lock"))))
-writeLines(c("The source package holds these Rust crates.", unlist(lapply(crates, credit))), "LICENSE.note", useBytes = TRUE)
+note <- c("The source package holds these Rust crates.", unlist(lapply(crates, credit)))
+writeLines(note, "LICENSE.note", useBytes = TRUE)

@@ -71,3 +71,11 @@ test_that("a polynomial with missing doses keeps its coefficients", {
   basis <- predict(poly(data$dose[-1], 2), c(2, 1))
   expect_equal(predict(fit, data.frame(dose = 2), 1)$estimate, sum((basis[1, ] - basis[2, ]) * coef(fit)))
 })
+
+test_that("a date as the exposure is compared in days", {
+  data$day <- as.Date("2020-01-01") + round(100 * data$x)
+  fit <- plaft_rank(Surv(time, status) ~ day, data)
+  days <- as.Date("2020-01-01") + c(10, 0)
+  expect_equal(predict(fit, data.frame(day = days[1]), days[2])$estimate, 10 * coef(fit)[[1]])
+  expect_s3_class(plaft_survival(fit, 20)$exposure, "Date")
+})
