@@ -31,13 +31,8 @@ together with predictions.}
 
 \item{subset}{Logical or integer vector, evaluated in \code{data}: the rows to use.}
 
-\item{weights}{Numeric vector of sampling weights, evaluated in \code{data}. They reach the pair sums, every learner and
-the variance, which takes subjects to be sampled independently. Their scale does not matter. \code{print()} shows the
-effective sample size.}
-
-\item{cluster}{One vector, evaluated in \code{data}, which marks dependent rows such as sites or families. A cluster stays
-within one half-fold, the variance is clustered, and intervals use the t distribution with one degree of freedom
-fewer than there are clusters.}
+\item{weights, cluster}{Vectors, evaluated in \code{data}: sampling weights, and what marks dependent rows. See
+\code{\link[=plaft_dml]{plaft_dml()}}.}
 
 \item{...}{Not used. A misspelt name is an error.}
 }
