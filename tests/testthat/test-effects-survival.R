@@ -62,7 +62,7 @@ test_that("it reaches the end of follow-up, and not past it", {
 
 test_that("a time that late entrants could not reach draws a warning, and one that most could not has no estimate", {
   registry <- quick_fit(transform(data, status = status * (time < 100 * b), time = pmin(time, 100 * b)))
-  expect_warning(table <- plaft_survival(registry, 25, 1), class = "plaftdml_warning_extrapolation")
-  expect_near(table$estimate, plaft_survival(fit, 25, 1)$estimate, table$std.error)
+  expect_warning(table <- plaft_survival(registry, 25, 0), class = "plaftdml_warning_extrapolation")
+  expect_near(table$estimate, plaft_survival(fit, 25, 0)$estimate, table$std.error)
   expect_warning(plaft_survival(registry, 90, 0), class = "plaftdml_warning_follow_up")
 })
