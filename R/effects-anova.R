@@ -16,9 +16,8 @@
 #'   With clusters the reference is F, and the columns are `Df`, `F` and `Pr(>F)`. `tidy()` gives `term`, `df`,
 #'   `statistic` and `p.value`.
 #' @examples
-#' fit <- plaft_dml(Surv(rfstime, status) ~ hormon + hormon:factor(meno) | meno + age + nodes + pgr, survival::gbsg,
-#'   folds = 2, seed = 1
-#' )
+#' model <- Surv(rfstime, status) ~ hormon + hormon:factor(meno) | meno + age + nodes + pgr
+#' fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)
 #' anova(fit)
 #' @export
 anova.plaft <- function(object, ...) {

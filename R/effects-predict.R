@@ -18,7 +18,8 @@
 #'   `conf.low` and `conf.high`, on the scale of log time. A row with a missing exposure has `NA`. `tidy()` adds the
 #'   exposures, and `plot()` draws the ratios.
 #' @examples
-#' fit <- plaft_dml(Surv(time, status == 2) ~ splines::ns(albumin, 3) | age + bili + edema, survival::pbc, seed = 1)
+#' model <- Surv(time, status == 2) ~ splines::ns(albumin, 3) | age + bili + edema
+#' fit <- plaft_dml(model, survival::pbc, seed = 1)
 #' fit
 #' plot(fit)
 #' predict(fit, data.frame(albumin = c(3, 4)), reference = 3.5)

@@ -40,7 +40,8 @@
 #' @references Cinelli and Hazlett, "Making sense of sensitivity: extending omitted variable bias". Chernozhukov,
 #'   Cinelli, Newey, Sharma and Syrgkanis, "Long story short: omitted variable bias in causal machine learning".
 #' @examples
-#' fit <- plaft_dml(Surv(time, status == 2) ~ albumin | age + bili + edema + protime, survival::pbc, seed = 1)
+#' model <- Surv(time, status == 2) ~ albumin | age + bili + edema + protime
+#' fit <- plaft_dml(model, survival::pbc, seed = 1)
 #' sensitivity <- plaft_sensitivity(fit, strength = c(exposure = 0.05, outcome = 0.1))
 #' sensitivity
 #' plot(sensitivity)

@@ -24,7 +24,8 @@
 #'   the variable's levels share one time ratio. With several exposure columns, each has its own rows and test, marked
 #'   by `term`. `plot()` gives the forest plot.
 #' @examples
-#' fit <- plaft_dml(Surv(rfstime, status) ~ hormon | age + size + nodes + pgr, survival::gbsg, folds = 2, seed = 1)
+#' model <- Surv(rfstime, status) ~ hormon | age + size + nodes + pgr
+#' fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)
 #' subgroups <- plaft_subgroups(fit, ~ meno + I(nodes > 3))
 #' subgroups
 #' plot(subgroups)

@@ -28,7 +28,8 @@
 #' @return A data frame of class `plaft_survival` with a row for each exposure and time: `exposure`, `time`, `estimate`,
 #'   `conf.low`, `conf.high` and `std.error`. Intervals for survival are symmetric in log(-log), and all are pointwise.
 #' @examples
-#' fit <- plaft_dml(Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr, survival::gbsg, seed = 1)
+#' model <- Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr
+#' fit <- plaft_dml(model, survival::gbsg, seed = 1)
 #' plaft_survival(fit, times = c(2, 5))
 #' plaft_survival(fit, times = 5, measure = "rmst", difference = TRUE)
 #' plot(plaft_survival(fit))

@@ -14,7 +14,8 @@
 #' @param ... Not used.
 #' @return As for other models. The matrix has no intercept, and the frame's first column is the outcome.
 #' @examples
-#' fit <- plaft_dml(Surv(time, status) ~ factor(sex) | age + ph.ecog, survival::lung, folds = 2, seed = 1)
+#' model <- Surv(time, status) ~ factor(sex) | age + ph.ecog
+#' fit <- plaft_dml(model, survival::lung, folds = 2, seed = 1)
 #' head(model.frame(fit))
 #' head(fitted(fit))
 #' @name plaft-extractors

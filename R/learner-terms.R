@@ -19,7 +19,8 @@
 #' @return A [plaft_learner()] for the exposure, outcome, Riesz and slope roles.
 #' @examples
 #' terms <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())
-#' summary(plaft_dml(Surv(time, status == 2) ~ albumin | age + bili + edema, survival::pbc, learners = terms, seed = 1))
+#' model <- Surv(time, status == 2) ~ albumin | age + bili + edema
+#' summary(plaft_dml(model, survival::pbc, learners = terms, seed = 1))
 #' @export
 plaft_terms <- function() {
   plaft_learner("selected terms", c("exposure", "outcome", "riesz", "slope"), fit_terms, sparse = TRUE, entry = TRUE)

@@ -44,8 +44,7 @@ without their interactions (type II). Nothing is refitted, and there is no likel
 compared.
 }
 \examples{
-fit <- plaft_dml(Surv(rfstime, status) ~ hormon + hormon:factor(meno) | meno + age + nodes + pgr, survival::gbsg,
-  folds = 2, seed = 1
-)
+model <- Surv(rfstime, status) ~ hormon + hormon:factor(meno) | meno + age + nodes + pgr
+fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)
 anova(fit)
 }

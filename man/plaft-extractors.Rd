@@ -41,7 +41,8 @@ contrasts between exposures are valid, and contrasts between a modifier's levels
 }
 
 \examples{
-fit <- plaft_dml(Surv(time, status) ~ factor(sex) | age + ph.ecog, survival::lung, folds = 2, seed = 1)
+model <- Surv(time, status) ~ factor(sex) | age + ph.ecog
+fit <- plaft_dml(model, survival::lung, folds = 2, seed = 1)
 head(model.frame(fit))
 head(fitted(fit))
 }

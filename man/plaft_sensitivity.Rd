@@ -84,7 +84,8 @@ It does not apply with delayed entry, where the confounder also selects who is s
 }
 
 \examples{
-fit <- plaft_dml(Surv(time, status == 2) ~ albumin | age + bili + edema + protime, survival::pbc, seed = 1)
+model <- Surv(time, status == 2) ~ albumin | age + bili + edema + protime
+fit <- plaft_dml(model, survival::pbc, seed = 1)
 sensitivity <- plaft_sensitivity(fit, strength = c(exposure = 0.05, outcome = 0.1))
 sensitivity
 plot(sensitivity)

@@ -61,7 +61,8 @@ some exposure group has no events has no estimate: it keeps its row, with \code{
 The p-values are not adjusted for the number of variables.
 }
 \examples{
-fit <- plaft_dml(Surv(rfstime, status) ~ hormon | age + size + nodes + pgr, survival::gbsg, folds = 2, seed = 1)
+model <- Surv(rfstime, status) ~ hormon | age + size + nodes + pgr
+fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)
 subgroups <- plaft_subgroups(fit, ~ meno + I(nodes > 3))
 subgroups
 plot(subgroups)

@@ -69,7 +69,8 @@ followed, or if most of those alive had almost no chance of being followed so lo
 warning. From a tenth of those alive there is an estimate, and a warning that it rests partly on the model.
 }
 \examples{
-fit <- plaft_dml(Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr, survival::gbsg, seed = 1)
+model <- Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr
+fit <- plaft_dml(model, survival::gbsg, seed = 1)
 plaft_survival(fit, times = c(2, 5))
 plaft_survival(fit, times = 5, measure = "rmst", difference = TRUE)
 plot(plaft_survival(fit))

@@ -31,5 +31,6 @@ Terms are selected on at most 10,000 rows, and then fitted on all of them. Nothi
 }
 \examples{
 terms <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())
-summary(plaft_dml(Surv(time, status == 2) ~ albumin | age + bili + edema, survival::pbc, learners = terms, seed = 1))
+model <- Surv(time, status == 2) ~ albumin | age + bili + edema
+summary(plaft_dml(model, survival::pbc, learners = terms, seed = 1))
 }

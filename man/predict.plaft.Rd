@@ -53,7 +53,8 @@ modifiers apply to both. For a term such as \code{splines::ns(dose, 3)} this is 
 and \code{plot()} of the fit also show. Survival itself is the job of \code{\link[=plaft_survival]{plaft_survival()}}.
 }
 \examples{
-fit <- plaft_dml(Surv(time, status == 2) ~ splines::ns(albumin, 3) | age + bili + edema, survival::pbc, seed = 1)
+model <- Surv(time, status == 2) ~ splines::ns(albumin, 3) | age + bili + edema
+fit <- plaft_dml(model, survival::pbc, seed = 1)
 fit
 plot(fit)
 predict(fit, data.frame(albumin = c(3, 4)), reference = 3.5)
