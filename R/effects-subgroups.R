@@ -29,6 +29,7 @@
 #' subgroups <- plaft_subgroups(fit, ~ meno + I(nodes > 3))
 #' subgroups
 #' plot(subgroups)
+#' @order 1
 #' @export
 plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL, control = NULL, ...) {
   check_no_dots(...)

@@ -61,10 +61,13 @@ plot.plaft_sensitivity <- function(x, which = c("estimate", "interval"), ...) {
   surface$ratio <- ratio(surface$r2.exposure, surface$r2.outcome)
   # Each contour is labelled where it crosses the diagonal.
   diagonal <- ratio(shares, shares)
-  levels <- sort(unique(c(1, signif(ratio(side * c(0.2, 0.4, 0.6, 0.9), side * c(0.2, 0.4, 0.6, 0.9)), 3L))))
+  marked <- side * c(0.3, 0.5, 0.7, 0.9)^2
+  levels <- sort(unique(c(1, signif(ratio(marked, marked), 3L))))
   labels <- data.frame(level = levels, at = stats::approx(diagonal, shares, levels, ties = mean)$y)
   null <- labels$at[labels$level == 1]
-  labels <- labels[!is.na(labels$at) & (labels$level == 1 | is.na(null) | abs(labels$at - null) > side / 10), ]
+  apart <- is.na(null) | abs(sqrt(labels$at) - sqrt(null)) > sqrt(side) / 10
+  labels <- labels[!is.na(labels$at) & (labels$level == 1 | apart), ]
+  ticks <- signif(side * (0:4 / 4.5)^2, 1L)
   contour <- function(levels, ...) {
     if (length(levels) > 0L) ggplot2::geom_contour(ggplot2::aes(z = .data$ratio), breaks = levels, ...)
   }
@@ -79,8 +82,8 @@ plot.plaft_sensitivity <- function(x, which = c("estimate", "interval"), ...) {
       ggplot2::aes(.data$at, .data$at, label = ifelse(.data$level == 1, "No effect", .data$level)), labels, size = 3.2
     ) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$confounder), tried, size = 3) +
-    ggplot2::scale_x_continuous(labels = percent, limits = c(0, side * 1.001)) +
-    ggplot2::scale_y_continuous(labels = percent, limits = c(0, side * 1.001)) +
+    ggplot2::scale_x_sqrt(breaks = ticks, labels = percent, limits = c(0, side * 1.001)) +
+    ggplot2::scale_y_sqrt(breaks = ticks, labels = percent, limits = c(0, side * 1.001)) +
     ggplot2::guides(colour = ggplot2::guide_legend(NULL, ncol = 2L, byrow = TRUE)) +
     figure_titles(
       "Sensitivity to hidden confounding", paste0("Contours of ", shown, " for ", x$label, ", at worst"),
