@@ -6,6 +6,9 @@ copy_chance <- 1e-6
 # A handful of very sick subjects can well be the first to die, so a recoding of time must set more rows apart.
 least_rows_apart <- 10L
 
+# A column is first tried on this many rows, which is quick.
+glance_rows <- 50L
+
 #' @param columns Named list of numeric vectors or matrices, and factors, with their missing values.
 #' @param cohort List with `y` and `status`.
 #' @noRd
@@ -53,9 +56,12 @@ is_coded <- function(values) {
 time_copy_chance <- function(values, y, rising) {
   coded <- is_coded(values)
   values <- as.vector(unclass(values))
-  seen <- values[rising][!is.na(values[rising])]
-  unbroken <- if (coded) !anyDuplicated(rle(seen)$values) else !is.unsorted(seen) || !is.unsorted(-seen)
-  if (!unbroken || sum(!is.na(values)) < least_rows_apart) {
+  unbroken <- function(rows) {
+    seen <- values[rows][!is.na(values[rows])]
+    if (coded) !anyDuplicated(rle(seen)$values) else !is.unsorted(seen) || !is.unsorted(-seen)
+  }
+  # Nearly every column fails on a few rows.
+  if (!unbroken(spread_over(rising, glance_rows)) || !unbroken(rising) || sum(!is.na(values)) < least_rows_apart) {
     return(0)
   }
   y <- y[!is.na(values)]
@@ -81,8 +87,13 @@ time_copy_chance <- function(values, y, rising) {
 #' @param status Numeric vector.
 #' @noRd
 status_copy_chance <- function(values, status) {
-  events <- as.vector(unclass(values))[!is.na(values) & status == 1]
-  others <- as.vector(unclass(values))[!is.na(values) & status == 0]
+  seen <- as.vector(unclass(values))
+  if (anyNA(seen)) {
+    status <- status[!is.na(seen)]
+    seen <- seen[!is.na(seen)]
+  }
+  events <- seen[status == 1]
+  others <- seen[status == 0]
   if (length(events) == 0L || length(others) == 0L) {
     return(0)
   }

@@ -84,9 +84,6 @@ weight_at_risk <- function(at, entry, exit, weights) weight_from(at, exit, weigh
 #' @param at,values,weights Numeric vectors. The values may be `NULL`.
 #' @noRd
 weight_from <- function(at, values, weights) {
-  if (is.null(values)) {
-    return(0)
-  }
   order <- order(values)
   c(rev(cumsum(rev(weights[order]))), 0)[findInterval(at, values[order], left.open = TRUE) + 1L]
 }

@@ -54,6 +54,21 @@ bind_columns <- function(pieces) {
   )
 }
 
+#' Some rows of two matrices, side by side. The second may be large, and is copied only once.
+#' @param first Numeric matrix with named columns.
+#' @param second Numeric matrix or `dgCMatrix`, likewise.
+#' @param rows Integer vector.
+#' @noRd
+bind_rows_of <- function(first, second, rows) {
+  if (is_sparse(second) || ncol(second) == 0L) {
+    return(bind_columns(list(first[rows, , drop = FALSE], second[rows, , drop = FALSE])))
+  }
+  x <- second[rows, c(rep(1L, ncol(first)), seq_len(ncol(second))), drop = FALSE]
+  x[, seq_len(ncol(first))] <- first[rows, ]
+  dimnames(x) <- list(NULL, c(colnames(first), colnames(second)))
+  x
+}
+
 #' The values that a sparse matrix stores for one column, and their rows.
 #' @param x A `dgCMatrix`.
 #' @param k Integer.

@@ -24,18 +24,37 @@ core_response <- function(response) {
 #' @noRd
 terms_engine <- function(threads) engine(list(threads = threads %||% 1L, simd = TRUE))
 
-#' A model for each response, the outcome last.
+#' A search for terms, as the core takes it.
 #' @param train List, a learner's training data.
 #' @param responses List of lists for `core_response()`.
 #' @param offset Logical: whether the forced columns stay in the final models.
 #' @noRd
-core_learn_terms <- function(train, responses, offset = FALSE) {
+core_search <- function(train, responses, offset = FALSE) {
   factors <- train$factors %||% rep(NA, ncol(train$x))
-  task <- list(
-    responses = lapply(responses, core_response), weights = as.double(train$weights), offset = offset,
-    cluster = match(train$cluster, train$cluster), factors = match(factors, factors[!is.na(factors)], nomatch = 0L)
+  list(
+    x = core_matrix(train$x), responses = lapply(responses, core_response), weights = as.double(train$weights),
+    offset = offset, cluster = match(train$cluster, train$cluster),
+    factors = match(factors, factors[!is.na(factors)], nomatch = 0L)
   )
-  unwrap(rust_learn_terms(core_matrix(train$x), task, terms_engine(train$threads)))$models
+}
+
+#' A model for each response, the outcome last.
+#' @param search List from `core_search()`.
+#' @param threads `NULL` or an integer.
+#' @noRd
+core_learn_terms <- function(search, threads) unwrap(rust_learn_terms(search, terms_engine(threads)))$models
+
+#' Starts some searches in the background. `finish()` takes a search's position, and gives its `models` and the number
+#' of threads still `busy`. `stop()` ends them all.
+#' @param searches List of lists from `core_search()`.
+#' @param threads Integer, with the caller's own.
+#' @noRd
+core_start_searches <- function(searches, threads) {
+  running <- unwrap(rust_start_searches(searches, terms_engine(threads)))$searches
+  list(
+    finish = function(position) unwrap(rust_finish_search(running, position, terms_engine(1L))),
+    stop = function() unwrap(rust_stop_searches(running, terms_engine(1L)))
+  )
 }
 
 #' @param model List from `core_learn_terms()`.

@@ -13,7 +13,13 @@ rust_shares_at_risk <- function(data, smoothing, beta, engine) .Call(wrap__rust_
 
 rust_phi <- function(data, event, censoring, settings, engine) .Call(wrap__rust_phi, data, event, censoring, settings, engine)
 
-rust_learn_terms <- function(x, task, engine) .Call(wrap__rust_learn_terms, x, task, engine)
+rust_learn_terms <- function(task, engine) .Call(wrap__rust_learn_terms, task, engine)
+
+rust_start_searches <- function(tasks, engine) .Call(wrap__rust_start_searches, tasks, engine)
+
+rust_finish_search <- function(searches, position, engine) .Call(wrap__rust_finish_search, searches, position, engine)
+
+rust_stop_searches <- function(searches, engine) .Call(wrap__rust_stop_searches, searches, engine)
 
 rust_predict_terms <- function(model, x, engine) .Call(wrap__rust_predict_terms, model, x, engine)
 

@@ -15,17 +15,20 @@ cross_fit <- function(cohort, learners, corrections, folds, repeats, seed, contr
   splits <- with_seed(seed, lapply(suffixes, split_blocks, cohort = cohort, folds = folds))
   progress <- progressr::progressor(steps = 2L * sum(lengths(splits)))
   shared <- list(cohort = cohort, learners = learners, corrections = corrections, control = control)
-  each_block <- function(splits, run, stage) {
-    blocks <- unlist(splits, recursive = FALSE)
+  each_block <- function(stage) {
     report <- function(block, result) progress(paste0(stage, ", ", block$label))
-    results <- map_tasks(blocks, run, shared, control$threads, report, learner_functions(learners))
-    unname(split(Map(c, blocks, results), rep(seq_along(splits), lengths(splits))))
+    function(blocks, run) map_tasks(blocks, run, shared, control$threads, report, learner_functions(learners))
+  }
+  # Adds to the blocks of some splits what `map(blocks, ...)` gives for each.
+  extend <- function(splits, map, ...) {
+    blocks <- unlist(splits, recursive = FALSE)
+    unname(split(Map(c, blocks, map(blocks, ...)), rep(seq_along(splits), lengths(splits))))
   }
 
-  splits <- each_block(splits, fit_means, "exposure and outcome")
+  splits <- extend(splits, map_means, shared, each_block("exposure and outcome"))
   splits <- lapply(splits, add_pilot, cohort = cohort, learners = learners, control = control)
   solve_each <- function(splits) {
-    lapply(each_block(splits, fit_adjustment, "corrections"), solve_corrections, corrections, cohort, control)
+    lapply(extend(splits, each_block("corrections"), fit_adjustment), solve_corrections, corrections, cohort, control)
   }
   solutions <- solve_each(splits)
 

@@ -99,6 +99,7 @@ fit_rank <- function(cohort, ell, m, control) {
 fit_plug_in <- function(cohort, learners, seed, control) {
   threads <- settle_control(control, cohort)$threads
   cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort, c("exposure", "outcome", "slope")))
-  means <- with_seed(seed, predict_means(cohort, seq_along(cohort$y), learners, "the plug-in fit", threads))
+  task <- means_task(cohort, seq_along(cohort$y), learners, "the plug-in fit", threads)
+  means <- with_seed(seed, predict_means(cohort, task, learners))
   fit_rank(cohort, means$ell, means$m, control)
 }

@@ -23,7 +23,9 @@ plaft_boost <- function(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8) {
     eta = check_positive(eta, most = 1), stage = check_count(stage)
   )
   fit <- function(train) fit_boost(train, settings)
-  plaft_learner("boosting", c("exposure", "outcome", "riesz"), fit, settings, sparse = TRUE, entry = TRUE)
+  plaft_learner("boosting", c("exposure", "outcome", "riesz"), fit, settings,
+    sparse = TRUE, entry = TRUE, prepare = prepare_terms
+  )
 }
 
 boost_tuning <- list(
@@ -46,6 +48,7 @@ boost_tuning <- list(
 #' @noRd
 fit_boost <- function(train, settings) {
   working <- if (!is.null(train$working)) train$working()
+  train$threads <- free_threads(train)
   centre <- if (is.null(working)) core_likelihood(train, numeric(length(train$y)))$centre
   start <- working$predict %||% function(x) rep(centre, nrow(x))
   margin <- start(train$x)

@@ -57,15 +57,16 @@ survival_at <- function(curves, time, size) {
 #' @noRd
 product_limit <- function(y, status, weights, of_censoring = FALSE, risk = NULL, entry = NULL) {
   order <- order(y, if (of_censoring) status else -status)
-  at_risk <- rev(cumsum(rev((weights * (risk %||% 1))[order])))
+  exposed <- if (is.null(risk)) weights else weights * risk
   counted <- which(status[order] == 1)
-  times <- y[order][counted]
-  first <- c(TRUE, diff(times) > 0)
-  falls <- diff(c(0, cumsum(weights[order][counted])[c(first[-1L], TRUE)]))
-  waiting <- weight_from(times[first], entry, weights * (risk %||% 1))
+  rows <- order[counted]
+  times <- y[rows]
+  first <- times > c(-Inf, times[-length(times)])
+  reached <- cumsum(weights[rows])[c(first[-1L], TRUE)]
+  at_risk <- cumsum(exposed[rev(order)])[length(y) + 1L - counted[first]]
   # The difference can lose its digits where few are at risk, but holds at least the row that fails.
-  at_risk <- pmax.int(at_risk[counted[first]] - waiting, (weights * (risk %||% 1))[order][counted[first]])
-  hazard <- falls / at_risk
+  if (!is.null(entry)) at_risk <- pmax.int(at_risk - weight_from(times[first], entry, exposed), exposed[rows[first]])
+  hazard <- (reached - c(0, reached[-length(reached)])) / at_risk
   if (is.null(risk) && is.null(entry)) {
     return(list(time = times[first], survival = cumprod(pmax.int(0, 1 - hazard))))
   }
@@ -107,5 +108,6 @@ censored_mean <- function(residual, status, weights) {
 #' @noRd
 ordered_times <- function(train) {
   censored <- if (train$role == "censoring") train$status else 1 - train$status
-  2 * match(train$y, sort(unique(train$y))) + censored
+  order <- order(train$y)
+  2 * replace(order, order, cumsum(c(TRUE, diff(train$y[order]) > 0))) + censored
 }

@@ -23,7 +23,9 @@
 #' summary(plaft_dml(model, survival::pbc, learners = terms, seed = 1))
 #' @export
 plaft_terms <- function() {
-  plaft_learner("selected terms", c("exposure", "outcome", "riesz", "slope"), fit_terms, sparse = TRUE, entry = TRUE)
+  plaft_learner("selected terms", c("exposure", "outcome", "riesz", "slope"), fit_terms,
+    sparse = TRUE, entry = TRUE, prepare = prepare_terms
+  )
 }
 
 #' @param train List, a learner's training data.
@@ -57,14 +59,14 @@ working_model <- function(train) {
   found <- if (!is.null(train$joint)) joint_terms(train)
   at <- Position(function(y) identical(y, train$y), found$responses)
   if (is.na(at)) {
-    found <- list(models = core_learn_terms(train, list(train)))
+    found <- list(models = core_learn_terms(core_search(train, list(train)), train$threads))
     at <- 1L
   }
   model <- found$models[[at]]
   columns <- unlist(lapply(found$models, `[[`, "column"))
   list(
-    predict = function(x) core_predict_terms(model, x, train$threads), columns = unique(columns[columns > 0L]),
-    terms = term_labels(model, train)
+    predict = function(x) core_predict_terms(model, x, free_threads(train)),
+    columns = unique(columns[columns > 0L]), terms = term_labels(model, train)
   )
 }
 
@@ -76,8 +78,11 @@ joint_terms <- function(train) {
   joint <- train$joint
   seen <- train[c("x", "weights")]
   if (!identical(joint$memo$terms$seen, seen)) {
-    outcome <- list(y = joint$y, status = joint$status, entry = joint$entry, forced = joint$exposure)
-    models <- core_learn_terms(train, c(joint$bases, list(outcome)), joint$offset)
+    started <- joint$memo$search
+    joint$memo$search <- NULL
+    found <- if (identical(started$seen, seen)) started$finish()
+    joint$memo$busy <- found$busy
+    models <- found$models %||% core_learn_terms(joint_search(train), train$threads)
     slopes <- models[[length(models)]]$slopes
     left <- if (joint$offset) joint$y - drop(joint$exposure %*% slopes) else joint$y
     responses <- c(lapply(joint$bases, `[[`, "y"), list(left))
@@ -85,6 +90,31 @@ joint_terms <- function(train) {
   }
   joint$memo$terms
 }
+
+#' @param train List, a learner's training data, with `joint`.
+#' @noRd
+joint_search <- function(train) {
+  joint <- train$joint
+  outcome <- list(y = joint$y, status = joint$status, entry = joint$entry, forced = joint$exposure)
+  core_search(train, c(joint$bases, list(outcome)), joint$offset)
+}
+
+#' Starts the searches of some blocks, for `joint_terms()` to finish. Returns a function that stops them.
+#' @param trains List of training lists, with `joint`.
+#' @noRd
+prepare_terms <- function(trains) {
+  running <- core_start_searches(lapply(trains, joint_search), trains[[1L]]$threads)
+  note <- function(train, position) {
+    train$joint$memo$search <- list(seen = train[c("x", "weights")], finish = function() running$finish(position))
+  }
+  Map(note, trains, seq_along(trains))
+  running$stop
+}
+
+#' The threads that the searches of later blocks leave.
+#' @param train List, a learner's training data.
+#' @noRd
+free_threads <- function(train) (train$threads %||% 1L) - (train$joint$memo$busy %||% 0L)
 
 #' @param model List from `core_learn_terms()`.
 #' @param train List, a learner's training data.

@@ -54,6 +54,11 @@ all_roles <- c(learner_roles, "slope")
 #' @param entry Logical: whether it allows for delayed entry. If not, such a fit refuses it in the outcome, slope, event
 #'   and censoring roles. The outcome's learner then need only be right up to a constant, an event curve up to a factor,
 #'   and the censoring learner is not called.
+#' @param prepare `NULL`, or a function that can start work on several blocks at once. It receives a list of their
+#'   training lists, without a role or a response, and leaves what it likes in each `joint$memo`. It returns `NULL`, or
+#'   a function to be called when those blocks are done or the fit is stopped. It only saves time: `fit` must give the
+#'   same without it. It is called for cohorts of moderate size, with several `threads` and no parallel plan, if the
+#'   exposure, outcome and slope learners all have one.
 #' @return A list of class `plaft_learner`, to pass to [plaft_learners()].
 #' @examples
 #' lognormal <- plaft_learner("log-normal", "outcome", function(train) {
@@ -66,7 +71,8 @@ all_roles <- c(learner_roles, "slope")
 #'   learners = plaft_learners(outcome = lognormal), folds = 2, seed = 1
 #' )
 #' @export
-plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, sparse = FALSE, entry = FALSE) {
+plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, sparse = FALSE, entry = FALSE,
+                          prepare = NULL) {
   check_that(roles, is.character(roles) && length(roles) > 0L, "a character vector")
   structure(
     list(
@@ -74,7 +80,8 @@ plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, 
       roles = vapply(roles, check_choice, "", choices = all_roles, name = "roles", USE.NAMES = FALSE),
       fit = check_that(fit, is.function(fit), "a function"),
       settings = check_that(settings, is.list(settings), "a list"),
-      weighted = check_flag(weighted), sparse = check_flag(sparse), entry = check_flag(entry)
+      weighted = check_flag(weighted), sparse = check_flag(sparse), entry = check_flag(entry),
+      prepare = check_that(prepare, is.null(prepare) || is.function(prepare), "NULL or a function")
     ),
     class = "plaft_learner"
   )
@@ -92,75 +99,4 @@ print.plaft_learner <- function(x, ...) {
     cat("  ", name, " = ", if (length(value) > few_categories) describe(value) else deparse1(value), "\n", sep = "")
   }
   invisible(x)
-}
-
-#' The part of a learner's training list that does not depend on the role.
-#' @param cohort List from `build_cohort()`.
-#' @param train Integer vector of subjects.
-#' @param x Numeric matrix or `dgCMatrix` of their features.
-#' @param label String that names the block in errors.
-#' @param threads Integer.
-#' @param factors `NULL`, or a character vector with the large factor of each column.
-#' @noRd
-new_task <- function(cohort, train, x, label, threads, factors = NULL) {
-  list(
-    x = x, weights = cohort$weights[train], cluster = cohort$cluster[train], threads = threads, label = label,
-    factors = factors
-  )
-}
-
-#' Trains the learner of a role. Returns its predicting function, wrapped so that a fault names its source.
-#' @param learners A `plaft_learners`.
-#' @param role String.
-#' @param task List, the training data.
-#' @noRd
-train_learner <- function(learners, role, task) {
-  learner <- learners[[role]]
-  curves <- role %in% c("event", "censoring")
-  if (curves && !any(task$status == 1)) {
-    return(function(new) plaft_curves(max(task$y), 1))
-  }
-  if (!curves && is_constant(task$y)) {
-    return(function(new) rep(task$y[1L], nrow(new$x)))
-  }
-  blame <- function(...) {
-    abort("learner", "The ", role, " learner ", backtick(learner$name), " ", ..., " in ", task$label, ".",
-      remedy = paste0("Correct it, or choose another with plaft_learners(", role, " = ). See ?plaft_learner.")
-    )
-  }
-  guarded <- function(code) {
-    catching(code, function(error) blame("failed (", trimws(conditionMessage(error)), ")"))
-  }
-  task$role <- role
-  if (role %in% c("exposure", "outcome")) task$working <- function() working_model(task)
-  served <- function(data) if (isTRUE(learner$sparse)) data else replace(data, "x", list(as_dense(data$x)))
-  predict <- guarded(learner$fit(served(task)))
-  if (!is.function(predict)) blame("returned ", describe(predict), " and not a function")
-  check <- if (curves) check_predicted_curves else check_predicted_means
-  structure(function(new) check(guarded(predict(served(new))), nrow(new$x), blame), record = attr(predict, "record"))
-}
-
-#' @param predicted Any object.
-#' @param size Number of rows asked for.
-#' @param blame Function that raises the error.
-#' @noRd
-check_predicted_means <- function(predicted, size, blame) {
-  if (!(is.numeric(predicted) || is.logical(predicted)) || length(predicted) != size) {
-    blame("returned ", describe(predicted), " for ", counted(size, "row"))
-  }
-  if (!all(is.finite(predicted))) blame("returned NA or Inf for ", counted(sum(!is.finite(predicted)), "row"))
-  as.double(predicted)
-}
-
-#' @param predicted Any object.
-#' @param size Number of rows asked for.
-#' @param blame Function that raises the error.
-#' @noRd
-check_predicted_curves <- function(predicted, size, blame) {
-  if (!inherits(predicted, "plaft_curves")) blame("returned ", describe(predicted), " and not plaft_curves()")
-  sizes <- c(nrow(predicted$survival), length(predicted$shift), length(predicted$power))
-  if (!all(sizes %in% c(1L, size))) {
-    blame("returned ", counted(setdiff(sizes, c(1L, size))[1L], "curve"), " for ", counted(size, "row"))
-  }
-  predicted
 }

@@ -62,4 +62,7 @@ spread_over <- function(things, size) {
 #' part.
 #' @param count Number.
 #' @noRd
-even_fractions <- function(count) (seq_len(count) * (sqrt(5) - 1) / 2) %% 1
+even_fractions <- function(count) {
+  multiples <- seq_len(count) * (sqrt(5) - 1) / 2
+  multiples - floor(multiples)
+}

@@ -1,5 +1,9 @@
 # Runs tasks under the user's future::plan().
 
+#' Whether there is no parallel plan.
+#' @noRd
+runs_in_turn <- function() inherits(future::plan("next"), "sequential")
+
 #' Calls `run(task, shared, threads)` for each task, under the task's own seed.
 #' @param tasks List of lists, each with a `label` and a `seed`.
 #' @param run Function of this package.
@@ -9,7 +13,7 @@
 #' @param code List of the user's functions and formulas within `shared`, whose globals a worker needs too.
 #' @noRd
 map_tasks <- function(tasks, run, shared, threads, done, code = list()) {
-  if (inherits(future::plan("next"), "sequential")) {
+  if (runs_in_turn()) {
     return(lapply(tasks, function(task) {
       result <- run_task(task, run, shared, threads)
       done(task, result)

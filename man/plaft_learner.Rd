@@ -11,7 +11,8 @@ plaft_learner(
   settings = list(),
   weighted = TRUE,
   sparse = FALSE,
-  entry = FALSE
+  entry = FALSE,
+  prepare = NULL
 )
 }
 \arguments{
@@ -30,6 +31,12 @@ plaft_learner(
 \item{entry}{Logical: whether it allows for delayed entry. If not, such a fit refuses it in the outcome, slope, event
 and censoring roles. The outcome's learner then need only be right up to a constant, an event curve up to a factor,
 and the censoring learner is not called.}
+
+\item{prepare}{\code{NULL}, or a function that can start work on several blocks at once. It receives a list of their
+training lists, without a role or a response, and leaves what it likes in each \code{joint$memo}. It returns \code{NULL}, or
+a function to be called when those blocks are done or the fit is stopped. It only saves time: \code{fit} must give the
+same without it. It is called for cohorts of moderate size, with several \code{threads} and no parallel plan, if the
+exposure, outcome and slope learners all have one.}
 }
 \value{
 A list of class \code{plaft_learner}, to pass to \code{\link[=plaft_learners]{plaft_learners()}}.

@@ -9,7 +9,7 @@ learned_errors <- function(z, signal, ...) {
   y <- 0.5 * x + signal[train] + rnorm(length(train), sd = 0.5)
   end <- quantile(y, 0.5) + rexp(length(train), 0.5)
   outcome <- list(y = pmin(y, end), status = as.double(y <= end), forced = x)
-  models <- core_learn_terms(terms_task(z[train, ], x, ...), list(list(y = x), outcome), offset = TRUE)
+  models <- core_learn_terms(core_search(terms_task(z[train, ], x, ...), list(list(y = x), outcome), TRUE), 1L)
   left <- function(model) var(core_predict_terms(model, z[-train, ], 1L) - signal[-train])
   structure(
     c(exposure = left(models[[1]]), outcome = left(models[[2]]), slope = abs(models[[2]]$slopes - 0.5)),

@@ -11,7 +11,7 @@ pub fn guarded(engine: &List, call: impl FnOnce(&Runner) -> Result<List>) -> Lis
     let poll = Poll::default();
     let run = || {
         let simd = field(engine, "simd")?.as_bool().unwrap_or(true);
-        call(&Runner::new(number(engine, "threads")? as usize, simd, &|| poll.stopped())?)
+        call(&Runner::new(number(engine, "threads")? as usize, simd, &|| poll.stopped()))
     };
     let error = match catch_unwind(AssertUnwindSafe(run)) {
         Ok(Ok(list)) => return list,

@@ -4,6 +4,7 @@
 //! would use an error's text as a C format string.
 
 mod convert;
+mod convert_terms;
 mod guard;
 mod poll;
 mod terms;

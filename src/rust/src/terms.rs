@@ -1,59 +1,12 @@
 //! The calls into `plaft_terms`.
 
-use crate::convert::{doubles, field, indices, integers, optional};
+use crate::convert::{doubles, field, indices};
+use crate::convert_terms::{HeldMatrix, HeldResponse, HeldTask};
 use crate::guard::guarded;
 use extendr_api::prelude::*;
-use plaft_runner::{require, Error, Result};
-use plaft_terms::{Factor, Family, Kind, Learned, Matrix, Origin, Predictor, Response, Shape, Task};
-
-/// Keeps the R vectors that a `Matrix` borrows. It comes as a list of its `size`, its `values` and, if it is sparse,
-/// the `starts` and `indices` of its columns.
-struct HeldMatrix([Robj; 4]);
-
-impl HeldMatrix {
-    fn new(list: &List) -> Result<Self> {
-        crate::convert::fields(list, ["size", "values", "starts", "indices"]).map(Self)
-    }
-
-    fn view(&self) -> Result<Matrix<'_>> {
-        let [size, values, starts, indices] = &self.0;
-        let &[rows, columns] = integers(size)? else { return Err(Error::Invalid("a matrix has two sizes")) };
-        if starts.is_null() {
-            return Matrix::dense(rows as usize, columns as usize, doubles(values)?);
-        }
-        Matrix::sparse(rows as usize, integers(starts)?, integers(indices)?, doubles(values)?)
-    }
-}
-
-/// Keeps what a `Response` borrows: its `y`, `status`, whether it is `binary`, the `forced` columns end to end,
-/// and any `entry`.
-struct HeldResponse([Robj; 4], Option<Robj>);
-
-impl HeldResponse {
-    fn new(list: &Robj) -> Result<Self> {
-        let list = list.as_list().ok_or(Error::Invalid("a response must be a list"))?;
-        Ok(Self(crate::convert::fields(&list, ["y", "status", "binary", "forced"])?, optional(&list, "entry")))
-    }
-
-    fn view(&self, keeps_forced: bool) -> Result<Response<'_>> {
-        let [y, status, binary, forced] = &self.0;
-        let (y, status) = (doubles(y)?, (!status.is_null()).then(|| doubles(status)).transpose()?);
-        let kind = match (status, binary.as_bool()) {
-            (Some(_), _) => Kind::Censored,
-            (None, Some(true)) => Kind::Binary,
-            (None, _) => Kind::Normal,
-        };
-        let (entry, forced) = (self.1.as_ref().map(doubles).transpose()?, doubles(forced)?.chunks(y.len().max(1)));
-        Ok(Response { kind, y, status, entry, forced: forced.collect(), keeps_forced })
-    }
-
-    fn family(&self, weights: &Robj, margin: &[f64]) -> Result<Family> {
-        let response = self.view(false)?;
-        require(margin.len() == response.y.len(), "the margins must match the rows")?;
-        Family::new(response.kind, response.y.to_vec(), response.status, doubles(weights)?)?
-            .entering(response.entry.map(<[f64]>::to_vec))
-    }
-}
+use plaft_runner::{Backlog, Error, Result};
+use plaft_terms::{learn, Factor, Learned, Origin, Predictor, Shape, Task};
+use std::cell::RefCell;
 
 fn positions(columns: impl IntoIterator<Item = usize>) -> Vec<i32> {
     columns.into_iter().map(|column| column as i32 + 1).collect()
@@ -88,23 +41,56 @@ fn describe(Learned { predictor, slopes }: Learned) -> List {
     )
 }
 
+fn models(learned: Vec<Learned>) -> List {
+    List::from_values(learned.into_iter().map(describe))
+}
+
 #[extendr]
-fn rust_learn_terms(x: List, task: List, engine: List) -> List {
+fn rust_learn_terms(task: Robj, engine: List) -> List {
+    guarded(&engine, |runner| Ok(list!(models = models(learn(&HeldTask::new(&task)?.view()?, runner)?))))
+}
+
+/// A tuple's fields drop in order, so the threads end before their data is let go.
+type Running = (Backlog<Task<'static>, Vec<Learned>>, Vec<HeldTask>);
+
+/// Searches under way, until they are stopped.
+struct Searches(RefCell<Option<Running>>);
+
+impl Searches {
+    fn with<U>(handle: &Robj, call: impl FnOnce(&Self) -> Result<U>) -> Result<U> {
+        let gone = |_| Error::Invalid("searches that began in another R process");
+        call(ExternalPtr::<Self>::try_from(handle).map_err(gone)?.try_addr().map_err(gone)?)
+    }
+}
+
+#[extendr]
+fn rust_start_searches(tasks: List, engine: List) -> List {
     guarded(&engine, |runner| {
-        let (x, weights) = (HeldMatrix::new(&x)?, field(&task, "weights")?);
-        let responses = field(&task, "responses")?.as_list().ok_or(Error::Invalid("expected a list of responses"))?;
-        let held = responses.values().map(|response| HeldResponse::new(&response)).collect::<Result<Vec<_>>>()?;
-        let offset = field(&task, "offset")?.as_bool() == Some(true);
-        let factors: Vec<usize> = integers(&field(&task, "factors")?)?.iter().map(|&factor| factor as usize).collect();
-        let task = Task {
-            x: x.view()?,
-            factors: &factors,
-            weights: doubles(&weights)?,
-            clusters: &indices(&field(&task, "cluster")?)?,
-            responses: held.iter().map(|response| response.view(offset)).collect::<Result<_>>()?,
-        };
-        Ok(list!(models = List::from_values(plaft_terms::learn(&task, runner)?.into_iter().map(describe))))
+        let held = tasks.values().map(|task| HeldTask::new(&task)).collect::<Result<Vec<_>>>()?;
+        let tasks = held.iter().map(HeldTask::view).collect::<Result<Vec<_>>>()?;
+        // SAFETY: the tasks borrow heap memory that `held` keeps alive and that never moves. R copies a vector that has
+        // another owner before changing it. The backlog is dropped before `held`, here on an error and in `Searches`.
+        let tasks = unsafe { std::mem::transmute::<Vec<Task<'_>>, Vec<Task<'static>>>(tasks) };
+        let backlog = Backlog::start(tasks, learn, runner)?;
+        Ok(list!(searches = ExternalPtr::new(Searches(RefCell::new(Some((backlog, held)))))))
     })
+}
+
+#[extendr]
+fn rust_finish_search(searches: Robj, position: Robj, engine: List) -> List {
+    guarded(&engine, |runner| {
+        Searches::with(&searches, |Searches(searches)| {
+            let searches = searches.borrow();
+            let (backlog, _) = searches.as_ref().ok_or(Error::Invalid("the searches were stopped"))?;
+            let &[index] = &indices(&position)?[..] else { return Err(Error::Invalid("expected one position")) };
+            Ok(list!(models = models(backlog.take(index, runner)?), busy = backlog.busy() as i32))
+        })
+    })
+}
+
+#[extendr]
+fn rust_stop_searches(searches: Robj, engine: List) -> List {
+    guarded(&engine, |_| Searches::with(&searches, |Searches(searches)| Ok(list!(stopped = searches.take().is_some()))))
 }
 
 #[extendr]
@@ -158,6 +144,9 @@ fn rust_score_statistics(x: List, score: Robj, engine: List) -> List {
 extendr_module! {
     mod terms;
     fn rust_learn_terms;
+    fn rust_start_searches;
+    fn rust_finish_search;
+    fn rust_stop_searches;
     fn rust_predict_terms;
     fn rust_likelihood;
     fn rust_patterned_columns;

@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2};
 use plaft_numerics::{pseudo_outcomes, Equation, Error, Runner, Smoothing};
 
 fn runner(threads: usize, simd: bool) -> Runner<'static> {
-    Runner::new(threads, simd, &|| false).unwrap()
+    Runner::new(threads, simd, &|| false)
 }
 
 fn cases() -> impl Iterator<Item = (Sample, Array2<f64>, Array1<f64>)> {

@@ -24,7 +24,7 @@ fn the_worked_example() {
             floor: 0.01,
             tau: 5.0,
         };
-        let runner = Runner::new(1, true, &|| false).unwrap();
+        let runner = Runner::new(1, true, &|| false);
         let got =
             corrected_residuals(&[2.0, 2.0, 3.5, 4.5], &[1.0, 0.0, 0.0, 1.0], &[3.0; 4], &settings, &runner).unwrap();
         for ((phi, _), expected) in got.into_iter().zip(expected) {

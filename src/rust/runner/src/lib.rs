@@ -1,15 +1,20 @@
 //! Runs independent tasks on a number of threads, and stops when asked to.
 
+mod backlog;
 mod error;
 
+pub use backlog::Backlog;
 pub use error::{require, Error, Result};
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 pub struct Runner<'a> {
-    /// The threads that work beside the caller's. The pool is our own: a forked child hangs on rayon's global pool.
-    pool: Option<rayon::ThreadPool>,
+    threads: usize,
+    /// The threads that work beside the caller's, started when first needed. The pool is our own: a forked child hangs
+    /// on rayon's global pool.
+    pool: OnceCell<Result<rayon::ThreadPool>>,
     interrupted: &'a dyn Fn() -> bool,
     /// Whether to use the processor's vector extensions, where it has them.
     pub simd: bool,
@@ -17,12 +22,14 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     /// `interrupted` is only ever called on the thread that calls into this crate.
-    pub fn new(threads: usize, simd: bool, interrupted: &'a dyn Fn() -> bool) -> Result<Self> {
-        let pool = (threads > 1)
-            .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build())
-            .transpose()
-            .map_err(|error| Error::Threads(error.to_string()))?;
-        Ok(Self { pool, interrupted, simd })
+    pub fn new(threads: usize, simd: bool, interrupted: &'a dyn Fn() -> bool) -> Self {
+        Self { threads, pool: OnceCell::new(), interrupted, simd }
+    }
+
+    fn pool(&self) -> Result<&rayon::ThreadPool> {
+        let build = || rayon::ThreadPoolBuilder::new().num_threads(self.threads - 1).build();
+        let pool = self.pool.get_or_init(|| build().map_err(|error| Error::Threads(error.to_string())));
+        pool.as_ref().map_err(Error::clone)
     }
 
     fn poll(&self) -> Result<()> {
@@ -55,9 +62,12 @@ impl<'a> Runner<'a> {
                 *due += 1;
             }
         };
-        let Some(pool) = self.pool.as_ref().filter(|_| tasks.len() > 1) else { return work(&|| self.poll()) };
-        pool.in_place_scope(|scope| {
-            for _ in 1..tasks.len().min(pool.current_num_threads() + 1) {
+        let threads = self.threads.min(tasks.len());
+        if threads <= 1 {
+            return work(&|| self.poll());
+        }
+        self.pool()?.in_place_scope(|scope| {
+            for _ in 1..threads {
                 scope.spawn(|_| work(&|| Ok(())).unwrap_or_default());
             }
             work(&|| self.poll())
@@ -84,7 +94,7 @@ mod tests {
             std::thread::sleep(Duration::from_millis(delay));
             delay
         };
-        assert_eq!(Runner::new(2, true, &|| false).unwrap().map(&delays, slowly).unwrap(), delays);
+        assert_eq!(Runner::new(2, true, &|| false).map(&delays, slowly).unwrap(), delays);
     }
 
     #[test]
@@ -93,7 +103,7 @@ mod tests {
             let polls = Cell::new(0);
             let second_poll = || polls.replace(polls.get() + 1) > 0;
             let done = AtomicUsize::new(0);
-            let result = Runner::new(threads, true, &second_poll).unwrap().map(&[(); 5000], |()| {
+            let result = Runner::new(threads, true, &second_poll).map(&[(); 5000], |()| {
                 std::thread::sleep(Duration::from_millis(5));
                 done.fetch_add(1, Ordering::Relaxed);
             });

@@ -23,7 +23,7 @@ fn fitted(x: Matrix, y: &[f64], runner: &Runner) -> Result<Learned, Error> {
 }
 
 fn runner(threads: usize) -> Runner<'static> {
-    Runner::new(threads, true, &|| false).unwrap()
+    Runner::new(threads, true, &|| false)
 }
 
 #[test]
@@ -73,6 +73,6 @@ fn bad_input_and_interrupts_are_errors() {
     let x = Matrix::dense(N, 1, &values).unwrap();
     assert!(matches!(fitted(x, &values[1..], &runner(1)), Err(Error::Invalid(_))));
     assert!(matches!(fitted(x, &[f64::NAN; N], &runner(1)), Err(Error::Invalid(_))));
-    assert!(matches!(fitted(x, &values, &Runner::new(1, true, &|| true).unwrap()), Err(Error::Interrupted)));
+    assert!(matches!(fitted(x, &values, &Runner::new(1, true, &|| true)), Err(Error::Interrupted)));
     assert!(Matrix::sparse(4, &[0, 2], &[1], &[2.0]).is_err());
 }
