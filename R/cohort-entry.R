@@ -62,9 +62,7 @@ check_one_row_each <- function(cohort, exit, keys) {
     same <- which(key[order][-1L] == key[order][-length(key)])
     linked(order[same], order[same + 1L], entry_tuning$linked)
   }
-  is_key <- function(key) {
-    is.atomic(key) && NCOL(key) == 1L && length(unique(key)) * entry_tuning$rows_per_key >= length(key)
-  }
+  is_key <- function(key) NCOL(key) == 1L && length(unique(key)) * entry_tuning$rows_per_key >= length(key)
   found <- linked(seq_along(entry)[-length(entry)], seq_along(entry)[-1L], 0)
   for (key in utils::head(Filter(is_key, keys), entry_tuning$keys)) found <- found %||% by_key(as.vector(unclass(key)))
   if (!is.null(found)) {
@@ -84,6 +82,9 @@ weight_at_risk <- function(at, entry, exit, weights) weight_from(at, exit, weigh
 #' @param at,values,weights Numeric vectors. The values may be `NULL`.
 #' @noRd
 weight_from <- function(at, values, weights) {
+  if (is.null(values)) {
+    return(0)
+  }
   order <- order(values)
   c(rev(cumsum(rev(weights[order]))), 0)[findInterval(at, values[order], left.open = TRUE) + 1L]
 }
@@ -95,7 +96,7 @@ doubt_thin_start <- function(cohort) {
     return(NULL)
   }
   events <- sort(cohort$y[cohort$status == 1])
-  at_risk <- weight_at_risk(events, cohort$entry, cohort$y, rep(1, length(cohort$y)))[seq_along(events)]
+  at_risk <- weight_at_risk(events, cohort$entry, cohort$y, rep(1, length(cohort$y)))
   early <- at_risk[seq_len(which.max(at_risk))]
   if (sum(early^-2) > entry_tuning$thin) {
     enough <- which(rev(cumsum(rev(early^-2))) <= entry_tuning$thin / 2 | seq_along(early) == length(early))[1L]
@@ -114,4 +115,11 @@ doubt_thin_start <- function(cohort) {
 since_entry <- function(cohort) {
   if (!is.null(cohort$entry)) cohort$y <- log(pmax(signif(exp(cohort$y) - exp(cohort$entry), 10L), 1e-300))
   cohort
+}
+
+#' The number at risk at a typical event.
+#' @param entry,exit,status Numeric vectors.
+#' @noRd
+usual_at_risk <- function(entry, exit, status) {
+  stats::median(weight_at_risk(exit[status == 1], entry, exit, rep(1, length(exit))))
 }

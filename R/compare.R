@@ -99,11 +99,10 @@ comparison_rows <- function(estimator, fit, cohort, level) {
   if (!anyNA(found$estimate)) notes <- c(notes, setdiff(fit$doubts, cohort$doubts))
   if (length(notes) > 0L) warn("comparison", paste0(estimator_labels[[estimator]], ": ", paste(notes, collapse = " ")))
   notes <- paste(c(notes, cohort$doubts), collapse = " ")
-  margin <- half_width(found$std.error, found$df, level)
+  interval <- interval_table(found$estimate, found$std.error, found$df, level)
   data.frame(
-    method = estimator_labels[[estimator]], term = colnames(cohort$exposure), found[c("estimate", "std.error")],
-    p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df),
-    conf.low = found$estimate - margin, conf.high = found$estimate + margin,
+    method = estimator_labels[[estimator]], term = colnames(cohort$exposure), interval[c("estimate", "std.error")],
+    p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df), interval[c("conf.low", "conf.high")],
     n = length(cohort$y), events = as.integer(sum(cohort$status)), note = notes
   )
 }

@@ -108,7 +108,7 @@ plan_censoring <- function(arm) {
 #' @param arm List from `stretched_cohort()`.
 #' @noRd
 plan_entry <- function(arm) {
-  at_risk <- stats::median(weight_at_risk(arm$y[arm$status == 1], arm$entry, arm$y, rep(1, length(arm$y))))
+  at_risk <- usual_at_risk(arm$entry, arm$y, arm$status)
   parts <- clamp(floor(sqrt(at_risk / stretch_tuning$stratum)), 1, 6)
   stratum <- rep(1L, length(arm$y))
   for (k in 2:1) stratum <- cut_within(stratum, arm$scores[, k], parts, arm$weights)

@@ -17,7 +17,7 @@ subgroup_layout <- function(x, digits) {
   }
   parts <- lapply(unique(table$term), function(term) {
     own <- table[table$term == term, ]
-    variables <- lapply(split(own, factor(own$variable, unique(own$variable))), function(rows) {
+    variables <- lapply(split(own, in_order(own$variable)), function(rows) {
       p <- rows$p.interaction[1L]
       test <- if (is.na(p)) "no test of interaction" else paste("interaction", p_text(p))
       rbind(heading(rows$variable[1L], test), entries(paste0("    ", rows$level), rows))

@@ -65,7 +65,7 @@ ratio_text <- function(table, digits = 3L, lead = "") {
 #' @param ... Named values.
 #' @noRd
 new_result <- function(table, class, ...) {
-  structure(table, class = c(class, "data.frame"), about = list(..., columns = names(table), rows = nrow(table)))
+  structure(table, class = c(class, "data.frame"), about = list(..., columns = names(table)))
 }
 
 #' Whether a result still has what its methods need. Once its columns are changed it is a plain data frame.

@@ -28,11 +28,12 @@ covariates_again <- function(fit, data) {
 #' @param fit A `plaft` fit.
 #' @param data Data frame.
 #' @param scope Environment.
+#' @param sparse Logical: whether a sparse matrix may stay so.
 #' @noRd
-subject_columns <- function(variables, fit, data, scope) {
+subject_columns <- function(variables, fit, data, scope, sparse = TRUE) {
   rows <- fit$subjects$rows
   Map(function(variable, name) {
-    column <- suppressWarnings(read_column(variable, data, scope, fit$subjects$size, sparse = TRUE))
+    column <- suppressWarnings(read_column(variable, data, scope, fit$subjects$size, sparse = sparse))
     check_column(take_rows(column, rows), name, rows)
   }, variables, names(variables))
 }

@@ -24,10 +24,7 @@ exposure_model <- function(fit, data = NULL, caller = globalenv()) {
   )
   model$written <- model$variables
   model$variables <- lapply(model$variables, freeze, inputs = inputs, scope = model$scope, size = size)
-  model$columns <- Map(function(variable, name) {
-    column <- suppressWarnings(read_column(variable, inputs, model$scope, size))
-    check_column(take_rows(column, fit$subjects$rows), name, fit$subjects$rows)
-  }, model$variables, names(model$variables))
+  model$columns <- subject_columns(model$variables, fit, inputs, model$scope, sparse = FALSE)
   model$values <- fit$subjects$exposure
   if (!is_same_matrix(expand_terms(model, model$columns), model$values)) {
     abort("data", "The exposure terms no longer give the values that were fitted.",

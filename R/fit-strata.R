@@ -32,8 +32,7 @@ comparable_size <- function(cohort, ell) {
   if (is.null(cohort$entry)) {
     return(length(ell))
   }
-  exit <- cohort$y - ell
-  stats::median(weight_at_risk(exit[cohort$status == 1], cohort$entry - ell, exit, rep(1, length(ell))))
+  usual_at_risk(cohort$entry - ell, cohort$y - ell, cohort$status)
 }
 
 #' The predicted exposures along their principal directions, in units that do not depend on how they are coded.
