@@ -11,6 +11,8 @@
 #' * **Many small effects** enter together, shrunk by as much as their spread suggests: the linear terms of all the
 #'   columns, the levels of a factor with more than 20, and codes. Codes are columns that are zero in three rows of
 #'   four, when there are 30 or more. Their count and their leading principal directions are offered as covariates too.
+#' * **With clusters**, a term must stand out from the variation between them, so a covariate of a few dozen clusters
+#'   needs a strong effect.
 #' * **The likelihood** is normal, or logistic for a binary exposure. The outcome is log-logistic with a fitted scale,
 #'   which resists heavy tails. With delayed entry it is Weibull, whose truncated likelihood has one maximum.
 #'

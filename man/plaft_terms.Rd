@@ -23,6 +23,8 @@ removes. The outcome's terms are offered to the exposures. Any other term is shr
 \item \strong{Many small effects} enter together, shrunk by as much as their spread suggests: the linear terms of all the
 columns, the levels of a factor with more than 20, and codes. Codes are columns that are zero in three rows of
 four, when there are 30 or more. Their count and their leading principal directions are offered as covariates too.
+\item \strong{With clusters}, a term must stand out from the variation between them, so a covariate of a few dozen clusters
+needs a strong effect.
 \item \strong{The likelihood} is normal, or logistic for a binary exposure. The outcome is log-logistic with a fitted scale,
 which resists heavy tails. With delayed entry it is Weibull, whose truncated likelihood has one maximum.
 }

@@ -60,6 +60,7 @@ censored <- function(log_time, ..., end = 0.8) {
 
 # One design for each addition to the paper's estimator.
 feature_designs <- function() {
+  by_site <- list(cluster = quote(site))
   list(
     plaft_design("three-level factor", beta = c(0.3, -0.2), generate = function() {
       base <- feature_cohort(600)
@@ -71,7 +72,7 @@ feature_designs <- function() {
       x <- base$m + rnorm(600)
       censored((0.4 - 0.3 * base$z$sex) * x + base$f + rnorm(600, sd = 0.7), x, base$z)
     }),
-    plaft_design("75 clusters of 8", beta = 0.4, arguments = list(cluster = quote(site)), generate = function() {
+    plaft_design("75 clusters of 8", beta = 0.4, arguments = by_site, generate = function() {
       base <- feature_cohort(600)
       site <- rep(1:75, each = 8)
       x <- base$m + 0.7 * rnorm(75)[site] + 0.7 * rnorm(600)
@@ -83,6 +84,14 @@ feature_designs <- function() {
       cohort <- censored(0.4 * x + base$f + rnorm(2000, sd = 0.7), x, base$z, end = -2)
       cohort$w <- ifelse(cohort$status == 1, 1, 4)
       cohort[runif(2000) < 1 / cohort$w, ]
+    }),
+    plaft_design("30 clusters with covariates", beta = 0.4, arguments = by_site, generate = function() {
+      base <- feature_cohort(600)
+      site <- rep(1:30, each = 20)
+      traits <- matrix(rnorm(300), 30)[site, ]
+      x <- base$m + 0.5 * traits[, 1L] + 0.6 * rnorm(30)[site] + 0.8 * rnorm(600)
+      shared <- 0.4 * traits[, 1L] + 0.3 * traits[, 2L] + 0.4 * rnorm(30)[site]
+      censored(0.4 * x + base$f + shared + rnorm(600, sd = 0.6), x, site, base$z, traits)
     })
   )
 }

@@ -136,3 +136,22 @@ test_that("boosting adds what its start misses, and only that, and the fit says 
   printed <- paste(trimws(capture.output(fit)), collapse = " ")
   expect_match(printed, paste("up to", max(trees$exposure), "trees in", sum(trees$exposure > 0), "of 6"))
 })
+
+test_that("covariates of a few dozen clusters do not fit the clusters' own noise, and real effects are still found", {
+  withr::local_seed(1)
+  errors <- replicate(12, {
+    site <- rep(1:60, each = 40)
+    z <- cbind(matrix(rnorm(60 * 12), 60)[site, ], rnorm(2400))
+    signal <- z[, 1] + 0.4 * z[, 13]^2
+    y <- signal + 0.6 * rnorm(60)[site] + rnorm(2400, sd = 0.8)
+    seen <- site <= 24
+    error <- function(cluster) {
+      task <- replace(terms_task(z[seen, ], y[seen]), "cluster", list(cluster))
+      mean((plaft_terms()$fit(task)(list(x = z[!seen, ])) - signal[!seen])^2)
+    }
+    c(clustered = error(site[seen]), ignored = error(seq_len(sum(seen))))
+  })
+  # Least squares on the true terms would err by 0.03, and leaving out either of them by 0.3 or more.
+  expect_lt(mean(errors["clustered", ]), 0.2)
+  expect_gt(median(errors["ignored", ]), 0.4)
+})

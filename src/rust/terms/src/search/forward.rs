@@ -1,20 +1,21 @@
 //! Forward steps, judged on the quadratic approximation to the likelihood at a fit.
 
-use super::selection::Target;
+use super::pool::Pool;
+use super::selection::Selection;
 use crate::algebra::{add_to, combine, cross, dot, dots, largest, solve, times};
-use crate::model::newton::Fit;
 use crate::tuning::search::REDUNDANT;
 use plaft_runner::{Result, Runner};
 
-/// The positions of the candidates to add to a basis, in order, `most` at most.
+/// The positions of the candidates to add to a selection, in order, `most` at most.
 pub fn forward(
     candidates: &[&[f64]],
     mut costs: Vec<f64>,
-    (basis, fit): (&[&[f64]], &Fit),
-    target: &Target,
+    selection: &Selection,
+    pool: &Pool,
     most: usize,
     runner: &Runner,
 ) -> Result<Vec<usize>> {
+    let (basis, fit, target) = (&selection.basis(pool), &selection.fit, selection.target);
     let (curvature, n) = (&fit.derivatives.curvature, fit.derivatives.score.len());
     let explained = solve(&fit.information, &dots(basis, &fit.derivatives.score, runner)?);
     let mut residual = fit.derivatives.score.clone();
@@ -44,7 +45,8 @@ pub fn forward(
 
         let (size, weighted, mut after) = (scores[best] * unit, times(&direction, curvature), residual.clone());
         add_to(&mut after, -size, &weighted);
-        if gain <= cost * target.variance_of(&times(&direction, &after)).max(1.0) {
+        let shared = target.clusters.as_ref().map_or(0.0, |own| selection.shared.variance * own.within(&weighted));
+        if gain <= cost * target.variance_of(&times(&direction, &after)).max(1.0 + shared) {
             continue;
         }
         let loadings = dots(candidates, &weighted, runner)?;

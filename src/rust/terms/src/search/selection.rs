@@ -1,5 +1,6 @@
 //! One response's chosen terms, with their fit.
 
+use super::clusters::{Clusters, Shared};
 use super::forward::forward;
 use super::pool::Pool;
 use crate::algebra::{dot, gather, slices};
@@ -14,8 +15,7 @@ pub struct Target {
     pub family: Family,
     /// The columns that are always in its model, the intercept first.
     pub forced: Vec<Vec<f64>>,
-    /// Each row's cluster, counted from zero without gaps, unless every row is its own.
-    clusters: Option<Vec<usize>>,
+    pub(super) clusters: Option<Clusters>,
 }
 
 impl Target {
@@ -24,14 +24,12 @@ impl Target {
     }
 
     pub fn on(&self, rows: &[usize], clusters: &[usize]) -> Result<Self> {
-        let mut numbers = std::collections::HashMap::new();
-        let mut number = |&row: &usize| {
-            let next = numbers.len();
-            *numbers.entry(clusters[row]).or_insert(next)
-        };
-        let own: Vec<usize> = rows.iter().map(&mut number).collect();
         let forced = self.forced.iter().map(|column| gather(column, rows)).collect();
-        Ok(Self { family: self.family.on(rows)?, forced, clusters: (numbers.len() < rows.len()).then_some(own) })
+        Ok(Self {
+            family: self.family.on(rows)?,
+            forced,
+            clusters: Clusters::new(rows.iter().map(|&row| clusters[row])),
+        })
     }
 
     pub fn most_terms(&self) -> usize {
@@ -42,8 +40,7 @@ impl Target {
     /// than the likelihood says.
     pub fn variance_of(&self, contributions: &[f64]) -> f64 {
         let Some(clusters) = &self.clusters else { return dot(contributions, contributions) };
-        let mut totals = vec![0.0; clusters.len()];
-        clusters.iter().zip(contributions).for_each(|(&cluster, value)| totals[cluster] += value);
+        let totals = clusters.totals(contributions);
         dot(&totals, &totals)
     }
 }
@@ -55,19 +52,22 @@ pub struct Selection<'a> {
     pub chosen: Vec<usize>,
     /// Of the forced columns, then the chosen terms.
     pub fit: Fit,
+    pub shared: Shared,
     /// What each term of the pool had to reach. Minus infinity marks one that is not to be shrunk.
     pub cost: Vec<f64>,
 }
 
-fn rough_fit(target: &Target, pool: &Pool, chosen: &[usize], start: Start, runner: &Runner) -> Result<Fit> {
+fn rough_fit(target: &Target, pool: &Pool, chosen: &[usize], start: Start, runner: &Runner) -> Result<(Fit, Shared)> {
     let basis = Basis { dense: [slices(&target.forced), pool.values(chosen)].concat(), sparse: &[] };
-    newton::fit(&basis, &target.family, &[], start, ROUGH, runner)
+    let fit = newton::fit(&basis, &target.family, &[], start, ROUGH, runner)?;
+    let shared = target.clusters.as_ref().map(|clusters| clusters.shared(&basis.dense, &fit)).unwrap_or_default();
+    Ok((fit, shared))
 }
 
 impl<'a> Selection<'a> {
     pub fn new(target: &'a Target, pool: &Pool, chosen: Vec<usize>, runner: &Runner) -> Result<Self> {
-        let fit = rough_fit(target, pool, &chosen, Start::default(), runner)?;
-        Ok(Self { target, chosen, fit, cost: Vec::new() })
+        let (fit, shared) = rough_fit(target, pool, &chosen, Start::default(), runner)?;
+        Ok(Self { target, chosen, fit, shared, cost: Vec::new() })
     }
 
     pub fn basis<'b>(&'b self, pool: &'b Pool) -> Vec<&'b [f64]> {
@@ -82,7 +82,7 @@ impl<'a> Selection<'a> {
     pub fn extend(&mut self, pool: &Pool, terms: &[usize], runner: &Runner) -> Result<()> {
         if !terms.is_empty() {
             self.chosen.extend(terms);
-            self.fit = rough_fit(self.target, pool, &self.chosen, self.start(), runner)?;
+            (self.fit, self.shared) = rough_fit(self.target, pool, &self.chosen, self.start(), runner)?;
         }
         Ok(())
     }
@@ -97,7 +97,7 @@ impl<'a> Selection<'a> {
             .coefficients
             .extend(self.chosen.iter().zip(of_terms).filter(|own| !terms.contains(own.0)).map(|own| own.1));
         self.chosen.retain(|term| !terms.contains(term));
-        self.fit = rough_fit(self.target, pool, &self.chosen, start, runner)?;
+        (self.fit, self.shared) = rough_fit(self.target, pool, &self.chosen, start, runner)?;
         Ok(())
     }
 
@@ -107,9 +107,7 @@ impl<'a> Selection<'a> {
         if open.is_empty() || most == 0 {
             return Ok(Vec::new());
         }
-        let current = (&self.basis(pool)[..], &self.fit);
-        let added =
-            gather(open, &forward(&pool.values(open), gather(costs, open), current, self.target, most, runner)?);
+        let added = gather(open, &forward(&pool.values(open), gather(costs, open), self, pool, most, runner)?);
         self.extend(pool, &added, runner)?;
         Ok(added)
     }
@@ -124,22 +122,26 @@ impl<'a> Selection<'a> {
         Ok(())
     }
 
-    /// Each chosen term's coefficient, and its sampling variance.
-    fn estimates(&self) -> Vec<(f64, f64)> {
+    /// Each chosen term's Wald statistic, and the variance that the likelihood gives its coefficient.
+    fn tests(&self) -> Vec<(f64, f64)> {
         let variances = self.fit.information.inverse().diagonal();
-        self.fit.coefficients.iter().copied().zip(variances.iter().copied()).skip(self.target.forced.len()).collect()
+        let test = |j: usize| {
+            let inflation = self.shared.inflations.get(j).unwrap_or(&1.0);
+            (self.fit.coefficients[j] * self.fit.coefficients[j] / (variances[j] * inflation), variances[j])
+        };
+        (self.target.forced.len()..variances.len()).map(test).collect()
     }
 
     pub fn wald_statistics(&self) -> Vec<f64> {
-        self.estimates().iter().map(|(value, variance)| value * value / variance).collect()
+        self.tests().iter().map(|test| test.0).collect()
     }
 
     /// A ridge penalty for each chosen term, which multiplies its coefficient by the chance that it is real. The log
     /// odds are half the excess of its Wald statistic over its cost and the price of a coefficient.
     pub fn doubt_penalties(&self) -> Vec<f64> {
-        let penalty = |(&term, (value, variance)): (&usize, (f64, f64))| {
-            ((self.cost[term] + cost::COEFFICIENT - value * value / variance) / 2.0).exp() / variance
+        let penalty = |(&term, (wald, variance)): (&usize, (f64, f64))| {
+            ((self.cost[term] + cost::COEFFICIENT - wald) / 2.0).exp() / variance
         };
-        self.chosen.iter().zip(self.estimates()).map(penalty).collect()
+        self.chosen.iter().zip(self.tests()).map(penalty).collect()
     }
 }
