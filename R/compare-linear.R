@@ -46,13 +46,27 @@ linear_fit <- function(coefficients, covariance, design, cohort) {
 fit_parametric <- function(cohort, distribution) {
   design <- linear_design(cohort)
   robust <- cohort$notes$weighted || !is.null(cohort$notes$clusters)
-  if (!is.null(cohort$entry)) {
-    model <- fit_truncated(error_laws[[distribution]], design$x, cohort$y, cohort$entry, cohort$status, cohort$weights)
+  law <- error_laws[[distribution]]
+  own_fit <- function(y, entry) {
+    model <- fit_truncated(law, design$x, y, entry, cohort$status, cohort$weights)
     if (!model$converged) warn("convergence", "The likelihood's maximum was not reached. Use fewer covariates.")
-    return(linear_fit(model$coefficients[-1L], model$covariance(if (robust) cohort$cluster), design, cohort))
+    linear_fit(model$coefficients[-1L], model$covariance(if (robust) cohort$cluster), design, cohort)
   }
-  outcome <- survival::Surv(linear_times(cohort), cohort$status) ~ design$x
-  model <- survival::survreg(outcome, weights = cohort$weights, dist = distribution, x = TRUE)
+  if (!is.null(cohort$entry)) {
+    return(own_fit(cohort$y, cohort$entry))
+  }
+  times <- linear_times(cohort)
+  outcome <- survival::Surv(times, cohort$status) ~ design$x
+  # Under heavy censoring survreg()'s own start can fail, and it then writes beyond its memory.
+  null <- fit_law(law, log(times), cohort$status, cohort$weights)
+  model <- if (is.finite(null$loglik)) {
+    start <- c(null$location, numeric(ncol(design$x)), log(null$scale))
+    survival::survreg(outcome, weights = cohort$weights, dist = distribution, x = TRUE, init = start)
+  }
+  z <- (log(times) - model$linear.predictors) / model$scale
+  if (is.null(model) || !is_maximum(law, z, cohort$status, cohort$weights)) {
+    return(own_fit(log(times), rep(-Inf, length(times))))
+  }
   covariance <- model$var
   if (robust) {
     # survreg()'s own robust variance leaves the weights out of the scores in some versions.

@@ -32,7 +32,7 @@ cross_fit <- function(cohort, learners, corrections, folds, repeats, seed, contr
   }
   solutions <- solve_each(splits)
 
-  # Other weights than Gehan's need not give a root. A choice that the user did not make is no reason to stop.
+  # Log-rank weights need not give a root, and a choice that the user did not make is no reason to stop.
   chosen <- control$rank_weights == "auto" & vapply(splits, function(blocks) blocks[[1L]]$rank_weights != "gehan", NA)
   rootless <- chosen & vapply(solutions, function(own) any(vapply(own, inherits, NA, "plaftdml_error_no_root")), NA)
   if (any(rootless)) {

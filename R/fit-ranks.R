@@ -19,8 +19,9 @@ rank_tuning <- list(
   # The law of the residuals is judged on this many rows. Log-rank weights lose a tenth of the precision where the law
   # is not Weibull's, so its log likelihood must lead by this much.
   law_rows = 4000L, law_evidence = 2,
-  # Below this share of events the data seldom tell the two laws apart, and Prentice's weights are near the best for
-  # both. They gained 2% to 6% on Gehan's there. With more events they gained nothing on the whole, and take longer.
+  # Below this share of events the data seldom tell the two laws apart, and log-rank weights are near the best for both.
+  # They gained 2% to 6% there, so they are taken unless the other law leads. It does if most subjects are cured, where
+  # they lose a tenth.
   rare_events = 0.15
 )
 
@@ -121,7 +122,7 @@ settle_rank_weights <- function(weigh, start, control, cluster) {
   weigh(beta)
 }
 
-#' Log-rank weights if the residuals look like a Weibull model's, Prentice's if events are rare, and otherwise Gehan's.
+#' Log-rank weights if the residuals look like a Weibull model's, and otherwise Gehan's.
 #' @param rows List from `with_residuals()`.
 #' @noRd
 choose_rank_weights <- function(rows) {
@@ -129,12 +130,10 @@ choose_rank_weights <- function(rows) {
   likelihood <- function(law) {
     fit_law(error_laws[[law]], rows$residual[some], rows$status[some], rows$weights[some], rows$entering[some])$loglik
   }
-  if (isTRUE(likelihood("weibull") - likelihood("loglogistic") > rank_tuning$law_evidence)) {
-    return("logrank")
-  }
   # With delayed entry, few events need not mean that survival stays high.
   rare <- is.null(rows$entering) && stats::weighted.mean(rows$status, rows$weights) < rank_tuning$rare_events
-  if (rare) "prentice" else "gehan"
+  needed <- if (rare) -rank_tuning$law_evidence else rank_tuning$law_evidence
+  if (isTRUE(likelihood("weibull") - likelihood("loglogistic") > needed)) "logrank" else "gehan"
 }
 
 #' For `settle_rank_weights()`, when one set of rows gives its own weights.

@@ -67,6 +67,21 @@ fit_truncated <- function(law, x, y, entry, status, weights) {
   )
 }
 
+# At a maximum the scores add up to less than this for each event.
+settled_score <- 1e-3
+
+#' Whether a law's location and scale are at the maximum. Under heavy censoring `survreg()` can overshoot, and then
+#' reports a likelihood far above the real one.
+#' @param law List, one of `error_laws`.
+#' @param z Numeric vector of standardised residuals.
+#' @param status,weights Numeric vectors.
+#' @noRd
+is_maximum <- function(law, z, status, weights) {
+  slopes <- status * law$slope(z) - exp(law$log_hazard(z))
+  scores <- c(sum(weights * slopes), sum(weights * (status + z * slopes)))
+  isTRUE(all(abs(scores) < settled_score * sum(weights * status)))
+}
+
 #' A law fitted to some residuals: its `location`, `scale` and `loglik`, and the relative `error` of the scale. The last
 #' two are on the scale of the effective sample size. The likelihood is `NA` if the fit fails.
 #' @param law List, one of `error_laws`.
@@ -75,19 +90,26 @@ fit_truncated <- function(law, x, y, entry, status, weights) {
 #' @noRd
 fit_law <- function(law, residual, status, weights, entry = NULL) {
   weights <- weights * effective_size(weights) / sum(weights)
-  fit <- function() {
-    if (!is.null(entry)) {
-      return(
-        fit_truncated(law, matrix(0, length(residual), 0L), residual, entry, status, weights)[c("scale", "loglik")]
-      )
-    }
+  slowly <- function(entry) fit_truncated(law, matrix(0, length(residual), 0L), residual, entry, status, weights)
+  quickly <- function(start = NULL) {
     found <- survival::survreg.fit(matrix(1, length(residual)), cbind(residual, status), weights,
-      offset = NULL, init = NULL, controlvals = survival::survreg.control(), dist = law$survreg
+      offset = NULL, init = start, controlvals = survival::survreg.control(), dist = law$survreg
     )
     list(
       location = found$coefficients[[1L]], scale = exp(found$coefficients[[2L]]), loglik = found$loglik[2L],
       error = sqrt(found$var[2L, 2L])
     )
+  }
+  fit <- function() {
+    if (!is.null(entry)) {
+      return(slowly(entry)[c("scale", "loglik")])
+    }
+    found <- quickly()
+    if (is_maximum(law, (residual - found$location) / found$scale, status, weights)) {
+      return(found)
+    }
+    start <- slowly(rep(-Inf, length(residual)))
+    quickly(c(start$coefficients, log(start$scale)))
   }
   catching(suppressWarnings(fit()), function(error) list(loglik = NA_real_))
 }

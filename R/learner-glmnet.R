@@ -24,8 +24,8 @@ plaft_glmnet <- function(alpha = 0, penalty = "smallest") {
 fit_glmnet <- function(train, settings) {
   binary <- isTRUE(train$binary)
   centre <- stats::weighted.mean(train$y, train$weights)
-  varying <- which(is.finite(column_spread(train$x, colMeans(train$x))))
-  if (!glmnet_can_fit(train$x, train$y, binary)) {
+  varying <- varying_columns(train$x)
+  if (!glmnet_can_fit(train$y, binary, varying)) {
     return(function(new) rep(centre, nrow(new$x)))
   }
   spread <- stats::sd(train$y)
@@ -52,7 +52,8 @@ fit_glmnet <- function(train, settings) {
     model <- path(seq_along(y), exp(seq(log(model$lambda[1L]), log(model$lambda[best] / 100), length.out = 100L)))
     best <- cross_validate_path(path, model$lambda, x, y, train)
   }
-  coefficients <- as.matrix(model$beta)[, best]
+  stored <- stored_column(model$beta, best)
+  coefficients <- replace(numeric(ncol(x)), stored$rows, stored$values)
   function(new) {
     score <- model$a0[[best]] + drop(features(new$x) %*% coefficients)
     if (binary) stats::plogis(score) else centre + spread * score
@@ -70,7 +71,7 @@ cross_validate_path <- function(path, lambda, x, y, train) {
   fold <- deal(5L, train$cluster, if (isTRUE(train$binary)) y else 0 * y)
   loss <- numeric(length(lambda))
   for (held in split(seq_along(y), fold)) {
-    if (!glmnet_can_fit(x[-held, , drop = FALSE], y[-held], isTRUE(train$binary))) next
+    if (!glmnet_can_fit(y[-held], isTRUE(train$binary), varying_columns(x[-held, , drop = FALSE]))) next
     predicted <- stats::predict(path(-held, lambda), x[held, , drop = FALSE], s = lambda, type = "response")
     loss <- loss + colSums(train$weights[held] * (y[held] - predicted)^2)
   }
@@ -78,11 +79,14 @@ cross_validate_path <- function(path, lambda, x, y, train) {
 }
 
 #' glmnet stops unless some column and the response vary, and each class of a binary one has two rows.
-#' @param x Numeric matrix.
 #' @param y Numeric vector.
 #' @param binary Logical.
+#' @param varying Integer vector from `varying_columns()`.
 #' @noRd
-glmnet_can_fit <- function(x, y, binary) {
-  length(y) > 1L && !is_constant(y) && (!binary || min(sum(y), sum(1 - y)) > 1) &&
-    any(is.finite(column_spread(x, colMeans(x))))
+glmnet_can_fit <- function(y, binary, varying) {
+  length(y) > 1L && !is_constant(y) && (!binary || min(sum(y), sum(1 - y)) > 1) && length(varying) > 0L
 }
+
+#' @param x Numeric matrix.
+#' @noRd
+varying_columns <- function(x) which(is.finite(column_spread(x, colMeans(x))))

@@ -65,13 +65,13 @@ test_that("log-rank weights are chosen for Weibull errors, and not for others", 
   for (error in list(rnorm(1000), rlogis(1000), rt(1000, 3))) expect_identical(choice(error), "gehan")
 })
 
-test_that("Prentice's weights are chosen where events are rare in the population, unless entry is delayed", {
-  withr::local_seed(1)
-  error <- rnorm(3000)
-  rows <- list(residual = pmin(error, -1.3), status = error < -1.3, weights = rep(1, 3000))
-  expect_identical(choose_rank_weights(rows), "prentice")
+test_that("with rare events log-rank weights are chosen, unless most are cured or entry is delayed", {
+  rows_of <- function(error, end) list(residual = pmin(error, end), status = error < end, weights = rep(1, 3000))
+  rows <- rows_of(qlogis(ppoints(3000)), -3)
+  expect_identical(choose_rank_weights(rows), "logrank")
   expect_identical(choose_rank_weights(replace(rows, "weights", list(1 + 9 * rows$status))), "gehan")
-  expect_identical(choose_rank_weights(c(rows, list(entering = rep(-5, 3000)))), "gehan")
+  expect_identical(choose_rank_weights(c(rows, list(entering = rep(-50, 3000)))), "gehan")
+  expect_identical(choose_rank_weights(rows_of(c(qnorm(ppoints(300)), rep(Inf, 2700)), 3)), "gehan")
 })
 
 test_that("chosen log-rank weights that have no root give way to Gehan's, and named ones do not", {
