@@ -122,7 +122,8 @@ best_sets <- function(x, response) {
   own <- drop(correlate(x, response)) * (colSums(!is.na(x)) >= least_rows_apart)
   kept <- utils::head(order(-abs(own)), leak_columns)
   own <- own[kept]
-  between <- correlate(x[, kept, drop = FALSE])
+  x <- x[, kept, drop = FALSE]
+  between <- if (all(is.finite(x))) crossprod(standard_columns(x)$values) / nrow(x) else correlate(x)
   diag(between) <- 1
   collinear <- 1e-10
   pairs <- (outer(own^2, own^2, "+") - 2 * between * tcrossprod(own)) / (1 - between^2)

@@ -3,6 +3,9 @@
 # Learners may prepare as many blocks at once as have this many covariate values between them: 160 MB if dense.
 prepared_values <- 2e7
 
+# With fewer blocks at once, threads would stand idle at the end of each group. Such large blocks keep them busy alone.
+least_prepared <- 4L
+
 #' `fit_means()` for each block. Where they run in turn on several threads, learners may prepare some at once.
 #' @param blocks List of lists from `split_blocks()`.
 #' @param shared List with the `cohort`, `learners` and `control`.
@@ -16,7 +19,7 @@ map_means <- function(blocks, shared, each) {
   prepares <- lapply(learners[roles], `[[`, "prepare")
   values <- (if (is_sparse(x) && !needs_dense(learners)) length(x@x) else prod(dim(x))) + nrow(x)
   at_once <- prepared_values %/% values
-  pays <- threads > 1L && at_once >= min(length(blocks), 2 * threads) && ncol(x) > 0L
+  pays <- threads > 1L && at_once >= least_prepared && ncol(x) > 0L
   if (!pays || any(lengths(prepares) == 0L) || !runs_in_turn()) {
     return(each(blocks, fit_means))
   }

@@ -29,7 +29,7 @@ fit_riesz <- function(block, cohort, regress, control) {
     core_pseudo_outcomes(c(rows, ranks), block$pilot, control)
   }
   subjects <- held_out(block)
-  regress_each <- function(columns) matrix(apply(columns, 2L, regress), length(subjects))
+  regress_each <- function(columns) do.call(cbind, lapply(seq_len(ncol(columns)), function(k) regress(columns[, k])))
   alpha <- lapply(pseudo_outcomes(attr(regress, "trained"), trained = TRUE), regress_each)
 
   # Held-out pseudo-outcomes do not enter the estimate. They show how well the regressions predict.

@@ -126,9 +126,10 @@ term_labels <- function(model, train) {
   sums <- c(count = "the count of codes", direction = "a pattern of codes", score = "a score of many covariates")
   what <- replace(sums[model$origin], model$column > 0L, names[model$column])
   factors <- paste0(c(line = "", step = "step in ", curve = "curve in ")[model$shape], what)
+  for (k in which(diff(model$term) == 0L)) factors[k + 1L] <- paste(factors[k], "*", factors[k + 1L])
   blocks <- train$factors[model$shrunken] %||% rep(NA, length(model$shrunken))
   unique(c(
-    vapply(unique(model$term), function(term) paste(factors[model$term == term], collapse = " * "), ""),
+    factors[!duplicated(model$term, fromLast = TRUE)],
     if (model$dense) "every other covariate, linearly",
     paste("every level of", unique(blocks[!is.na(blocks)]), recycle0 = TRUE), if (anyNA(blocks)) "every code"
   ))

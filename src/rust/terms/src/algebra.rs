@@ -2,7 +2,7 @@
 
 use crate::tuning::size::CHUNK;
 use nalgebra::{DMatrix, DVector, Dyn};
-use ndarray::{Array2, ArrayView1};
+use ndarray::{Array2, ArrayView1, Axis};
 use plaft_runner::{Error, Result, Runner};
 use statrs::function::gamma::gamma_ur;
 use std::ops::Range;
@@ -94,13 +94,13 @@ pub fn pack(columns: &[&[f64]], rows: Range<usize>) -> Array2<f64> {
 pub fn cross(left: &[&[f64]], right: &[&[f64]], weights: &[f64], runner: &Runner) -> Result<Small> {
     let mut total = Array2::<f64>::zeros((left.len(), right.len()));
     let product = |rows: &Range<usize>| {
-        let mut weighted = Vec::with_capacity(left.len() * rows.len());
-        for column in left {
-            weighted
-                .extend(column[rows.clone()].iter().zip(&weights[rows.clone()]).map(|(value, weight)| value * weight));
-        }
-        let weighted = Array2::from_shape_vec((left.len(), rows.len()), weighted).expect("the parts fill the shape");
-        weighted.dot(&pack(right, rows.clone()).t())
+        let (count, weights) = (left.len() + right.len(), &weights[rows.clone()]);
+        let mut values = Vec::with_capacity(count * rows.len());
+        left.iter().for_each(|column| values.extend(column[rows.clone()].iter().zip(weights).map(|(x, w)| x * w)));
+        right.iter().for_each(|column| values.extend_from_slice(&column[rows.clone()]));
+        let both = Array2::from_shape_vec((count, rows.len()), values).expect("the parts fill the shape");
+        let (weighted, plain) = both.view().split_at(Axis(0), left.len());
+        weighted.dot(&plain.t())
     };
     runner.for_each(&chunks(weights.len()), product, |_, part| total += &part)?;
     Ok(Small::from_fn(left.len(), right.len(), |row, column| total[[row, column]]))

@@ -58,9 +58,13 @@ pub fn patterned_columns(
     let few = some_rows(rows.len(), QUARTILE_ROWS);
     let quarters = |&column: &usize| -> Vec<u8> {
         let values = x.read_some(column, &rows);
-        let mut sorted = gather(&values, &few);
-        sorted.sort_unstable_by(f64::total_cmp);
-        let [a, b, c] = [1, 2, 3].map(|quarter| sorted[(quarter * sorted.len()).div_ceil(4) - 1]);
+        let mut some = gather(&values, &few);
+        let place = |quarter: usize| (quarter * few.len()).div_ceil(4) - 1;
+        let mut end = few.len();
+        let [c, b, a] = [3, 2, 1].map(|quarter| {
+            let within = std::mem::replace(&mut end, place(quarter) + 1);
+            *some[..within].select_nth_unstable_by(place(quarter), f64::total_cmp).1
+        });
         values.iter().map(|&value| u8::from(value > a) + u8::from(value > b) + u8::from(value > c)).collect()
     };
     let chance = |left: &[u8], right: &[u8]| {
