@@ -155,3 +155,11 @@ test_that("covariates of a few dozen clusters do not fit the clusters' own noise
   expect_lt(mean(errors["clustered", ]), 0.2)
   expect_gt(median(errors["ignored", ]), 0.4)
 })
+
+test_that("a jump between two close values at the end of a column's range is not carried on beyond it", {
+  withr::local_seed(1)
+  z <- cbind(rep(c(seq(-2, 1.5, length.out = 18), 2, 2.001), each = 30))
+  y <- z[, 1] + 2 * (z[, 1] > 2) + rnorm(600, sd = 0.5)
+  predicted <- plaft_terms()$fit(terms_task(z, y))(list(x = cbind(c(2.001, 2.3))))
+  expect_near(predicted, c(4, 4.3), 1)
+})

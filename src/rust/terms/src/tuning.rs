@@ -73,6 +73,9 @@ pub mod search {
 pub mod shape {
     /// The quantiles at which hinges and bumps sit.
     pub const KNOTS: [f64; 5] = [0.08, 0.26, 0.5, 0.74, 0.92];
+    /// A hinge rises over this share of its column's range at least. A shorter one is so steep that a new row just
+    /// beyond the range would get a wild prediction.
+    pub const SHORTEST_HINGE: f64 = 0.03;
     /// A bump falls to a third at the next knot.
     pub const BUMP_SHARPNESS: f64 = 3.0;
     /// These keep a cube nearly clear of the line, and a vee of the constant, for a column that is about normal.

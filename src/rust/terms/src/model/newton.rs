@@ -1,6 +1,6 @@
 //! Penalised maximum likelihood, by Newton's method.
 
-use super::family::{Derivatives, Family, Kind};
+use super::family::{Derivatives, Family};
 use crate::algebra::{add_to, combine, cross, dot, dots, factor, gather, slices, solve, some_rows, times};
 use crate::algebra::{Cholesky, Small};
 use crate::data::sparse::{add_columns, SparseColumn};
@@ -130,8 +130,6 @@ pub fn fit(
     coefficients.resize(width, 0.0);
     let mut margin = basis.margin(&coefficients, runner)?;
     let mut scale = start.scale.map_or_else(|| family.rescale(&margin, None, runner), Ok)?;
-    // The normal likelihood has the same information everywhere, but for its scale.
-    let mut at_unit_scale: Option<Small> = None;
     for steps in 1.. {
         let before = scale;
         let line;
@@ -144,13 +142,7 @@ pub fn fit(
         let derivatives = family.derivatives(&margin, scale, runner)?;
         let prior = |j: usize| if j == 0 { TINY * TINY } else { WEAK_PRIOR } / (scale * scale);
         let precision: Vec<f64> = (0..width).map(|j| penalty.get(j).unwrap_or(&0.0) + prior(j)).collect();
-        let mut information = match &at_unit_scale {
-            Some(information) => information / (scale * scale),
-            None => basis.information(&derivatives.curvature, runner)?,
-        };
-        if steps == 1 && family.kind == Kind::Normal {
-            at_unit_scale = Some(&information * (scale * scale));
-        }
+        let mut information = basis.information(&derivatives.curvature, runner)?;
         information.set_diagonal(&(information.diagonal() + DVector::from_column_slice(&precision[..k])));
         let mut gradient = dots(&basis.dense, &derivatives.score, runner)?;
         gradient.extend(basis.sparse.iter().map(|column| column.total(|row| derivatives.score[row])));

@@ -8,7 +8,7 @@ use crate::model::family::Derivatives;
 use crate::model::term::{Shape, Term};
 use crate::tuning::cost;
 use crate::tuning::search::{NEW_CODES, WAVY_BINS, WAVY_CHANCE, WAVY_COLUMNS};
-use crate::tuning::shape::{KNOTS, STEP_GUARD};
+use crate::tuning::shape::{KNOTS, SHORTEST_HINGE, STEP_GUARD};
 use plaft_runner::{Result, Runner};
 
 /// `widely` looks also at the features that nothing chosen reads, which is slower.
@@ -70,7 +70,9 @@ pub fn curves(feature: usize, even: &[f64], order: &[u32]) -> Vec<Term> {
     let mut knots = KNOTS.map(|share| even[order[(order.len() as f64 * share).ceil() as usize - 1] as usize]).to_vec();
     knots.dedup();
     let shapes = [Shape::Square, Shape::Cube, Shape::Vee].into_iter();
-    let shapes = shapes.chain(knots.iter().copied().map(Shape::Hinge)).chain(knots.iter().copied().map(Shape::Bump));
+    let (lowest, highest) = (even[order[0] as usize], even[order[order.len() - 1] as usize]);
+    let hinges = knots.iter().copied().filter(|knot| highest - knot > SHORTEST_HINGE * (highest - lowest));
+    let shapes = shapes.chain(hinges.map(Shape::Hinge)).chain(knots.iter().copied().map(Shape::Bump));
     shapes.map(|shape| Term::new(feature, shape)).collect()
 }
 
