@@ -112,44 +112,54 @@ benchmarks <- list(
     report("learners, n = 1,000", paper = paper, default = default, ratio = paper / default)
   },
   interrupt = function() {
-    # The fit resumes after each interrupt, so one run samples the cohort's set-up and every step of some blocks.
+    # Each fit runs longer before it is stopped, which samples the cohort's set-up and every step of the first blocks.
     log <- tempfile()
     process <- callr::r_bg(args = list(log), function(log) {
       data <- plaftdml::plaft_simulate(5e5, seed = 1)
-      note <- function(condition) {
-        cat("\n", file = log, append = TRUE)
-        tryInvokeRestart("resume")
+      file.create(log)
+      repeat {
+        tryCatch(plaftdml::plaft_dml(survival::Surv(time, status) ~ x | ., data, seed = 1),
+          interrupt = function(condition) cat("\n", file = log, append = TRUE)
+        )
       }
-      withCallingHandlers(interrupt = note, {
-        file.create(log)
-        plaftdml::plaft_dml(survival::Surv(time, status) ~ x | ., data, seed = 1)
-      })
     })
     on.exit(process$kill())
     while (process$is_alive() && !file.exists(log)) Sys.sleep(0.1)
     delays <- numeric()
-    start <- Sys.time()
-    while (process$is_alive() && difftime(Sys.time(), start, units = "secs") < 50) {
+    for (pause in seq(0.5, 10, by = 0.5)) {
+      Sys.sleep(pause)
+      stopifnot(process$is_alive())
       delays <- c(delays, system.time(gcFirst = FALSE, {
         process$interrupt()
         while (process$is_alive() && length(readLines(log)) == length(delays)) Sys.sleep(0.02)
       })[["elapsed"]])
-      Sys.sleep(0.2)
     }
     report("interrupts, n = 500,000", count = length(delays), median = median(delays), longest = max(delays))
   },
   release = function() {
     baseline <- Sys.getenv("PLAFTDML_BASELINE")
     stopifnot(dir.exists(file.path(baseline, "plaftdml")))
-    for (case in list(list("paper", 1000, 1L, 11L), list("paper", 20000, 1L, 1L), list("sites", 10000, 1L, 1L))) {
-      before <- do.call(apart, c(timed_fit, case, library = baseline))[[1L]]
-      now <- do.call(apart, c(timed_fit, case))[[1L]]
-      report(paste0(case[[1L]], ", n = ", case[[2L]]), release = before, now = now, ratio = before / now)
+    compare <- function(kind, n, times, turns) {
+      time <- function(library) apart(timed_fit, kind, n, 1L, times, library = library)[[1L]]
+      # A shared machine's speed drifts, so short runs take turns.
+      times <- apply(replicate(turns, c(time(baseline), time(NULL))), 1L, median)
+      report(paste0(kind, ", n = ", n), release = times[1L], now = times[2L], ratio = times[1L] / times[2L])
     }
+    compare("paper", 1000, 5L, 5L)
+    compare("paper", 20000, 1L, 1L)
+    compare("sites", 10000, 1L, 1L)
   },
   fit_threads = function() {
-    times <- apply(replicate(7L, c(timed_fit("paper", 5000, 1L), timed_fit("paper", 5000, 2L))), 1L, median)
-    report("default fit, n = 5,000", one = times[[1L]], two = times[[2L]], ratio = times[[1L]] / times[[2L]])
+    time <- function(threads) timed_fit("paper", 5000, threads)[[1L]]
+    # Two cores of a virtual machine may be the halves of one. Two processes at once show what they can give.
+    workers <- parallel::makeCluster(2L)
+    on.exit(parallel::stopCluster(workers))
+    parallel::clusterCall(workers, library, "plaftdml", character.only = TRUE)
+    both <- function() mean(unlist(parallel::clusterCall(workers, timed_fit, "paper", 5000, 1L)))
+    times <- apply(replicate(15L, c(time(1L), time(2L), both())), 1L, median)
+    report("default fit, n = 5,000",
+      one = times[1L], two = times[2L], ratio = times[1L] / times[2L], two_processes = 2 * times[1L] / times[3L]
+    )
   },
   cohort = function() {
     small <- apart(timed_fit, "paper", 1e5)
