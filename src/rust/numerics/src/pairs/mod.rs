@@ -21,12 +21,55 @@ use ndarray::{Array2, ArrayView1};
 use plaft_runner::Result;
 use plaft_runner::Runner;
 use pulp::Arch;
+use std::ops::Range;
 
 /// Subjects in a task: few enough that an interrupt is seen soon, whatever the band's width.
 const TASK_SIZE: usize = 128;
 
-/// For each cloud, the kernel's sums for each point over the points of the cloud `partners` names.
+/// A cloud up to this size is summed by one thread in a few milliseconds.
+const SMALL_CLOUD: usize = 2048;
+
+/// Small clouds go to a thread in batches of about this many points. One by one, they cost as much to hand over as to
+/// sum.
+const BATCH_POINTS: usize = 256;
+
+/// For each cloud, the kernel's sums for each point over the points of the cloud `partners` names. That is itself or
+/// a neighbour.
 pub fn pair_sums<K: Kernel>(
+    clouds: &[Cloud],
+    partners: &[usize],
+    theta: ArrayView1<f64>,
+    pass: Pass,
+    runner: &Runner,
+) -> Result<Vec<Array2<f64>>> {
+    let batches = batches(clouds, partners);
+    if batches.len() < 2 || clouds.iter().any(|cloud| cloud.weight.len() > SMALL_CLOUD) {
+        return scan_clouds::<K>(clouds, partners, theta, pass, runner);
+    }
+    let simd = runner.simd;
+    let whole = |batch: &Range<usize>| {
+        let partners: Vec<usize> = partners[batch.clone()].iter().map(|partner| partner - batch.start).collect();
+        scan_clouds::<K>(&clouds[batch.clone()], &partners, theta, pass, &Runner::new(1, simd, &|| false))
+    };
+    let sums = runner.map(&batches, whole)?.into_iter().collect::<Result<Vec<_>>>()?;
+    Ok(sums.into_iter().flatten().collect())
+}
+
+/// Runs of clouds that hold all their own partners.
+fn batches(clouds: &[Cloud], partners: &[usize]) -> Vec<Range<usize>> {
+    let (mut batches, mut start, mut points) = (Vec::new(), 0, 0);
+    for (index, cloud) in clouds.iter().enumerate() {
+        points += cloud.weight.len();
+        if index + 1 == clouds.len() || (points >= BATCH_POINTS && partners[index] <= index) {
+            batches.push(start..index + 1);
+            (start, points) = (index + 1, 0);
+        }
+    }
+    batches
+}
+
+/// The sums of `pair_sums()`, with the threads sharing each cloud.
+fn scan_clouds<K: Kernel>(
     clouds: &[Cloud],
     partners: &[usize],
     theta: ArrayView1<f64>,
