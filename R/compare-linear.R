@@ -95,9 +95,10 @@ fit_semiparametric <- function(cohort, estimator, resamples) {
     if (model$convergence != 0) warn_unconverged()
     linear_fit(model$beta, model$covmat$ISMB, design, cohort)
   } else {
-    model <- do.call(aftgee::aftgee, arguments)
+    # With no censoring it prints a remark, and has no steps to count.
+    utils::capture.output(model <- do.call(aftgee::aftgee, arguments))
     # Its flag `conv` means the opposite of what its manual says, unless the model has margins.
-    if (model$conv.step >= aftgee::aftgee.control()$maxiter) warn_unconverged()
+    if (isTRUE(model$conv.step >= aftgee::aftgee.control()$maxiter)) warn_unconverged()
     linear_fit(model$coef.res[-1L], model$var.res[-1L, -1L], design, cohort)
   }
 }

@@ -75,3 +75,20 @@ test_that("the unadjusted row is the rank estimate, with any modifier's own effe
   expect_near(compare(Surv(time, status) ~ x + x:b | a + b)$estimate[1:2], modified[1:2], 1e-6)
   expect_equal(tidy(table, exponentiate = TRUE)$conf.low, exp(table$conf.low))
 })
+
+test_that("a solver of aftgee that does not converge leaves a note", {
+  skip_if_not_installed("aftgee")
+  note <- function(formula, data) {
+    suppressWarnings(plaft_compare(formula, data, estimators = "least_squares", seed = 1, resamples = 3))$note
+  }
+  crowded <- Surv(time, status) ~ sex | age + ph.ecog + ph.karno + pat.karno + meal.cal + wt.loss
+  expect_match(note(crowded, survival::lung[1:30, ]), "did not converge")
+  expect_identical(note(Surv(time, status) ~ x | b, data), "")
+})
+
+test_that("with no censoring, least squares is lm()'s", {
+  skip_if_not_installed("aftgee")
+  complete <- transform(data, status = 1)
+  table <- expect_silent(plaft_compare(Surv(time, status) ~ x | b, complete, estimators = "least_squares", seed = 1))
+  expect_equal(table$estimate, coef(lm(log(time) ~ x + b, data))[["x"]])
+})
