@@ -43,10 +43,24 @@ scaled_influence <- function(fit) {
   influence / by_column(standard_errors(fit), influence)
 }
 
+#' Each subject's share of the variance of each coefficient. One coefficient of a dose's curve means nothing, and may
+#' rest on the few rows at its end, so those take their mean share over uncorrelated directions, whatever the basis.
+#' @param fit List, a fit.
+#' @noRd
+variance_shares <- function(fit) {
+  influence <- scaled_influence(fit)
+  share <- influence^2
+  for (term in unique(fit$assign[fit$kinds == "basis" & !anyNA(influence)])) {
+    own <- fit$assign == term
+    share[, own] <- rowMeans(qr.Q(qr(influence[, own]))^2)
+  }
+  share
+}
+
 #' @param fit List, a fit.
 #' @noRd
 doubt_influence <- function(fit) {
-  share <- scaled_influence(fit)^2
+  share <- variance_shares(fit)
   # In a small sample some subject has a large share by chance.
   if (isTRUE(max(share) > max(0.25, 50 / nrow(share)))) {
     paste0(

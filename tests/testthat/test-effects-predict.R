@@ -79,3 +79,15 @@ test_that("a date as the exposure is compared in days", {
   expect_equal(predict(fit, data.frame(day = days[1]), days[2])$estimate, 10 * coef(fit)[[1]])
   expect_s3_class(plaft_survival(fit, 20)$exposure, "Date")
 })
+
+test_that("a subject's influence on a curve does not depend on its basis, and an outlier still draws a warning", {
+  data <- small_cohort(300)
+  curve <- function(formula, data) suppressWarnings(plaft_rank(formula, data))
+  orthogonal <- variance_shares(curve(Surv(time, status) ~ poly(x, 2), data))
+  raw <- curve(Surv(time, status) ~ poly(x + 5, 2, raw = TRUE), data)
+  expect_equal(sum(orthogonal[, 1]), 1)
+  expect_near(variance_shares(raw), orthogonal, 0.01)
+  expect_false("influence" %in% names(raw$doubts))
+  wrong <- transform(data, x = replace(x, 1, 10), status = replace(status, 1, 1))
+  expect_match(curve(Surv(time, status) ~ poly(x, 2), wrong)$doubts[["influence"]], "^Row 1 ")
+})
