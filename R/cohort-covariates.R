@@ -127,7 +127,7 @@ check_not_identifier <- function(column, label, rows) {
 #' @param values Numeric matrix or `dgCMatrix`.
 #' @noRd
 first_equal_column <- function(values) {
-  probe <- sin(seq_len(nrow(values)))
+  probe <- probe_weights(nrow(values))
   column <- function(k) if (is_sparse(values)) stored_column(values, k) else list(values = unname(values[, k]))
   probed <- function(column) sum(column$values * if (is.null(column$rows)) probe else probe[column$rows])
   signature <- vapply(seq_len(ncol(values)), function(k) probed(column(k)), 1)

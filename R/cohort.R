@@ -40,13 +40,11 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   covariates <- check_covariates(take(read$covariates), read$model$covariates$swept, cohort)
   leaks <- check_leaks(covariates, cohort)
   adjustment <- encode_covariates(read$model$covariates, covariates, length(rows), afford)
-  cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
-  cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
-  cohort$notes <- c(exposure$notes, list(
-    inputs = read$inputs, swept = as.character(read$model$covariates$swept),
-    dropped = kept$dropped, na.action = kept$na.action, imputed = adjustment$imputed, left_out = adjustment$left_out,
-    covariates = ncol(adjustment$values), weighted = !is.null(read$design$weights),
-    clusters = if (!is.null(cluster)) max(cohort$cluster), checksums = read$checksums, grid = cohort$grid
+  cohort <- with_columns(cohort, exposure, adjustment, !is.null(read$design$weights), !is.null(cluster))
+  cohort$notes <- c(cohort$notes, list(
+    inputs = read$inputs, swept = as.character(read$model$covariates$swept), dropped = kept$dropped,
+    na.action = kept$na.action, imputed = adjustment$imputed, left_out = adjustment$left_out,
+    checksums = read$checksums, grid = cohort$grid
   ))
   check_identified(cohort)
   cohort$doubts <- c(
@@ -54,6 +52,21 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
     thin_start = doubt_thin_start(cohort)
   )
   spread_cohort(cohort)
+}
+
+#' A cohort's subjects with their matrices, and the `notes` that describe those.
+#' @param cohort List with the `cluster` of each subject.
+#' @param exposure List from `encode_exposures()`.
+#' @param adjustment List from `encode_covariates()`.
+#' @param weighted,clustered Logicals: whether the user gave weights, and clusters.
+#' @noRd
+with_columns <- function(cohort, exposure, adjustment, weighted, clustered) {
+  cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
+  cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
+  cohort$notes <- c(exposure$notes, list(
+    covariates = ncol(adjustment$values), weighted = weighted, clusters = if (clustered) max(cohort$cluster)
+  ))
+  cohort
 }
 
 #' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates` and

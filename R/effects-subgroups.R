@@ -43,9 +43,12 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   covariates <- if (adjusted) covariates_again(fit, data)
   learners <- learners %||% if (adjusted) restore_learners(fit, parent.frame()) else plaft_learners()
   check_class(learners, "plaft_learners", "plaft_learners")
+  afford <- memory_guard(control %||% plaft_control(), fit$folds %||% 3L, length(fit$splits), needs_dense(learners))
+  refit <- function(group, name) {
+    refit_orthogonal(fit, subgroup_cohort(fit, model, covariates, group, name, afford), learners, control)
+  }
   tables <- Map(function(group, name) {
-    refit <- function(cohort) refit_orthogonal(fit, cohort, learners, control)
-    cbind(variable = name, subgroup_rows(fit, model, covariates, group, name, refit, level))
+    cbind(variable = name, subgroup_rows(fit, model, group, name, refit, level))
   }, groups, names(groups))
   table <- do.call(rbind, c(unname(tables), make.row.names = FALSE))
   labels <- stats::setNames(describe_exposures(model, model$columns, list())$contrasts, colnames(model$values))
@@ -136,13 +139,12 @@ subgroup_levels <- function(column, name) {
 #' The rows of one variable.
 #' @param fit A `plaft` fit.
 #' @param model List from `unmodified_model()`.
-#' @param covariates List from `covariates_again()`, or `NULL`.
 #' @param group Factor.
 #' @param name String.
-#' @param refit Function from a cohort to a fit.
+#' @param refit Function of a factor and its name, which gives a fit with an effect for each level.
 #' @param level Number.
 #' @noRd
-subgroup_rows <- function(fit, model, covariates, group, name, refit, level) {
+subgroup_rows <- function(fit, model, group, name, refit, level) {
   status <- fit$subjects$status
   comparable <- vapply(split(seq_along(group), group), function(rows) {
     varying <- if (all(apply(model$values, 2L, is_binary))) rows[status[rows] == 1] else rows
@@ -162,7 +164,7 @@ subgroup_rows <- function(fit, model, covariates, group, name, refit, level) {
   if (!any(comparable)) {
     return(table)
   }
-  again <- refit(subgroup_cohort(fit, model, covariates, factor(group, names(which(comparable))), name))
+  again <- refit(factor(group, names(which(comparable))), name)
   doubts <- again$doubts[!names(again$doubts) %in% names(fit$doubts)]
   raise_doubts(vapply(doubts, function(doubt) paste0("In the subgroups of ", backtick(name), ": ", doubt), ""))
   # A term's columns come level by level.

@@ -6,8 +6,9 @@
 #' @param covariates List from `covariates_again()`, or `NULL`.
 #' @param group Factor, `NA` for the subjects to leave out.
 #' @param name String.
+#' @param afford Function from `memory_guard()`.
 #' @noRd
-subgroup_cohort <- function(fit, model, covariates, group, name) {
+subgroup_cohort <- function(fit, model, covariates, group, name, afford) {
   kept <- which(!is.na(group))
   take <- function(columns) lapply(columns, take_rows, rows = kept)
   cohort <- c(take(fit$subjects[setdiff(names(fit$subjects), c("size", "exposure"))]), size = fit$subjects$size)
@@ -23,17 +24,9 @@ subgroup_cohort <- function(fit, model, covariates, group, name) {
     covariates$terms <- c(covariates$terms, list(stats::setNames(1L, label)))
   }
   exposure <- encode_exposures(model, take(model$columns), cohort$rows, cohort$status)
-  adjustment <- suppressMessages(
-    encode_covariates(covariates, take(covariates$columns), length(kept), function(...) NULL)
-  )
-  cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
-  cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
+  adjustment <- suppressMessages(encode_covariates(covariates, take(covariates$columns), length(kept), afford))
   cohort$grid <- fit$grid
-  cohort <- spread_cohort(cohort)
-  cohort$notes <- c(exposure$notes, list(
-    covariates = ncol(adjustment$values), weighted = fit$weighted,
-    clusters = if (!is.null(fit$clusters)) max(cohort$cluster)
-  ))
+  cohort <- spread_cohort(with_columns(cohort, exposure, adjustment, fit$weighted, !is.null(fit$clusters)))
   cohort$doubts <- information_doubts(cohort, exposure$groups)
   cohort
 }

@@ -47,8 +47,15 @@ in_chunks <- function(x, columns, transform, size) {
 
 #' A sum that depends on the order of its terms.
 #' @param values Numeric vector.
+#' @param probe Numeric vector: `probe_weights()` made earlier, which save time if they are as many as the values.
 #' @noRd
-probe_sum <- function(values) sum(sin(seq_along(values)) * values)
+probe_sum <- function(values, probe = NULL) {
+  sum(values * if (length(probe) == length(values)) probe else probe_weights(length(values)))
+}
+
+#' @param count Whole number.
+#' @noRd
+probe_weights <- function(count) sin(seq_len(count))
 
 #' At most `size` of some things, evenly spaced.
 #' @param things Vector.

@@ -61,6 +61,7 @@ test_that("what cannot make subgroups is refused", {
   expect_refusal(plaft_subgroups(fit, ~x), "formula", "`x`")
   expect_refusal(plaft_subgroups(fit, ~dead, transform(data, dead = status)), "leak", "`dead`")
   expect_refusal(plaft_subgroups(fit), "argument", "`by`")
+  expect_refusal(plaft_subgroups(fit, ~old, control = plaft_control(memory = 1e-5)), "memory", "450 rows")
 })
 
 test_that("a covariate from outside the data is checked too", {
