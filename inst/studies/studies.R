@@ -155,6 +155,10 @@ close_designs <- c("administrative", "flchain")
 # The designs on which the paper's learners were run, and the rest.
 first_designs <- function() names(plaft_designs())[1:9]
 
+# The designs on which the default did worst in 200 runs, or fell short of what was hoped. The worst of many figures is
+# partly luck, so these go on to 1,000 runs, of which those are the first.
+hardest_designs <- c("skewed", "weak", "wide", "rare", "small")
+
 # Designs whose error's law varies with the covariates, at a size where a small bias shows.
 large_designs <- function() {
   lapply(c("spread", "shape", "cured"), function(name) {
@@ -205,6 +209,7 @@ studies <- list(
   `default-paper` = function() with_oracle(default_cells()),
   `default-others` = function() with_oracle(plaft_designs(first_designs())),
   `default-cohorts` = function() with_oracle(plaft_designs(setdiff(names(plaft_designs()), first_designs()))),
+  `default-hardest` = function() with_oracle(plaft_designs(hardest_designs), 1000),
   `default-large` = function() with_oracle(large_designs(), 20),
   `default-placebo` = function() list(designs = placebo_designs(), methods = "default", replications = 200),
   `paper-close` = function() paper_study(close_designs),
