@@ -26,8 +26,9 @@
 #' @param censoring_floor `NULL` or a number in (0, 1]: the least value of G, unless [plaft_control()] gives one.
 #'   `NULL` is 0.2 for Leurgans, which leans on S beyond the floor, and 0.01 for IPCW and KSvR, which cannot.
 #' @param pairs,rank_weights,resolution Two strings, and `NULL` or a number: the set's own values of these settings of
-#'   [plaft_control()]. `"auto"` takes log-rank weights where the residuals look like a Weibull model's, and otherwise
-#'   Gehan's. The paper's set takes all pairs, Gehan's weights and exact times.
+#'   [plaft_control()]. `"auto"` takes log-rank weights where the residuals look like a Weibull model's, as is
+#'   presumed if events are rare, and otherwise Gehan's. The paper's set takes all pairs, Gehan's weights and exact
+#'   times.
 #' @param ... Not used. A misspelt name is an error.
 #' @return A list of class `plaft_learners`.
 #' @examples
