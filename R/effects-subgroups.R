@@ -43,7 +43,7 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   covariates <- if (adjusted) covariates_again(fit, data)
   learners <- learners %||% if (adjusted) restore_learners(fit, parent.frame()) else plaft_learners()
   check_class(learners, "plaft_learners", "plaft_learners")
-  afford <- memory_guard(control %||% plaft_control(), fit$folds %||% 3L, length(fit$splits), needs_dense(learners))
+  afford <- memory_guard(control %||% plaft_control(), refit_folds(fit), length(fit$splits), needs_dense(learners))
   refit <- function(group, name) {
     refit_orthogonal(fit, subgroup_cohort(fit, model, covariates, group, name, afford), learners, control)
   }

@@ -31,6 +31,11 @@ subgroup_cohort <- function(fit, model, covariates, group, name, afford) {
   cohort
 }
 
+#' The number of folds of a refit. An unadjusted fit has none, and takes the default of `plaft_dml()`.
+#' @param fit A `plaft` fit.
+#' @noRd
+refit_folds <- function(fit) fit$folds %||% 3L
+
 #' Another cohort, fitted as a fit was.
 #' @param fit A `plaft` fit.
 #' @param cohort List from `subgroup_cohort()`.
@@ -40,7 +45,7 @@ subgroup_cohort <- function(fit, model, covariates, group, name, afford) {
 refit_orthogonal <- function(fit, cohort, learners, control) {
   run <- function(control) {
     fits <- fit_orthogonal(
-      cohort, learners, fit$correction %||% "leurgans", fit$folds %||% 3L, length(fit$splits), fit$seed %||% 1L, control
+      cohort, learners, fit$correction %||% "leurgans", refit_folds(fit), length(fit$splits), fit$seed %||% 1L, control
     )
     raise(fits[[1L]])
   }

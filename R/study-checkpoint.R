@@ -18,7 +18,7 @@ study_settings <- function(study) {
     designs = lapply(study$designs, function(design) {
       # A draw shows a change in anything that the design reads, which its code alone would not.
       columns <- with_seed(1L, draw_data(design))
-      sums <- vapply(columns, function(column) sum(sin(seq_along(column)) * xtfrm(column), na.rm = TRUE), 1)
+      sums <- vapply(columns, function(column) sum(probe_weights(length(column)) * xtfrm(column), na.rm = TRUE), 1)
       list(
         beta = design$beta, formula = deparse1(design$formula), arguments = design$arguments, rows = nrow(columns),
         draw = sums
