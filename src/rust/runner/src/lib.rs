@@ -1,20 +1,17 @@
 //! Runs independent tasks on a number of threads, and stops when asked to.
 
 mod backlog;
+mod crew;
 mod error;
 
 pub use backlog::Backlog;
 pub use error::{require, Error, Result};
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 pub struct Runner<'a> {
     threads: usize,
-    /// The threads that work beside the caller's, started when first needed. The pool is our own: a forked child hangs
-    /// on rayon's global pool.
-    pool: OnceCell<Result<rayon::ThreadPool>>,
     interrupted: &'a dyn Fn() -> bool,
     /// Whether to use the processor's vector extensions, where it has them.
     pub simd: bool,
@@ -23,13 +20,7 @@ pub struct Runner<'a> {
 impl<'a> Runner<'a> {
     /// `interrupted` is only ever called on the thread that calls into this crate.
     pub fn new(threads: usize, simd: bool, interrupted: &'a dyn Fn() -> bool) -> Self {
-        Self { threads, pool: OnceCell::new(), interrupted, simd }
-    }
-
-    fn pool(&self) -> Result<&rayon::ThreadPool> {
-        let build = || rayon::ThreadPoolBuilder::new().num_threads(self.threads - 1).build();
-        let pool = self.pool.get_or_init(|| build().map_err(|error| Error::Threads(error.to_string())));
-        pool.as_ref().map_err(Error::clone)
+        Self { threads, interrupted, simd }
     }
 
     fn poll(&self) -> Result<()> {
@@ -54,7 +45,7 @@ impl<'a> Runner<'a> {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let Some(task) = tasks.get(index) else { return Ok(()) };
             let result = run(task);
-            // A thread that panicked with the lock has its panic passed on by the scope.
+            // A thread that panicked with the lock has its panic passed on to the caller.
             let (due, early, keep) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
             early.insert(index, result);
             while let Some(result) = early.remove(due) {
@@ -66,12 +57,7 @@ impl<'a> Runner<'a> {
         if threads <= 1 {
             return work(&|| self.poll());
         }
-        self.pool()?.in_place_scope(|scope| {
-            for _ in 1..threads {
-                scope.spawn(|_| work(&|| Ok(())).unwrap_or_default());
-            }
-            work(&|| self.poll())
-        })
+        crew::with_help(threads - 1, &|| work(&|| Ok(())).unwrap_or_default(), || work(&|| self.poll()))
     }
 
     pub fn map<T: Sync, U: Send>(&self, tasks: &[T], run: impl Fn(&T) -> U + Sync) -> Result<Vec<U>> {
