@@ -20,10 +20,6 @@ core_response <- function(response) {
   )
 }
 
-#' @param threads `NULL` or an integer.
-#' @noRd
-terms_engine <- function(threads) engine(list(threads = threads %||% 1L, simd = TRUE))
-
 #' A search for terms, as the core takes it.
 #' @param train List, a learner's training data.
 #' @param responses List of lists for `core_response()`.
@@ -42,7 +38,7 @@ core_search <- function(train, responses, offset = FALSE) {
 #' @param search List from `core_search()`.
 #' @param threads `NULL` or an integer.
 #' @noRd
-core_learn_terms <- function(search, threads) unwrap(rust_learn_terms(search, terms_engine(threads)))$models
+core_learn_terms <- function(search, threads) unwrap(rust_learn_terms(search, plain_engine(threads)))$models
 
 #' Starts some searches in the background. `finish()` takes a search's position, and gives its `models` and the number
 #' of threads still `busy`. `stop()` ends them all.
@@ -50,10 +46,10 @@ core_learn_terms <- function(search, threads) unwrap(rust_learn_terms(search, te
 #' @param threads Integer, with the caller's own.
 #' @noRd
 core_start_searches <- function(searches, threads) {
-  running <- unwrap(rust_start_searches(searches, terms_engine(threads)))$searches
+  running <- unwrap(rust_start_searches(searches, plain_engine(threads)))$searches
   list(
-    finish = function(position) unwrap(rust_finish_search(running, position, terms_engine(1L))),
-    stop = function() unwrap(rust_stop_searches(running, terms_engine(1L)))
+    finish = function(position) unwrap(rust_finish_search(running, position, plain_engine())),
+    stop = function() unwrap(rust_stop_searches(running, plain_engine()))
   )
 }
 
@@ -62,7 +58,7 @@ core_start_searches <- function(searches, threads) {
 #' @param threads `NULL` or an integer.
 #' @noRd
 core_predict_terms <- function(model, x, threads) {
-  unwrap(rust_predict_terms(model$model, core_matrix(x), terms_engine(threads)))$predicted
+  unwrap(rust_predict_terms(model$model, core_matrix(x), plain_engine(threads)))$predicted
 }
 
 #' At some margins: the best `scale`, each row's `score` and `curvature`, the response's `centre`, and the `information`
@@ -71,7 +67,7 @@ core_predict_terms <- function(model, x, threads) {
 #' @param margin Numeric vector.
 #' @noRd
 core_likelihood <- function(train, margin) {
-  unwrap(rust_likelihood(core_response(train), as.double(train$weights), as.double(margin), NULL, terms_engine(1L)))
+  unwrap(rust_likelihood(core_response(train), as.double(train$weights), as.double(margin), NULL, plain_engine()))
 }
 
 #' Minus the log likelihood of some rows.
@@ -84,7 +80,7 @@ core_loss <- function(train, rows, margin, scale) {
   response <- core_response(
     list(y = train$y[rows], status = train$status[rows], entry = train$entry[rows], binary = train$binary)
   )
-  unwrap(rust_likelihood(response, as.double(train$weights[rows]), margin, scale, terms_engine(1L)))$loss
+  unwrap(rust_likelihood(response, as.double(train$weights[rows]), margin, scale, plain_engine()))$loss
 }
 
 #' The columns on which trees are worth trying, if any.
@@ -95,7 +91,7 @@ core_loss <- function(train, rows, margin, scale) {
 core_patterned_columns <- function(train, known, fit) {
   open <- setdiff(seq_len(ncol(train$x)), known)
   x <- core_matrix(train$x)
-  unwrap(rust_patterned_columns(x, as.integer(known), open, fit, terms_engine(train$threads)))$columns
+  unwrap(rust_patterned_columns(x, as.integer(known), open, fit, plain_engine(train$threads)))$columns
 }
 
 #' Each column's squared score over its robust variance.
@@ -104,5 +100,5 @@ core_patterned_columns <- function(train, known, fit) {
 #' @param threads `NULL` or an integer.
 #' @noRd
 core_score_statistics <- function(x, score, threads) {
-  unwrap(rust_score_statistics(core_matrix(x), score, terms_engine(threads)))$statistics
+  unwrap(rust_score_statistics(core_matrix(x), score, plain_engine(threads)))$statistics
 }

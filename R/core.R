@@ -35,6 +35,11 @@ resume_interrupt <- function() {
 #' @noRd
 engine <- function(control) list(threads = as.double(control$threads), simd = control$simd)
 
+#' For work that no `plaft_control` governs.
+#' @param threads `NULL` for one, or an integer.
+#' @noRd
+plain_engine <- function(threads = NULL) list(threads = as.double(threads %||% 1L), simd = TRUE)
+
 #' Some subjects of a cohort as the core takes them: stratum by stratum, in the `order` given with them.
 #' @param cohort List with `y`, `exposure`, `status` and `weights`.
 #' @param subjects Integer vector of positions in the cohort.
@@ -115,4 +120,22 @@ core_shares_at_risk <- function(rows, beta, control) {
 core_phi <- function(subjects, event, censoring, correction, control) {
   settings <- list(correction = correction, floor = floor_for(control, correction), tau = log(control$tau %||% Inf))
   unwrap(rust_phi(subjects, unclass(event), unclass(censoring), settings, engine(control)))
+}
+
+#' Each `time` at which an exit is counted, and the `hazard` there.
+#' @param y,status,weights,of_censoring,risk,entry As for `product_limit()`.
+#' @noRd
+core_hazard_jumps <- function(y, status, weights, of_censoring, risk, entry) {
+  rows <- list(y = as.double(y), status = as.double(status), weights = as.double(weights), risk = risk, entry = entry)
+  unwrap(rust_hazard_jumps(rows, of_censoring, plain_engine()))
+}
+
+#' Each subject's part, from 1 without gaps, when groups are cut into parts of equal weight.
+#' @param group Integer vector, from 1.
+#' @param values,ties,weights Numeric vectors. The second orders equal values of the first.
+#' @param parts Number.
+#' @noRd
+core_cut_groups <- function(group, values, ties, weights, parts) {
+  rows <- list(group = as.integer(group), values = as.double(values), ties = ties, weights = as.double(weights))
+  unwrap(rust_cut_groups(c(rows, list(parts = as.double(parts))), plain_engine()))$part
 }

@@ -29,4 +29,8 @@ rust_patterned_columns <- function(x, known, open, fit, engine) .Call(wrap__rust
 
 rust_score_statistics <- function(x, score, engine) .Call(wrap__rust_score_statistics, x, score, engine)
 
+rust_hazard_jumps <- function(data, of_censoring, engine) .Call(wrap__rust_hazard_jumps, data, of_censoring, engine)
+
+rust_cut_groups <- function(data, engine) .Call(wrap__rust_cut_groups, data, engine)
+
 # nolint end

@@ -72,14 +72,7 @@ cut_within <- function(group, values, parts, weights) {
   if (parts <= 1 || is_constant(values)) {
     return(group)
   }
-  order <- order(group, values, even_fractions(length(group)))
-  own <- group[order]
-  reached <- cumsum(weights[order])
-  ends <- c(0, reached[cumsum(tabulate(group))])
-  share <- (reached - weights[order] / 2 - ends[own]) / (ends[own + 1L] - ends[own])
-  # Equal weights can put a subject on a boundary, where rounding must not decide.
-  part <- (own - 1) * parts + pmin.int(floor(share * parts + 1e-9), parts - 1)
-  replace(group, order, cumsum(c(1L, diff(part) != 0)))
+  core_cut_groups(group, values, even_fractions(length(group)), weights, parts)
 }
 
 #' The subjects in order of their strata, with where each stratum `ends`.

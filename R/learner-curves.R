@@ -56,21 +56,12 @@ survival_at <- function(curves, time, size) {
 #' @param entry `NULL`, or a numeric vector. An early risk set of one would end the curve, so it is then Breslow's.
 #' @noRd
 product_limit <- function(y, status, weights, of_censoring = FALSE, risk = NULL, entry = NULL) {
-  order <- order(y, if (of_censoring) status else -status)
-  exposed <- if (is.null(risk)) weights else weights * risk
-  counted <- which(status[order] == 1)
-  rows <- order[counted]
-  times <- y[rows]
-  first <- times > c(-Inf, times[-length(times)])
-  reached <- cumsum(weights[rows])[c(first[-1L], TRUE)]
-  at_risk <- cumsum(exposed[rev(order)])[length(y) + 1L - counted[first]]
-  # The difference can lose its digits where few are at risk, but holds at least the row that fails.
-  if (!is.null(entry)) at_risk <- pmax.int(at_risk - weight_from(times[first], entry, exposed), exposed[rows[first]])
-  hazard <- (reached - c(0, reached[-length(reached)])) / at_risk
+  jumps <- core_hazard_jumps(y, status, weights, of_censoring, risk, entry)
   if (is.null(risk) && is.null(entry)) {
-    return(list(time = times[first], survival = cumprod(pmax.int(0, 1 - hazard))))
+    return(list(time = jumps$time, survival = cumprod(1 - jumps$hazard)))
   }
-  list(time = times[first], survival = exp(-cumsum(hazard)), hazard = cumsum(hazard))
+  hazard <- cumsum(jumps$hazard)
+  list(time = jumps$time, survival = exp(-hazard), hazard = hazard)
 }
 
 #' Keeps at most `points + 1` of a curve's steps. Its square root then errs by less than 1 / `points`.

@@ -45,6 +45,11 @@ pub fn indices(vector: &Robj) -> Result<Vec<usize>> {
     integers(vector)?.iter().map(from_zero).collect()
 }
 
+/// Indices as R counts them, from one.
+pub fn positions(indices: impl IntoIterator<Item = usize>) -> Vec<i32> {
+    indices.into_iter().map(|index| index as i32 + 1).collect()
+}
+
 pub fn matrix(matrix: &Robj) -> Result<ArrayView2<'_, f64>> {
     let invalid = Error::Invalid("expected a matrix");
     if !matrix.is_matrix() {

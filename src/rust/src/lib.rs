@@ -9,11 +9,13 @@ mod guard;
 mod poll;
 mod terms;
 
-use convert::{blocks, curves, doubles, field, indices, matrix, number, r_matrix, rows, views};
+use convert::{
+    blocks, curves, doubles, field, fields, indices, matrix, number, optional, positions, r_matrix, rows, views,
+};
 use extendr_api::prelude::*;
 use guard::guarded;
 use ndarray::ArrayView1;
-use plaft_numerics::{Censoring, Correction, Equation, Error, Smoothing, Solution};
+use plaft_numerics::{Censoring, Correction, Equation, Error, FollowUp, Grouped, Smoothing, Solution};
 
 #[extendr]
 fn rust_value(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
@@ -103,6 +105,34 @@ fn rust_phi(data: List, event: List, censoring: List, settings: List, engine: Li
     })
 }
 
+#[extendr]
+fn rust_hazard_jumps(data: List, of_censoring: Robj, engine: List) -> List {
+    guarded(&engine, |_| {
+        let (exit, status, weight) = (field(&data, "y")?, field(&data, "status")?, field(&data, "weights")?);
+        let (entry, risk) = (optional(&data, "entry"), optional(&data, "risk"));
+        let jumps = plaft_numerics::hazard_jumps(FollowUp {
+            exit: doubles(&exit)?,
+            entry: entry.as_ref().map(doubles).transpose()?,
+            status: doubles(&status)?,
+            weight: doubles(&weight)?,
+            risk: risk.as_ref().map(doubles).transpose()?,
+            of_censoring: of_censoring.as_bool().ok_or(Error::Invalid("expected one logical"))?,
+        })?;
+        let (time, hazard): (Vec<f64>, Vec<f64>) = jumps.into_iter().unzip();
+        Ok(list!(time = time, hazard = hazard))
+    })
+}
+
+#[extendr]
+fn rust_cut_groups(data: List, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let [group, values, ties, weight] = fields(&data, ["group", "values", "ties", "weights"])?;
+        let (group, parts) = (&indices(&group)?, number(&data, "parts")? as usize);
+        let rows = Grouped { group, values: doubles(&values)?, ties: doubles(&ties)?, weight: doubles(&weight)? };
+        Ok(list!(part = positions(plaft_numerics::cut_groups(rows, parts, runner)?)))
+    })
+}
+
 extendr_module! {
     mod plaftdml;
     fn rust_value;
@@ -111,5 +141,7 @@ extendr_module! {
     fn rust_pseudo_outcomes;
     fn rust_shares_at_risk;
     fn rust_phi;
+    fn rust_hazard_jumps;
+    fn rust_cut_groups;
     use terms;
 }

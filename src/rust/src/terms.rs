@@ -1,16 +1,12 @@
 //! The calls into `plaft_terms`.
 
-use crate::convert::{doubles, field, indices};
+use crate::convert::{doubles, field, indices, positions};
 use crate::convert_terms::{HeldMatrix, HeldResponse, HeldTask};
 use crate::guard::guarded;
 use extendr_api::prelude::*;
 use plaft_runner::{Backlog, Error, Result};
 use plaft_terms::{learn, Factor, Learned, Origin, Predictor, Shape, Task};
 use std::cell::RefCell;
-
-fn positions(columns: impl IntoIterator<Item = usize>) -> Vec<i32> {
-    columns.into_iter().map(|column| column as i32 + 1).collect()
-}
 
 /// A model, its `slopes`, and for each factor of a chosen term the `term`, its `origin`, `column` and `shape`.
 fn describe(Learned { predictor, slopes }: Learned) -> List {

@@ -6,7 +6,9 @@ use ndarray::{Array2, ArrayView1, Axis};
 use plaft_runner::{Error, Result, Runner};
 use statrs::function::gamma::gamma_ur;
 use std::ops::Range;
+use std::sync::Arc;
 
+pub type Column = Arc<Vec<f64>>;
 pub type Small = DMatrix<f64>;
 pub type Cholesky = nalgebra::Cholesky<f64, Dyn>;
 
@@ -19,6 +21,31 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 
 pub fn sum(values: &[f64]) -> f64 {
     ArrayView1::from(values).sum()
+}
+
+/// The sums of what a function gives for each row of some columns, in one pass that stores nothing.
+#[inline(always)]
+pub fn totals<const C: usize, const N: usize>(columns: [&[f64]; C], of: impl Fn([f64; C]) -> [f64; N]) -> [f64; N] {
+    // Sums that do not wait for each other can run in vector registers.
+    const LANES: usize = 4;
+    let (n, mut lanes) = (columns[0].len(), [[0.0; LANES]; N]);
+    let columns = columns.map(|column| &column[..n]);
+    for start in (0..n / LANES).map(|tile| tile * LANES) {
+        let tile: [&[f64]; C] = std::array::from_fn(|k| &columns[k][start..start + LANES]);
+        for lane in 0..LANES {
+            let values = of(std::array::from_fn(|k| tile[k][lane]));
+            lanes.iter_mut().zip(values).for_each(|(sums, value)| sums[lane] += value);
+        }
+    }
+    for row in n - n % LANES..n {
+        lanes.iter_mut().zip(of(columns.map(|column| column[row]))).for_each(|(sums, value)| sums[0] += value);
+    }
+    lanes.map(|sums| sums.iter().sum())
+}
+
+/// A column's product with the scores, and its information under the curvatures.
+pub fn score_and_information(column: &[f64], score: &[f64], curvature: &[f64]) -> (f64, f64) {
+    totals([column, score, curvature], |[x, score, curvature]| [x * score, x * x * curvature]).into()
 }
 
 pub fn mean(values: &[f64]) -> f64 {
@@ -64,6 +91,21 @@ pub fn chunks(n: usize) -> Vec<Range<usize>> {
 /// Joins what a function gives for each chunk of rows.
 pub fn by_rows(n: usize, runner: &Runner, of: impl Fn(Range<usize>) -> Vec<f64> + Sync) -> Result<Vec<f64>> {
     Ok(runner.map(&chunks(n), |rows| of(rows.clone()))?.concat())
+}
+
+/// As `by_rows()`, for a function that gives several columns.
+pub fn columns_by_rows(
+    n: usize,
+    runner: &Runner,
+    of: impl Fn(Range<usize>) -> Vec<Vec<f64>> + Sync,
+) -> Result<Vec<Column>> {
+    let mut columns = Vec::new();
+    let append = |_: &_, part: Vec<Vec<f64>>| {
+        columns.resize_with(part.len(), || Vec::with_capacity(n));
+        columns.iter_mut().zip(part).for_each(|(column, rows)| column.extend(rows));
+    };
+    runner.for_each(&chunks(n), |rows| of(rows.clone()), append)?;
+    Ok(columns.into_iter().map(Arc::new).collect())
 }
 
 /// Each column's product with a vector.

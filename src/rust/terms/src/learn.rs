@@ -1,10 +1,9 @@
 //! The whole learner, step by step.
 
-use crate::algebra::{chunks, slices, some_rows};
-use crate::blocks::dense::{append, Dense};
+use crate::algebra::{slices, some_rows};
+use crate::blocks::dense::Dense;
 use crate::blocks::layout::Layout;
 use crate::blocks::{weigh_sparse, Weight};
-use crate::data::feature::evaluate;
 use crate::data::matrix::Matrix;
 use crate::data::scale::Standard;
 use crate::data::sparse::SparseColumn;
@@ -19,6 +18,7 @@ use crate::search::selection::{Selection, Target};
 use crate::tuning::block::{EVIDENCE, OUTCOME_LIGHTENING, PLENTY};
 use crate::tuning::newton::{FINE, ROUGH};
 use crate::tuning::size::SEARCH_ROWS;
+use crate::whole::Whole;
 use plaft_runner::{require, Result, Runner};
 use std::sync::Arc;
 
@@ -59,7 +59,7 @@ pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
     let rows = some_rows(n, SEARCH_ROWS);
     let layout = Layout::new(&task.x, task.factors, &rows, runner)?;
     let mut pool = Pool::new(&task.x, &rows, layout.sources.clone(), layout.codes.clone(), runner)?;
-    let dense = Dense::new(&pool)?;
+    let dense = Dense::new(&pool, runner)?;
     let prepare = |of: fn(&Response) -> bool| -> Result<Vec<Prepared>> {
         task.responses.iter().map(|response| Prepared::new(response, of(response), task, &rows)).collect()
     };
@@ -76,8 +76,12 @@ pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
     let ridges = weigh_blocks(&mut selections, &pool, &dense, &layout, plenty, runner)?;
     add_score_curves(&mut selections, &mut pool, &dense, &ridges, runner)?;
 
-    let finish =
-        |((selection, prepared), ridges)| finish(selection, prepared, ridges, (&pool, &dense, &layout), task, runner);
+    let chosen: Vec<usize> = selections.iter().flat_map(|selection| selection.chosen.iter().copied()).collect();
+    let with_block = ridges.iter().any(|ridges| ridges.dense.is_some());
+    let whole = Whole::new(&chosen, with_block, &pool, &dense, &task.x, runner)?;
+    let finish = |((selection, prepared), ridges)| {
+        finish(selection, prepared, ridges, (&pool, &dense, &layout, &whole), task, runner)
+    };
     selections.iter().zip(&finished).zip(&ridges).map(finish).collect()
 }
 
@@ -190,8 +194,8 @@ fn add_score_curves(
         let (mut coefficients, mut lines) = (selection.fit.coefficients.clone(), Vec::new());
         if ridges.dense.is_some() {
             let members = dense.members(pool, chosen);
-            let block = dense.columns(&members, &pool.scaled, 0..pool.rows.len());
-            let basis = Basis { dense: [selection.basis(pool), slices(&block)].concat(), sparse: &[] };
+            let block = dense.columns(&members, &dense.searched);
+            let basis = Basis { dense: [selection.basis(pool), block].concat(), sparse: &[] };
             let penalties = penalties(selection, pool, ridges.dense, basis.dense.len());
             coefficients = newton::fit(&basis, &selection.target.family, &penalties, selection.start(), ROUGH, runner)?
                 .coefficients;
@@ -215,23 +219,16 @@ fn finish(
     selection: &Selection,
     prepared: &Prepared,
     ridges: &Ridges,
-    (pool, dense, layout): (&Pool, &Dense, &Layout),
+    (pool, dense, layout, whole): (&Pool, &Dense, &Layout, &Whole),
     task: &Task,
     runner: &Runner,
 ) -> Result<Learned> {
     let chosen: Vec<_> = selection.chosen.iter().map(|&term| &pool.candidates[term]).collect();
     let members = if ridges.dense.is_some() { dense.members(pool, &selection.chosen) } else { Vec::new() };
-    let wanted = [pool.features_of(&selection.chosen), members.clone()].concat();
-    let part = |rows: &std::ops::Range<usize>| {
-        let features = evaluate(&pool.features, &wanted, &task.x, rows.clone());
-        let mut columns: Vec<_> = chosen.iter().map(|own| own.standard.applied(own.term.values(&features))).collect();
-        if !members.is_empty() {
-            columns.extend(dense.columns(&members, &features, 0..rows.len()));
-        }
-        columns
-    };
-    let mut columns = Vec::new();
-    runner.for_each(&chunks(task.x.rows), part, |_, part| append(&mut columns, part, task.x.rows))?;
+    let mut columns = whole.terms(&selection.chosen);
+    if !members.is_empty() {
+        columns.extend(dense.columns(&members, &whole.block));
+    }
 
     let (forced, width) = (prepared.all.forced.len(), prepared.all.forced.len() + columns.len());
     let mut penalties = penalties(selection, pool, ridges.dense, width);
@@ -241,7 +238,7 @@ fn finish(
         sparse.extend(block.iter().cloned());
         penalties.resize(width + sparse.len(), *ridge);
     }
-    let basis = Basis { dense: [slices(&prepared.all.forced), slices(&columns)].concat(), sparse: &sparse };
+    let basis = Basis { dense: [slices(&prepared.all.forced), columns].concat(), sparse: &sparse };
     let fit = newton::fit(&basis, &prepared.all.family, &penalties, selection.start(), FINE, runner)?;
 
     // Back to the caller's units, with every centring in the intercept.

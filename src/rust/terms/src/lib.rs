@@ -17,6 +17,7 @@ mod model;
 mod screen;
 mod search;
 mod tuning;
+mod whole;
 
 pub use data::matrix::Matrix;
 pub use learn::{learn, Learned, Response, Task};

@@ -1,6 +1,6 @@
 //! Quick tests of every column against a fit's scores, for the learners that start from a fit.
 
-use crate::algebra::{chi_squared_tail, dot, gather, some_rows, sum, times};
+use crate::algebra::{chi_squared_tail, dot, gather, some_rows, sum, totals};
 use crate::data::matrix::Matrix;
 use crate::model::family::Derivatives;
 use crate::tuning::block::CODE_SHARE;
@@ -13,7 +13,7 @@ pub fn score_statistics(x: &Matrix, score: &[f64], runner: &Runner) -> Result<Ve
     require(score.len() == x.rows, "the scores must match the rows")?;
     let (total, total_squares) = (sum(score), dot(score, score));
     let statistic = |&column: &usize| {
-        let (mut centre, mut size) = (0.0, 0.0);
+        let mut centre = 0.0;
         if x.is_rare(column, x.rows / 2) {
             // Mostly zeros, so its mean is small beside its spread, and the sums can be centred afterwards.
             let (mut first, mut mixed, mut second) = (0.0, 0.0, 0.0);
@@ -23,16 +23,17 @@ pub fn score_statistics(x: &Matrix, score: &[f64], runner: &Runner) -> Result<Ve
                 mixed += value * score[row] * score[row];
                 second += (value * score[row]).powi(2);
             });
-            size = second - 2.0 * centre * mixed + centre * centre * total_squares;
+            let size = second - 2.0 * centre * mixed + centre * centre * total_squares;
             return if size > 0.0 { (first - centre * total).powi(2) / size } else { 0.0 };
         }
-        let mut values = x.read(column, 0..x.rows);
+        let values = x.read(column, 0..x.rows);
         centre += sum(&values) / x.rows as f64;
-        values.iter_mut().for_each(|value| *value -= centre);
-        let parts = times(&values, score);
-        size += dot(&parts, &parts);
+        let [first, size] = totals([&values, score], |[value, score]| {
+            let part = (value - centre) * score;
+            [part, part * part]
+        });
         if size > (CONSTANT * centre).powi(2) * total_squares {
-            sum(&parts).powi(2) / size
+            first * first / size
         } else {
             0.0
         }

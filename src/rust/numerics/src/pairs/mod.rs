@@ -117,8 +117,8 @@ fn scan_clouds<K: Kernel>(
     for (mirror, own) in mirrors.into_iter().zip(&sorted) {
         mirror.settle::<K>(own, &mut sums[cloud_of(own)]);
     }
-    let matrix = |sums: &Vec<f64>| Array2::from_shape_fn((sums.len() / width, width), |(i, k)| sums[i * width + k]);
-    Ok(sums.iter().map(matrix).collect())
+    let matrix = |sums: Vec<f64>| Array2::from_shape_vec((sums.len() / width, width), sums).expect("whole rows");
+    Ok(sums.into_iter().map(matrix).collect())
 }
 
 #[cfg(all(test, target_arch = "aarch64"))]

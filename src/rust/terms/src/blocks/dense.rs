@@ -1,8 +1,10 @@
 //! The block of all the linear terms.
 
 use super::{Residuals, Weight};
-use crate::algebra::{add_to, chunks, cross, dot, dots, gather, pack, slices, some_rows, spectrum, times, Small};
-use crate::data::scale::Scaled;
+use crate::algebra::{add_to, columns_by_rows, cross, dot, dots, gather, pack, slices, some_rows, spectrum, times};
+use crate::algebra::{Column, Small};
+use crate::data::feature::Feature;
+use crate::data::matrix::Matrix;
 use crate::model::term::{Shape, Term};
 use crate::search::pool::Pool;
 use crate::search::selection::Selection;
@@ -11,19 +13,23 @@ use crate::tuning::cost;
 use crate::tuning::newton::TINY;
 use ndarray::Array2;
 use plaft_runner::{Result, Runner};
+use std::ops::Range;
 
 pub struct Dense {
     /// It holds this many of the pool's first features.
     pub features: usize,
     /// Where those are too many to enter as they are, their leading principal directions, one to a row.
     rotation: Option<Array2<f64>>,
+    /// Its columns on the rows of the search: one for each feature, or for each direction.
+    pub searched: Vec<Column>,
 }
 
 impl Dense {
-    pub fn new(pool: &Pool) -> Result<Self> {
+    pub fn new(pool: &Pool, runner: &Runner) -> Result<Self> {
         let (features, most) = (pool.features.len(), MOST_DENSE.min(pool.rows.len() / 2));
         if features <= most {
-            return Ok(Self { features, rotation: None });
+            let searched = pool.scaled.iter().map(|feature| feature.linear.clone()).collect();
+            return Ok(Self { features, rotation: None, searched });
         }
         let rows = some_rows(pool.rows.len(), ROTATION_ROWS);
         let some: Vec<Vec<f64>> = pool.scaled.iter().map(|feature| gather(&feature.linear, &rows)).collect();
@@ -36,23 +42,40 @@ impl Dense {
         leading.truncate(most.min(leading.partition_point(|pair| pair.0 > least)));
         let entry = |(k, j): (usize, usize)| leading[k].1[j] / if wide { leading[k].0.sqrt() } else { 1.0 };
         let vectors = Array2::from_shape_fn((leading.len(), gram.nrows()), entry);
-        Ok(Self { features, rotation: Some(if wide { vectors.dot(&some.t()) } else { vectors }) })
+        let rotation = if wide { vectors.dot(&some.t()) } else { vectors };
+        let lines: Vec<&[f64]> = pool.scaled.iter().map(|feature| feature.linear.as_slice()).collect();
+        let searched = columns_by_rows(pool.rows.len(), runner, |rows| rotate(&rotation, &lines, rows))?;
+        Ok(Self { features, rotation: Some(rotation), searched })
+    }
+
+    /// As `searched`, on all the rows.
+    pub fn on_all_rows(&self, pool: &Pool, x: &Matrix, runner: &Runner) -> Result<Vec<Column>> {
+        let features = &pool.features[..self.features];
+        let line = |own: &Feature, rows| own.scale.line(&own.source.read(x, rows, &[])).collect::<Vec<f64>>();
+        let Some(rotation) = &self.rotation else { return runner.map(features, |own| line(own, 0..x.rows).into()) };
+        columns_by_rows(x.rows, runner, |rows| {
+            let lines: Vec<Vec<f64>> = features.iter().map(|own| line(own, rows.clone())).collect();
+            rotate(rotation, &slices(&lines), 0..rows.len())
+        })
+    }
+
+    /// The position of the column that is this term, if there is one.
+    pub fn column_of(&self, term: &Term) -> Option<usize> {
+        Some(term.0[0].feature)
+            .filter(|&feature| term.is_linear() && feature < self.features && self.rotation.is_none())
     }
 
     /// The features whose lines the block stands for, beside some chosen terms.
     pub fn members(&self, pool: &Pool, chosen: &[usize]) -> Vec<usize> {
-        let lines =
-            chosen.iter().map(|&term| pool.term(term)).filter(|term| term.is_linear() && self.rotation.is_none());
-        let taken: Vec<usize> = lines.flat_map(Term::features).collect();
+        let taken: Vec<usize> = chosen.iter().filter_map(|&term| self.column_of(pool.term(term))).collect();
         (0..self.features).filter(|feature| !taken.contains(feature)).collect()
     }
 
-    /// Its columns, on the rows that the features were evaluated on.
-    pub fn columns(&self, members: &[usize], features: &[Scaled], rows: std::ops::Range<usize>) -> Vec<Vec<f64>> {
-        let lines: Vec<&[f64]> = members.iter().map(|&feature| features[feature].linear.as_slice()).collect();
-        match &self.rotation {
-            None => lines.iter().map(|line| line[rows.clone()].to_vec()).collect(),
-            Some(rotation) => rotation.dot(&pack(&lines, rows)).rows().into_iter().map(|row| row.to_vec()).collect(),
+    /// Those of all its columns that stand for some members.
+    pub fn columns<'a>(&self, members: &[usize], all: &'a [Column]) -> Vec<&'a [f64]> {
+        match self.rotation {
+            None => members.iter().map(|&feature| all[feature].as_slice()).collect(),
+            Some(_) => all.iter().map(|column| column.as_slice()).collect(),
         }
     }
 
@@ -86,16 +109,16 @@ impl Dense {
     fn weight_beside(&self, selection: &Selection, pool: &Pool, runner: &Runner) -> Result<Weight> {
         let (n, members) = (pool.rows.len(), self.members(pool, &selection.chosen));
         let Some(residuals) = Residuals::new(selection, pool, runner)? else { return Ok(Weight::NONE) };
-        let columns = join(runner.map(&chunks(n), |rows| self.columns(&members, &pool.scaled, rows.clone()))?, n);
+        let columns = self.columns(&members, &self.searched);
         let ones = vec![1.0; n];
-        let slopes = residuals.gram.solve(&cross(&residuals.basis, &slices(&columns), &ones, runner)?);
-        let beside = |(k, column): &(usize, &Vec<f64>)| {
+        let slopes = residuals.gram.solve(&cross(&residuals.basis, &columns, &ones, runner)?);
+        let beside = |(k, column): &(usize, &[f64])| {
             let mut left = column.to_vec();
             residuals.basis.iter().zip(&slopes.column(*k)).for_each(|(own, slope)| add_to(&mut left, -slope, own));
             let variance = selection.target.variance_of(&times(&left, &residuals.values));
             (left, variance)
         };
-        let numbered: Vec<_> = columns.iter().enumerate().collect();
+        let numbered: Vec<_> = columns.into_iter().enumerate().collect();
         let (columns, variances): (Vec<Vec<f64>>, Vec<f64>) = runner.map(&numbered, beside)?.into_iter().unzip();
         let columns = slices(&columns);
 
@@ -118,15 +141,7 @@ impl Dense {
     }
 }
 
-/// Whole columns, from each chunk's part of them.
-fn join(parts: Vec<Vec<Vec<f64>>>, n: usize) -> Vec<Vec<f64>> {
-    let mut columns = Vec::new();
-    parts.into_iter().for_each(|part| append(&mut columns, part, n));
-    columns
-}
-
-/// Adds a chunk's rows to the end of some columns, which will have `n` in all.
-pub fn append(columns: &mut Vec<Vec<f64>>, part: Vec<Vec<f64>>, n: usize) {
-    columns.resize_with(part.len(), || Vec::with_capacity(n));
-    columns.iter_mut().zip(part).for_each(|(column, rows)| column.extend(rows));
+/// Some rows of the lines, along each direction.
+fn rotate(rotation: &Array2<f64>, lines: &[&[f64]], rows: Range<usize>) -> Vec<Vec<f64>> {
+    rotation.dot(&pack(lines, rows)).rows().into_iter().map(|row| row.to_vec()).collect()
 }

@@ -3,6 +3,7 @@
 use super::matrix::Matrix;
 use super::scale::{Scale, Scaled};
 use crate::algebra::add_to;
+use std::borrow::Cow;
 use std::ops::Range;
 
 #[derive(Debug, Clone)]
@@ -32,19 +33,26 @@ pub struct Feature {
 
 impl Source {
     /// The values on some rows. A score reads the `earlier` features on the same rows.
-    pub fn read(&self, matrix: &Matrix, rows: Range<usize>, earlier: &[Scaled]) -> Vec<f64> {
+    pub fn read<'a>(&self, matrix: &Matrix<'a>, rows: Range<usize>, earlier: &[Scaled]) -> Cow<'a, [f64]> {
         match self {
             Self::Column(column) => matrix.read(*column, rows),
-            Self::Count(weights) | Self::Direction(weights) => matrix.weighted_sum(weights, rows),
+            Self::Count(weights) | Self::Direction(weights) => matrix.weighted_sum(weights, rows).into(),
             Self::Score(loadings) => {
                 let mut total = vec![0.0; rows.len()];
                 for loading in loadings {
                     let scaled = &earlier[loading.feature];
                     add_to(&mut total, loading.weight, if loading.even { &scaled.even } else { &scaled.linear });
                 }
-                total
+                total.into()
             }
         }
+    }
+}
+
+impl Feature {
+    /// Whether it reads the caller's matrix alone.
+    pub fn stands_alone(&self) -> bool {
+        !matches!(self.source, Source::Score(_))
     }
 }
 

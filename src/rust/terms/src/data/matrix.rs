@@ -1,6 +1,7 @@
 //! The covariates as the caller holds them: by column, dense or compressed.
 
 use plaft_runner::{require, Result};
+use std::borrow::Cow;
 use std::ops::Range;
 
 #[derive(Debug, Clone, Copy)]
@@ -39,18 +40,15 @@ impl<'a> Matrix<'a> {
         }
     }
 
-    pub(crate) fn read(&self, column: usize, rows: Range<usize>) -> Vec<f64> {
+    pub(crate) fn read(&self, column: usize, rows: Range<usize>) -> Cow<'a, [f64]> {
         if self.compressed.is_none() {
-            return self.values[column * self.rows..][rows].to_vec();
+            return self.values[column * self.rows..][rows].into();
         }
-        self.weighted_sum(&[(column, 1.0)], rows)
+        self.weighted_sum(&[(column, 1.0)], rows).into()
     }
 
     pub(crate) fn read_some(&self, column: usize, rows: &[usize]) -> Vec<f64> {
-        match self.compressed {
-            None => crate::algebra::gather(&self.values[column * self.rows..], rows),
-            Some(_) => crate::algebra::gather(&self.read(column, 0..self.rows), rows),
-        }
+        crate::algebra::gather(&self.read(column, 0..self.rows), rows)
     }
 
     pub(crate) fn weighted_sum(&self, weights: &[(usize, f64)], rows: Range<usize>) -> Vec<f64> {

@@ -1,7 +1,7 @@
 //! A column on two scales: `linear`, which is standardised, and `even`, which first takes a logarithm if the column
 //! has a long tail. Every shape but the line is built on the even scale.
 
-use crate::algebra::{dot, mean};
+use crate::algebra::{mean, totals};
 use crate::tuning::shape::{CONSTANT, EXTRAPOLATION, HEAVY_TAILED, HEAVY_UNIT, SKEWED, SKEWED_UNIT};
 use std::sync::Arc;
 
@@ -17,8 +17,8 @@ impl Standard {
 
     pub fn of(values: &[f64]) -> Self {
         let centre = mean(values);
-        let centred: Vec<f64> = values.iter().map(|value| value - centre).collect();
-        let spread = (dot(&centred, &centred) / values.len() as f64).sqrt();
+        let [squares] = totals([values], |[value]| [(value - centre) * (value - centre)]);
+        let spread = (squares / values.len() as f64).sqrt();
         Self { centre, inverse_spread: if spread > CONSTANT * centre.abs() { spread.recip() } else { 0.0 } }
     }
 
@@ -63,8 +63,10 @@ impl Scale {
             |(low, high): (f64, f64), &x: &f64| (if x < low { x } else { low }, if x > high { x } else { high });
         let (lowest, highest) = values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
         let smooth = standard.inverse_spread > 0.0 && values.iter().any(|&x| x > lowest && x < highest);
-        let moments = |(third, fourth): (f64, f64), z: f64| (third + z * z * z, fourth + z * z * z * z);
-        let (third, fourth) = values.iter().map(|&x| standard.apply(x)).fold((0.0, 0.0), moments);
+        let [third, fourth] = totals([values], |[x]| {
+            let z = standard.apply(x);
+            [z * z * z, z * z * z * z]
+        });
         let (skewness, kurtosis) = (third / values.len() as f64, fourth / values.len() as f64);
         let bend = |origin: f64, share: f64| {
             let distances = values.iter().map(|x| (x - origin).abs()).filter(|&distance| distance > 0.0);
@@ -84,10 +86,15 @@ impl Scale {
         self.bend.is_some()
     }
 
-    pub fn apply(&self, values: &[f64]) -> Scaled {
+    /// The values on the linear scale.
+    pub fn line<'a>(&self, values: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
         let slack = EXTRAPOLATION * (self.highest - self.lowest);
-        let (low, high) = (self.lowest - slack, self.highest + slack);
-        let linear: Arc<Vec<f64>> = Arc::new(values.iter().map(|x| self.standard.apply(x.clamp(low, high))).collect());
+        let (low, high, standard) = (self.lowest - slack, self.highest + slack, self.standard);
+        values.iter().map(move |x| standard.apply(x.clamp(low, high)))
+    }
+
+    pub fn apply(&self, values: &[f64]) -> Scaled {
+        let linear: Arc<Vec<f64>> = Arc::new(self.line(values).collect());
         let even = self.bend.map_or(linear.clone(), |Bend { origin, unit, standard }| {
             let bent = |x: &f64| standard.apply(((x.clamp(self.lowest, self.highest) - origin) / unit).asinh());
             Arc::new(values.iter().map(bent).collect())

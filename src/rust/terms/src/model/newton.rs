@@ -1,13 +1,14 @@
 //! Penalised maximum likelihood, by Newton's method.
 
 use super::family::{Derivatives, Family};
-use crate::algebra::{add_to, combine, cross, dot, dots, factor, gather, slices, solve, some_rows, times};
-use crate::algebra::{Cholesky, Small};
+use crate::algebra::{add_to, chunks, combine, cross, dot, dots, factor, gather, slices, solve, some_rows, times};
+use crate::algebra::{score_and_information, Cholesky, Small};
 use crate::data::sparse::{add_columns, SparseColumn};
 use crate::tuning::newton::*;
 use crate::tuning::size::SEARCH_ROWS;
 use nalgebra::DVector;
 use plaft_runner::{Result, Runner};
+use std::ops::Range;
 
 /// The columns of a regression. Coefficients and penalties are for the dense ones, then the sparse.
 pub struct Basis<'a> {
@@ -32,6 +33,12 @@ pub struct Start {
     pub scale: Option<f64>,
 }
 
+/// The dense columns on some rows.
+struct Sample {
+    rows: Vec<usize>,
+    columns: Vec<Vec<f64>>,
+}
+
 impl Basis<'_> {
     fn margin(&self, coefficients: &[f64], runner: &Runner) -> Result<Vec<f64>> {
         let mut margin = combine(&self.dense, coefficients, self.dense[0].len(), runner)?;
@@ -39,21 +46,36 @@ impl Basis<'_> {
         Ok(margin)
     }
 
-    /// On many rows it is taken from some of them, with the exact diagonal where that is larger. It only steers: the
-    /// score uses every row, so the fit is the same.
-    fn information(&self, curvature: &[f64], runner: &Runner) -> Result<Small> {
-        let n = curvature.len();
+    /// Some of the rows, where there are many.
+    fn sample(&self, runner: &Runner) -> Result<Option<Sample>> {
+        let n = self.dense[0].len();
         if n <= 2 * SEARCH_ROWS || !self.sparse.is_empty() {
-            return cross(&self.dense, &self.dense, curvature, runner);
+            return Ok(None);
         }
         let rows = some_rows(n, SEARCH_ROWS);
-        let square = |column: &[f64]| column.iter().zip(curvature).map(|(x, c)| x * x * c).sum::<f64>();
-        let parts = runner.map(&self.dense, |column| (gather(column, &rows), square(column)))?;
-        let (some, exact): (Vec<Vec<f64>>, Vec<f64>) = parts.into_iter().unzip();
-        let mut information = cross(&slices(&some), &slices(&some), &gather(curvature, &rows), runner)?;
-        information *= n as f64 / SEARCH_ROWS as f64;
+        Ok(Some(Sample { columns: runner.map(&self.dense, |column| gather(column, &rows))?, rows }))
+    }
+
+    /// The dense columns' scores and information. With a sample the information is taken from that, with the exact
+    /// diagonal where it is larger. It only steers: the scores use every row, so the fit is the same.
+    fn expansion(&self, at: &Derivatives, sample: Option<&Sample>, runner: &Runner) -> Result<(Vec<f64>, Small)> {
+        let Derivatives { score, curvature } = at;
+        let Some(Sample { rows, columns }) = sample else {
+            return Ok((dots(&self.dense, score, runner)?, cross(&self.dense, &self.dense, curvature, runner)?));
+        };
+        let part = |rows: &Range<usize>| -> (Vec<f64>, Vec<f64>) {
+            let (score, curvature) = (&score[rows.clone()], &curvature[rows.clone()]);
+            self.dense.iter().map(|column| score_and_information(&column[rows.clone()], score, curvature)).unzip()
+        };
+        let (mut scores, mut exact) = (vec![0.0; columns.len()], vec![0.0; columns.len()]);
+        runner.for_each(&chunks(score.len()), part, |_, part| {
+            add_to(&mut scores, 1.0, &part.0);
+            add_to(&mut exact, 1.0, &part.1);
+        })?;
+        let mut information = cross(&slices(columns), &slices(columns), &gather(curvature, rows), runner)?;
+        information *= score.len() as f64 / rows.len() as f64;
         information.set_diagonal(&information.diagonal().sup(&DVector::from(exact)));
-        Ok(information)
+        Ok((scores, information))
     }
 
     /// Solves for the sparse part by conjugate gradients, with the dense part eliminated, and then for the dense.
@@ -130,6 +152,7 @@ pub fn fit(
     coefficients.resize(width, 0.0);
     let mut margin = basis.margin(&coefficients, runner)?;
     let mut scale = start.scale.map_or_else(|| family.rescale(&margin, None, runner), Ok)?;
+    let sample = basis.sample(runner)?;
     for steps in 1.. {
         let before = scale;
         let line;
@@ -142,9 +165,8 @@ pub fn fit(
         let derivatives = family.derivatives(&margin, scale, runner)?;
         let prior = |j: usize| if j == 0 { TINY * TINY } else { WEAK_PRIOR } / (scale * scale);
         let precision: Vec<f64> = (0..width).map(|j| penalty.get(j).unwrap_or(&0.0) + prior(j)).collect();
-        let mut information = basis.information(&derivatives.curvature, runner)?;
+        let (mut gradient, mut information) = basis.expansion(&derivatives, sample.as_ref(), runner)?;
         information.set_diagonal(&(information.diagonal() + DVector::from_column_slice(&precision[..k])));
-        let mut gradient = dots(&basis.dense, &derivatives.score, runner)?;
         gradient.extend(basis.sparse.iter().map(|column| column.total(|row| derivatives.score[row])));
         add_to(&mut gradient, -1.0, &times(&precision, &coefficients));
 

@@ -39,12 +39,22 @@ impl Predictor {
     /// In the response's own unit, or as log odds. The forced columns are taken to be zero.
     pub fn predict(&self, x: &Matrix, runner: &Runner) -> Result<Vec<f64>> {
         require(x.columns == self.width, "new rows have other columns than the model was trained on")?;
-        let wanted = features_of(self.terms.iter().map(|(term, _)| term));
+        // Most terms are lines, which need no column of their own.
+        let (lines, others): (Vec<_>, Vec<_>) = self
+            .terms
+            .iter()
+            .partition(|(term, _)| term.is_linear() && self.features[term.0[0].feature].stands_alone());
+        let wanted = features_of(others.iter().map(|(term, _)| term));
         by_rows(x.rows, runner, |rows| {
-            let features = evaluate(&self.features, &wanted, x, rows.clone());
-            let mut total = x.weighted_sum(&self.sparse, rows);
+            let mut total = x.weighted_sum(&self.sparse, rows.clone());
             total.iter_mut().for_each(|value| *value += self.intercept);
-            self.terms.iter().for_each(|(term, weight)| add_to(&mut total, *weight, &term.values(&features)));
+            for (term, weight) in &lines {
+                let Feature { source, scale } = &self.features[term.0[0].feature];
+                let values = source.read(x, rows.clone(), &[]);
+                total.iter_mut().zip(scale.line(&values)).for_each(|(total, value)| *total += weight * value);
+            }
+            let features = evaluate(&self.features, &wanted, x, rows);
+            others.iter().for_each(|(term, weight)| add_to(&mut total, *weight, &term.values(&features)));
             total
         })
     }

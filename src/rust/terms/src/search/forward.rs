@@ -2,7 +2,7 @@
 
 use super::pool::Pool;
 use super::selection::Selection;
-use crate::algebra::{add_to, combine, cross, dot, dots, largest, solve, times};
+use crate::algebra::{add_to, combine, cross, dots, largest, score_and_information, solve, times};
 use crate::tuning::search::REDUNDANT;
 use plaft_runner::{Result, Runner};
 
@@ -24,8 +24,8 @@ pub fn forward(
     // Each candidate's regression on the basis, the information that it has left beside it, and its score.
     let overlap = cross(basis, candidates, curvature, runner)?;
     let slopes = fit.information.solve(&overlap);
-    let own = runner.map(candidates, |column| (dot(&times(column, curvature), column), dot(column, &residual)))?;
-    let (whole, mut scores): (Vec<f64>, Vec<f64>) = own.into_iter().unzip();
+    let own = runner.map(candidates, |column| score_and_information(column, &residual, curvature))?;
+    let (mut scores, whole): (Vec<f64>, Vec<f64>) = own.into_iter().unzip();
     let mut left: Vec<f64> = (0..whole.len()).map(|j| whole[j] - overlap.column(j).dot(&slopes.column(j))).collect();
 
     // Each term added leaves a direction of unit information, and every candidate's loading on it.

@@ -59,7 +59,7 @@ impl<'a> Pool<'a> {
         let read = |source: &Source| {
             let values = match source {
                 Source::Column(column) => self.x.read_some(*column, self.rows),
-                Source::Score(_) => source.read(self.x, 0..self.rows.len(), &self.scaled),
+                Source::Score(_) => source.read(self.x, 0..self.rows.len(), &self.scaled).into_owned(),
                 _ => gather(&source.read(self.x, 0..self.x.rows, &[]), self.rows),
             };
             let scale = Scale::of(&values);
