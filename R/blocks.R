@@ -83,24 +83,26 @@ pair_blocks <- function(count) {
 }
 
 #' The subjects that a block scores: those of its first half-fold, then those of its second.
-#' @param block List with `halves`, and `half`, each subject's half-fold.
+#' @param block List from `split_blocks()`.
 #' @noRd
-held_out <- function(block) c(which(block$half == block$halves[1L]), which(block$half == block$halves[2L]))
+held_out <- function(block) unlist(block$in_half[block$halves])
 
 #' The subjects that a block's learners see.
-#' @param block List with `halves`, and `half`, each subject's half-fold.
+#' @param block List from `split_blocks()`.
 #' @noRd
-training <- function(block) which(block$half != block$halves[1L] & block$half != block$halves[2L])
+training <- function(block) seq_along(block$half)[-held_out(block)]
 
-#' All the blocks of one split, ready to be run as tasks. Draws from the generator.
+#' All the blocks of one split, ready to be run as tasks. They share each subject's `half` and the subjects `in_half` each.
+#' Draws from the generator.
 #' @param cohort List from `build_cohort()`.
 #' @param folds List from `read_folds()`.
 #' @param suffix String that ends each label.
 #' @noRd
 split_blocks <- function(cohort, folds, suffix = "") {
   half <- folds$half %||% deal(folds$count, cohort$cluster, cbind(cohort$status, exposure_groups(cohort)))
+  dealt <- list(half = half, in_half = lapply(seq_len(folds$count), function(own) which(half == own)))
   lapply(pair_blocks(folds$count), function(block) {
-    block <- c(block, list(half = half, label = paste0("block ", block$number, suffix), seed = draw_seeds(1L)))
+    block <- c(block, dealt, list(label = paste0("block ", block$number, suffix), seed = draw_seeds(1L)))
     train <- training(block)
     constant <- names(which(apply(cohort$factors$base[train, , drop = FALSE], 2L, is_constant)))
     if (sum(cohort$status[train]) < 2 || length(constant) > 0L) {

@@ -15,15 +15,17 @@ glance_rows <- 50L
 check_no_copies <- function(columns, cohort) {
   order <- order(cohort$y)
   rising <- order[!duplicated(cohort$y[order])]
+  glance <- spread_over(rising, glance_rows)
   bound <- log(copy_chance / length(columns))
+  groups <- list(events = which(cohort$status == 1), others = which(cohort$status == 0))
   copied <- lapply(columns, function(column) {
     parts <- if (is.matrix(column)) asplit(column, 2L) else list(column)
     some <- function(chance, ...) any(vapply(parts, chance, 1, ...) < bound)
-    if (some(time_copy_chance, y = cohort$y, rising = rising)) {
+    if (some(time_copy_chance, y = cohort$y, rising = rising, glance = glance)) {
       "the time"
-    } else if (some(status_copy_chance, status = cohort$status)) {
+    } else if (some(status_copy_chance, groups = groups)) {
       "the status"
-    } else if (anyNA(column) && status_copy_chance(is_missing(column) + 0, cohort$status) < bound) {
+    } else if (anyNA(column) && status_copy_chance(is_missing(column) + 0, groups) < bound) {
       "the status, by where it is missing"
     }
   })
@@ -52,8 +54,9 @@ is_coded <- function(values) {
 #' @param values Numeric vector or factor.
 #' @param y Numeric vector.
 #' @param rising Integer vector: a row at each distinct time, in order.
+#' @param glance Integer vector, a few of those.
 #' @noRd
-time_copy_chance <- function(values, y, rising) {
+time_copy_chance <- function(values, y, rising, glance) {
   coded <- is_coded(values)
   values <- as.vector(unclass(values))
   unbroken <- function(rows) {
@@ -61,7 +64,7 @@ time_copy_chance <- function(values, y, rising) {
     if (coded) !anyDuplicated(rle(seen)$values) else !is.unsorted(seen) || !is.unsorted(-seen)
   }
   # Nearly every column fails on a few rows.
-  if (!unbroken(spread_over(rising, glance_rows)) || !unbroken(rising) || sum(!is.na(values)) < least_rows_apart) {
+  if (!unbroken(glance) || !unbroken(rising) || sum(!is.na(values)) < least_rows_apart) {
     return(0)
   }
   y <- y[!is.na(values)]
@@ -84,16 +87,15 @@ time_copy_chance <- function(values, y, rising) {
 
 #' The log chance that an unrelated column would part events from censorings, if this one does, and otherwise 0.
 #' @param values Numeric vector or factor.
-#' @param status Numeric vector.
+#' @param groups List of two integer vectors: the rows of the `events`, and the `others`.
 #' @noRd
-status_copy_chance <- function(values, status) {
-  seen <- as.vector(unclass(values))
-  if (anyNA(seen)) {
-    status <- status[!is.na(seen)]
-    seen <- seen[!is.na(seen)]
+status_copy_chance <- function(values, groups) {
+  seen <- function(rows) {
+    own <- as.vector(unclass(values))[rows]
+    if (anyNA(own)) own[!is.na(own)] else own
   }
-  events <- seen[status == 1]
-  others <- seen[status == 0]
+  events <- seen(groups$events)
+  others <- seen(groups$others)
   if (length(events) == 0L || length(others) == 0L) {
     return(0)
   }

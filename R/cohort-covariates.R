@@ -78,6 +78,9 @@ stored_width <- function(column) {
 #' @noRd
 constant_columns <- function(values) {
   vapply(seq_len(ncol(values)), function(k) {
+    if (!is_sparse(values) && values[1L, k] != values[nrow(values), k]) {
+      return(FALSE)
+    }
     column <- if (is_sparse(values)) stored_column(values, k)$values else values[, k]
     is_constant(if (length(column) < nrow(values)) c(column, 0) else column)
   }, NA)
@@ -109,7 +112,8 @@ fill_missing <- function(column) {
 #' @param rows Integer vector of positions in the data.
 #' @noRd
 check_not_identifier <- function(column, label, rows) {
-  if (!is.numeric(column) || is.matrix(column) || anyNA(column) || any(column != round(column))) {
+  whole <- function(values) all(values == round(values))
+  if (!is.numeric(column) || is.matrix(column) || anyNA(column) || !whole(column[1L]) || !whole(column)) {
     return(invisible())
   }
   suspect <- diff(range(column)) < 3 * length(column) || grepl(

@@ -21,15 +21,18 @@ core_response <- function(response) {
 }
 
 #' A search for terms, as the core takes it.
-#' @param train List, a learner's training data.
+#' @param train List, a learner's training data, or that of its `prepare`.
 #' @param responses List of lists for `core_response()`.
 #' @param offset Logical: whether the forced columns stay in the final models.
 #' @noRd
 core_search <- function(train, responses, offset = FALSE) {
   factors <- train$factors %||% rep(NA, ncol(train$x))
+  rows <- train[intersect(c("x", "subjects"), names(train))]
+  # The core would expand the rows that it takes.
+  if (is_sparse(rows$x) && !is.null(rows$subjects)) rows <- list(x = rows$x[rows$subjects, , drop = FALSE])
   list(
-    x = core_matrix(train$x), responses = lapply(responses, core_response), weights = as.double(train$weights),
-    offset = offset, cluster = match(train$cluster, train$cluster),
+    x = core_matrix(rows$x), subjects = rows$subjects, responses = lapply(responses, core_response),
+    weights = as.double(train$weights), offset = offset, cluster = match(train$cluster, train$cluster),
     factors = match(factors, factors[!is.na(factors)], nomatch = 0L)
   )
 }

@@ -58,7 +58,7 @@ solve_corrections <- function(blocks, corrections, cohort, control) {
 #' @param cohort List from `build_cohort()`.
 #' @noRd
 scored_rows <- function(block, cohort) {
-  first <- if (!block$triangle) sum(block$half == block$halves[1L])
+  first <- if (!block$triangle) length(block$in_half[[block$halves[1L]]])
   core_rows(cohort, held_out(block), block$ell, block$m, block$stratum, first)
 }
 

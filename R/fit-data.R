@@ -52,8 +52,12 @@ checksum <- function(column, probe) {
     spelt <- vapply(enc2utf8(labels), function(label) probe_sum(as.integer(charToRaw(label))), 1)
     column <- replace(spelt, is.na(labels), NA)[match(as.character(column), labels)]
   }
-  gaps <- which(!is.finite(column))
   values <- as.double(column)
+  size <- sum(abs(values))
+  if (is.finite(size)) {
+    return(c(probe_sum(values, probe), size))
+  }
+  gaps <- which(!is.finite(values))
   values[gaps] <- 0
   size <- sum(abs(values))
   values[gaps] <- pi * (size / length(values) + 1)

@@ -1,6 +1,6 @@
 # The first stage of a block: m, the mean exposure, and ell, the mean log time.
 
-# Learners may prepare as many blocks at once as have this many covariate values between them: 160 MB if dense.
+# Learners may prepare as many blocks at once as have this many covariate values between them: 160 MB if they copy all.
 prepared_values <- 2e7
 
 # With fewer blocks at once, threads would stand idle at the end of each group. Such large blocks keep them busy alone.
@@ -27,7 +27,7 @@ map_means <- function(blocks, shared, each) {
     tasks <- lapply(blocks, function(block) means_task(shared$cohort, training(block), learners, block$label, threads))
     finishes <- list()
     on.exit(for (finish in finishes) finish())
-    for (role in roles[!duplicated(prepares)]) finishes <- c(finishes, prepare_learner(learners, role, tasks))
+    for (role in roles[!duplicated(prepares)]) finishes <- c(finishes, prepare_learner(learners, role, tasks, x))
     each(Map(function(block, task) c(block, list(task = task)), blocks, tasks), fit_means)
   }
   do.call(c, unname(lapply(split(blocks, (seq_along(blocks) - 1L) %/% at_once), together)))
@@ -42,6 +42,8 @@ map_means <- function(blocks, shared, each) {
 fit_means <- function(block, shared, threads) {
   cohort <- shared$cohort
   task <- block$task %||% means_task(cohort, training(block), shared$learners, block$label, threads)
+  # A prepared task outlives its block, and what the learners left in it need not.
+  on.exit(rm(list = names(task$joint$memo), envir = task$joint$memo))
   means <- predict_means(cohort, task, shared$learners)
   if (shared$control$pairs == "similar") {
     size <- comparable_size(cohort, means$ell)
@@ -50,7 +52,8 @@ fit_means <- function(block, shared, threads) {
   means[names(means) != "base"]
 }
 
-#' The training list that the exposure, outcome and slope learners share.
+#' The training list that the exposure, outcome and slope learners share, with its `subjects` and as yet no `x`. Copies
+#' of `x` for many blocks at once would cost R a full garbage collection, a third of a small fit's time.
 #' @param cohort List from `build_cohort()`.
 #' @param train Integer vector of the subjects to learn from.
 #' @param learners A `plaft_learners`.
@@ -59,12 +62,12 @@ fit_means <- function(block, shared, threads) {
 #' @noRd
 means_task <- function(cohort, train, learners, label, threads) {
   factors <- cohort$factors
-  task <- new_task(cohort, train, cohort$covariates[train, , drop = FALSE], label, threads, cohort$large_factors)
+  task <- c(new_task(cohort, train, NULL, label, threads, cohort$large_factors), list(subjects = train))
   bases <- lapply(seq_len(ncol(factors$base)), function(k) exposure_coding(factors$base[train, k]))
   outcome <- list(y = cohort$y[train], status = cohort$status[train])
   outcome$entry <- cohort$entry[train]
   exposure <- centre_modified(cohort$exposure, cohort)[train, , drop = FALSE]
-  offset <- learners$offset && ncol(task$x) > 0L
+  offset <- learners$offset && ncol(cohort$covariates) > 0L
   task$joint <- c(outcome, list(bases = bases, exposure = exposure, offset = offset, memo = new.env()))
   task
 }
@@ -74,6 +77,8 @@ means_task <- function(cohort, train, learners, label, threads) {
 #' @param learners A `plaft_learners`.
 #' @noRd
 predict_means <- function(cohort, task, learners) {
+  task$x <- task$joint$covariates <- cohort$covariates[task$subjects, , drop = FALSE]
+  task$subjects <- NULL
   factors <- cohort$factors
   bases <- task$joint$bases
   outcome <- task$joint[intersect(c("y", "status", "entry"), names(task$joint))]

@@ -58,17 +58,27 @@ riesz_features <- function(block, cohort, train, others, riesz_on) {
   x
 }
 
-#' A basis of the natural cubic splines with four knots. `splines::ns()` would be a twentieth of a small fit's time.
+#' An orthonormal basis of the natural cubic splines with four knots, with zeros for what too few distinct values cannot
+#' span. `splines::ns()` would be a twentieth of a small fit's time.
 #' @param x Numeric vector.
 #' @param knots Numeric vector of length 4, increasing.
 #' @noRd
 natural_spline <- function(x, knots) {
-  cubes <- lapply(knots, function(knot) {
+  cube <- function(knot) {
     beyond <- pmax.int(x - knot, 0)
     beyond * beyond * beyond
-  })
-  bends <- lapply(1:3, function(k) (cubes[[k]] - cubes[[4L]]) / (knots[4L] - knots[k]))
-  basis <- cbind(x, bends[[1L]] - bends[[3L]], bends[[2L]] - bends[[3L]])
+  }
+  last <- cube(knots[4L])
+  bend <- function(k) (cube(knots[k]) - last) / (knots[4L] - knots[k])
+  third <- bend(3L)
   # As they stand the columns are nearly alike, and a ridge penalty would shrink their differences away.
-  qr.Q(qr(basis - by_column(colMeans(basis), basis)))
+  basis <- list()
+  for (column in list(x, bend(1L) - third, bend(2L) - third)) {
+    column <- column - sum(column) / length(column)
+    whole <- drop(crossprod(column))
+    for (earlier in basis) column <- column - drop(crossprod(earlier, column)) * earlier
+    left <- drop(crossprod(column))
+    basis <- c(basis, list(column * if (left > .Machine$double.eps * whole) 1 / sqrt(left) else 0))
+  }
+  do.call(cbind, basis)
 }

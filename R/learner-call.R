@@ -3,7 +3,7 @@
 #' The part of a learner's training list that does not depend on the role.
 #' @param cohort List from `build_cohort()`.
 #' @param train Integer vector of subjects.
-#' @param x Numeric matrix or `dgCMatrix` of their features.
+#' @param x `NULL`, or a numeric matrix or `dgCMatrix` of their features.
 #' @param label String that names the block in errors.
 #' @param threads Integer.
 #' @param factors `NULL`, or a character vector with the large factor of each column.
@@ -43,11 +43,13 @@ train_learner <- function(learners, role, task) {
 #' Calls the `prepare` of a role's learner. Returns what ends its work, if that is a function.
 #' @param learners A `plaft_learners`.
 #' @param role String.
-#' @param tasks List of training lists.
+#' @param tasks List of lists from `means_task()`.
+#' @param x Numeric matrix or `dgCMatrix`, the covariates of all subjects.
 #' @noRd
-prepare_learner <- function(learners, role, tasks) {
+prepare_learner <- function(learners, role, tasks, x) {
   learner <- learners[[role]]
-  finish <- blaming(learner$prepare(lapply(tasks, served, learner)), blamer(learner, role, "its preparation"))
+  trains <- lapply(tasks, replace, "x", served(list(x = x), learner))
+  finish <- blaming(learner$prepare(trains), blamer(learner, role, "its preparation"))
   if (is.function(finish)) finish
 }
 

@@ -31,7 +31,7 @@ fit_glmnet <- function(train, settings) {
   spread <- stats::sd(train$y)
   y <- if (binary) train$y else (train$y - centre) / spread
   # glmnet refuses a single column, and ignores a constant one.
-  features <- function(x) cbind(x[, varying, drop = FALSE], 0)
+  features <- function(x) cbind(if (length(varying) < ncol(x)) x[, varying, drop = FALSE] else x, 0)
   x <- features(train$x)
   path <- function(rows, lambda) {
     fit <- function() {

@@ -82,7 +82,7 @@ joint_terms <- function(train) {
   if (!identical(joint$memo$terms$seen, seen)) {
     started <- joint$memo$search
     joint$memo$search <- NULL
-    found <- if (identical(started$seen, seen)) started$finish()
+    found <- if (identical(list(x = joint$covariates, weights = started$weights), seen)) started$finish()
     joint$memo$busy <- found$busy
     models <- found$models %||% core_learn_terms(joint_search(train), train$threads)
     slopes <- models[[length(models)]]$slopes
@@ -107,7 +107,7 @@ joint_search <- function(train) {
 prepare_terms <- function(trains) {
   running <- core_start_searches(lapply(trains, joint_search), trains[[1L]]$threads)
   note <- function(train, position) {
-    train$joint$memo$search <- list(seen = train[c("x", "weights")], finish = function() running$finish(position))
+    train$joint$memo$search <- list(weights = train$weights, finish = function() running$finish(position))
   }
   Map(note, trains, seq_along(trains))
   running$stop

@@ -26,8 +26,9 @@ all_roles <- c(learner_roles, "slope")
 #'   list with `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns` selected.
 #'   It costs nothing unless you call it.
 #' * `joint` (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
-#'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrix `exposure`; the log time `y`, its
-#'   `status` and any `entry`; whether there is an `offset`; and `memo`, an environment that lasts as long as the block.
+#'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrices `exposure` and `covariates`; the log
+#'   time `y`, its `status` and any `entry`; whether there is an `offset`; and `memo`, an environment that lasts as long
+#'   as the block.
 #' * `location` (event and censoring): each row's predicted log time given its exposure and covariates.
 #'
 #' | Role | `x` | `y`, `status` | Predict |
@@ -55,9 +56,10 @@ all_roles <- c(learner_roles, "slope")
 #'   and censoring roles. The outcome's learner then need only be right up to a constant, an event curve up to a factor,
 #'   and the censoring learner is not called.
 #' @param prepare `NULL`, or a function that can start work on several blocks at once. It receives a list of their
-#'   training lists, without a role or a response, and leaves what it likes in each `joint$memo`. It returns `NULL`, or
-#'   a function to be called when those blocks are done or the fit is stopped. It only saves time: `fit` must give the
-#'   same without it. It is called for cohorts of moderate size, with several `threads` and no parallel plan, if the
+#'   training lists, without a role or a response. So that no rows are copied, `x` there has every subject, and
+#'   `subjects` gives the block's training rows in it. It leaves what it likes in each `joint$memo`, and returns `NULL`,
+#'   or a function to be called when those blocks are done or the fit is stopped. It only saves time: `fit` must give
+#'   the same without it. It is called for cohorts of moderate size, with several `threads` and no parallel plan, if the
 #'   exposure, outcome and slope learners all have one.
 #' @return A list of class `plaft_learner`, to pass to [plaft_learners()].
 #' @examples

@@ -146,4 +146,6 @@ test_that("the Riesz regressions' curve spans the natural splines", {
   knots <- c(-1, 0.2, 0.5, 2)
   reference <- splines::ns(x, knots = knots[2:3], Boundary.knots = knots[-(2:3)])
   expect_near(residuals(lm(reference ~ natural_spline(x, knots))), numeric(120), 1e-10)
+  expect_near(crossprod(cbind(natural_spline(x, knots), 1)), diag(c(1, 1, 1, 40)), 1e-10)
+  expect_near(crossprod(natural_spline(rep(c(-1, 0.5, 2), 5), knots)), diag(c(1, 1, 0)), 1e-10)
 })

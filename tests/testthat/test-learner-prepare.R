@@ -16,7 +16,7 @@ logging_learner <- function(log, fails = FALSE) {
   }
   prepare <- function(trains) {
     note(paste("prepare", length(trains)))
-    for (train in trains) train$joint$memo$x <- train$x
+    for (train in trains) train$joint$memo$x <- train$x[train$subjects, ]
     function() note("finish")
   }
   plaft_learner("logging", c("exposure", "outcome"), fit, prepare = prepare)

@@ -57,6 +57,7 @@ impl HeldResponse {
 /// Keeps what a `Task` borrows.
 pub struct HeldTask {
     x: HeldMatrix,
+    subjects: Option<Vec<usize>>,
     responses: Vec<HeldResponse>,
     weights: Robj,
     factors: Vec<usize>,
@@ -71,6 +72,7 @@ impl HeldTask {
         let responses = list(&field(&task, "responses")?)?;
         Ok(Self {
             x: HeldMatrix::new(&list(&field(&task, "x")?)?)?,
+            subjects: optional(&task, "subjects").map(|subjects| indices(&subjects)).transpose()?,
             responses: responses.values().map(|response| HeldResponse::new(&response)).collect::<Result<_>>()?,
             weights: field(&task, "weights")?,
             factors: integers(&field(&task, "factors")?)?.iter().map(|&factor| factor as usize).collect(),
@@ -82,6 +84,7 @@ impl HeldTask {
     pub fn view(&self) -> Result<Task<'_>> {
         Ok(Task {
             x: self.x.view()?,
+            subjects: self.subjects.as_deref(),
             factors: &self.factors,
             weights: doubles(&self.weights)?,
             clusters: &self.clusters,

@@ -22,6 +22,7 @@ use crate::whole::Whole;
 use plaft_runner::{require, Result, Runner};
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Response<'a> {
     pub kind: Kind,
     pub y: &'a [f64],
@@ -34,8 +35,11 @@ pub struct Response<'a> {
     pub keeps_forced: bool,
 }
 
+#[derive(Clone)]
 pub struct Task<'a> {
     pub x: Matrix<'a>,
+    /// Where the task is about only some rows of a dense `x`, their positions.
+    pub subjects: Option<&'a [usize]>,
     /// For each column, the number of the large factor whose level it marks, or zero.
     pub factors: &'a [usize],
     pub weights: &'a [f64],
@@ -51,6 +55,11 @@ pub struct Learned {
 }
 
 pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
+    if let Some(subjects) = task.subjects {
+        let values = task.x.take(subjects)?;
+        let x = Matrix::dense(subjects.len(), task.x.columns, &values)?;
+        return learn(&Task { x, subjects: None, ..task.clone() }, runner);
+    }
     let n = task.x.rows;
     let lengths = task.responses.iter().flat_map(|response| response.forced.iter().chain([&response.y]));
     let even =

@@ -18,7 +18,7 @@ fn fitted(x: Matrix, y: &[f64], runner: &Runner) -> Result<Learned, Error> {
     let (factors, weights, clusters) = (vec![0; x.columns], vec![1.0; N], (0..N).collect::<Vec<_>>());
     let responses =
         vec![Response { kind: Kind::Normal, y, status: None, entry: None, forced: Vec::new(), keeps_forced: false }];
-    learn(&Task { x, factors: &factors, weights: &weights, clusters: &clusters, responses }, runner)
+    learn(&Task { x, subjects: None, factors: &factors, weights: &weights, clusters: &clusters, responses }, runner)
         .map(|mut all| all.remove(0))
 }
 

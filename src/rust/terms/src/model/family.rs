@@ -37,8 +37,9 @@ pub struct Derivatives {
     pub curvature: Vec<f64>,
 }
 
+/// It only enters sums, where `ln_1p()` would add time and no accuracy.
 fn softplus(x: f64) -> f64 {
-    x.max(0.0) + (-x.abs()).exp().ln_1p()
+    x.max(0.0) + (1.0 + (-x.abs()).exp()).ln()
 }
 
 fn logistic(x: f64) -> f64 {
