@@ -92,8 +92,8 @@ held_out <- function(block) unlist(block$in_half[block$halves])
 #' @noRd
 training <- function(block) seq_along(block$half)[-held_out(block)]
 
-#' All the blocks of one split, ready to be run as tasks. They share each subject's `half` and the subjects `in_half` each.
-#' Draws from the generator.
+#' All the blocks of one split, ready to be run as tasks. They share each subject's `half`, and the subjects `in_half`
+#' each. Draws from the generator.
 #' @param cohort List from `build_cohort()`.
 #' @param folds List from `read_folds()`.
 #' @param suffix String that ends each label.

@@ -13,6 +13,10 @@ rust_shares_at_risk <- function(data, smoothing, beta, engine) .Call(wrap__rust_
 
 rust_phi <- function(data, event, censoring, settings, engine) .Call(wrap__rust_phi, data, event, censoring, settings, engine)
 
+rust_hazard_jumps <- function(data, of_censoring, engine) .Call(wrap__rust_hazard_jumps, data, of_censoring, engine)
+
+rust_cut_groups <- function(data, engine) .Call(wrap__rust_cut_groups, data, engine)
+
 rust_learn_terms <- function(task, engine) .Call(wrap__rust_learn_terms, task, engine)
 
 rust_start_searches <- function(tasks, engine) .Call(wrap__rust_start_searches, tasks, engine)
@@ -28,9 +32,5 @@ rust_likelihood <- function(response, weights, margin, scale, engine) .Call(wrap
 rust_patterned_columns <- function(x, known, open, fit, engine) .Call(wrap__rust_patterned_columns, x, known, open, fit, engine)
 
 rust_score_statistics <- function(x, score, engine) .Call(wrap__rust_score_statistics, x, score, engine)
-
-rust_hazard_jumps <- function(data, of_censoring, engine) .Call(wrap__rust_hazard_jumps, data, of_censoring, engine)
-
-rust_cut_groups <- function(data, engine) .Call(wrap__rust_cut_groups, data, engine)
 
 # nolint end

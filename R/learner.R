@@ -26,9 +26,9 @@ all_roles <- c(learner_roles, "slope")
 #'   list with `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns` selected.
 #'   It costs nothing unless you call it.
 #' * `joint` (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
-#'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrices `exposure` and `covariates`; the log
-#'   time `y`, its `status` and any `entry`; whether there is an `offset`; and `memo`, an environment that lasts as long
-#'   as the block.
+#'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrices `exposure` and `covariates`; the
+#'   log time `y`, its `status` and any `entry`; whether there is an `offset`; and `memo`, an environment that is
+#'   emptied when the block's means are done.
 #' * `location` (event and censoring): each row's predicted log time given its exposure and covariates.
 #'
 #' | Role | `x` | `y`, `status` | Predict |

@@ -1,7 +1,7 @@
 //! Threads that help a caller with short pieces of work.
 //!
-//! A fit makes hundreds of calls of a millisecond or two. On a virtual machine a new thread can take longer than that to
-//! start, and now and then so can a sleeping one. So helpers stay between calls, and nobody waits for one that comes
+//! A fit makes hundreds of calls of a millisecond or two. On a virtual machine a new thread can take longer than that
+//! to start, and now and then so can a sleeping one. So helpers stay between calls, and nobody waits for one that comes
 //! late. rayon's scopes wait for every thread, its global pool hangs in a forked child, and its threads never leave.
 
 use crate::{Error, Result};

@@ -53,6 +53,9 @@ pub mod search {
     pub const PLAUSIBLE_PRODUCT: f64 = 0.25;
     /// A term with less than this share of its variance left beside the chosen ones is as good as in.
     pub const REDUNDANT: f64 = 0.01;
+    /// Of terms whose gains are within this share of each other, the first is taken. Two levels of a factor tie once
+    /// the rest are in, and rounding, which differs between machines and units, must not decide.
+    pub const TIED: f64 = 1e-6;
     /// The most columns with no effect as yet that are tried for waves, and for products with each other. These bound
     /// the time.
     pub const WAVY_COLUMNS: usize = 200;

@@ -3,7 +3,7 @@
 use super::pool::Pool;
 use super::selection::Selection;
 use crate::algebra::{add_to, combine, cross, dots, largest, score_and_information, solve, times};
-use crate::tuning::search::REDUNDANT;
+use crate::tuning::search::{REDUNDANT, TIED};
 use plaft_runner::{Result, Runner};
 
 /// The positions of the candidates to add to a selection, in order, `most` at most.
@@ -32,7 +32,9 @@ pub fn forward(
     let (mut added, mut directions) = (Vec::new(), Vec::<(Vec<f64>, Vec<f64>)>::new());
     while added.len() < most {
         let gain = |j: usize| if left[j] > REDUNDANT * whole[j] { scores[j] * scores[j] / left[j] } else { 0.0 };
-        let Some(best) = largest((0..costs.len()).map(|j| gain(j) - costs[j])) else { break };
+        let surplus = |j: usize| gain(j) - costs[j];
+        let Some(best) = largest((0..costs.len()).map(surplus)) else { break };
+        let best = (0..best).find(|&j| surplus(j) >= surplus(best) - TIED * gain(best)).unwrap_or(best);
         let (gain, cost) = (gain(best), std::mem::replace(&mut costs[best], f64::INFINITY));
         if gain <= cost {
             break;
