@@ -79,3 +79,23 @@ test_that("a search outlives R's own copy of its data, and is refused once it is
   running$stop()
   expect_refusal(running$finish(4L), "internal", "stopped")
 })
+
+test_that("a prepared search is of its own subjects, and serves only the covariates that the block gave", {
+  withr::local_seed(1)
+  x <- cbind(a = rnorm(600), b = rnorm(600))
+  subjects <- seq(1L, 600L, by = 2L)
+  exposure <- rnorm(300)
+  slope_found <- function(covariates) {
+    joint <- list(bases = list(), exposure = cbind(exposure), offset = TRUE, status = rep(1, 300), memo = new.env())
+    joint$y <- 2 * exposure + 3 * x[subjects, "a"] + rnorm(300, sd = 0.01)
+    train <- list(x = x, weights = rep(1, 300), cluster = 1:300, threads = 2L, joint = joint)
+    withr::defer(finish())
+    finish <- prepare_terms(list(c(train, list(subjects = subjects))))
+    # A search that starts after this finds another slope.
+    train$joint$y <- joint$y + exposure
+    train$joint$covariates <- x[subjects, ]
+    joint_terms(replace(train, "x", list(covariates)))$slopes
+  }
+  expect_near(slope_found(x[subjects, ]), 2, 0.005)
+  expect_near(slope_found(x[subjects, 2:1]), 3, 0.005)
+})

@@ -163,3 +163,11 @@ test_that("a jump between two close values at the end of a column's range is not
   predicted <- plaft_terms()$fit(terms_task(z, y))(list(x = cbind(c(2.001, 2.3))))
   expect_near(predicted, c(4, 4.3), 1)
 })
+
+test_that("on many more rows than the search sees, lines and other terms are fitted on all of them", {
+  withr::local_seed(1)
+  z <- cbind(matrix(rnorm(1e5), 25000), matrix(rbinom(5e4, 1, 0.5), 25000))
+  y <- z[, 1] + 0.01 * z[, 2] + z[, 5] + z[, 6] + 2 * z[, 5] * z[, 6] + rnorm(25000)
+  model <- core_learn_terms(core_search(terms_task(z, y), list(list(y = y))), 2L)[[1]]
+  expect_near(core_predict_terms(model, z, 2L), unname(fitted(lm(y ~ z + z[, 5]:z[, 6]))), 0.002)
+})
