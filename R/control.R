@@ -24,8 +24,9 @@
 #' @param pairs `NULL` or a string. `"similar"` compares a subject only with those whose predicted exposure and log time
 #'   are like its own, which guards against errors whose law varies with the covariates. `"all"` is the paper's
 #'   equation.
-#' @param rank_weights `NULL` or a string: `"gehan"`, `"prentice"` or `"logrank"`. They differ in precision, as the
-#'   tests of those names do. Log-rank weights are best when hazards are proportional too, and Prentice's lie between.
+#' @param rank_weights `NULL` or a string: `"gehan"`, `"prentice"`, `"logrank"` or `"early"`. They differ in precision,
+#'   as the tests of the first three names do. Log-rank weights are best when hazards are proportional too, and
+#'   Prentice's lie between. Early-event weights suit a hazard that peaks early and then falls, as when many are cured.
 #' @param resolution `NULL` or a number: the width of the grid on which times were recorded, in their unit, such as 7
 #'   for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the
 #'   learner set is the paper's, `NULL` detects a grid that is coarse enough to matter, and `print()` says so.

@@ -1,13 +1,16 @@
 # Rank weights. Gehan's equation weights an event by the share Y still at risk at its residual. An event of weight
 # u = 1 / Y gives the log-rank equation, and u = S / Y gives Prentice's, where S is the residuals' Kaplan-Meier curve.
+# A power of S favours early events more than any of those.
 
-rank_weight_names <- c(gehan = "Gehan", prentice = "Prentice", logrank = "log-rank")
+rank_weight_names <- c(gehan = "Gehan", prentice = "Prentice", logrank = "log-rank", early = "early-event")
 
 rank_columns <- c("rank_weight", "rank_slope")
 
 rank_tuning <- list(
   # Added to a share at risk that comes from other rows than those it weights, so that no weight is over 10.
   least_at_risk = 0.1,
+  # Early-event weights are S to this power. A power of 6 gained more in some designs, but lost coverage in a small one.
+  early_power = 2,
   # A slope in the residual is taken over this many standard deviations of the events' residuals, times events^(-1/5).
   bandwidth = 0.5,
   # The search ends on a step of this many standard errors. Longer ones than `stride` are cut to that.
@@ -16,8 +19,8 @@ rank_tuning <- list(
   full_steps = 4L, most_steps = 15L,
   # A search that still asks for a step of this many standard errors has found no root.
   unsettled = 0.5,
-  # The law of the residuals is judged on this many rows. Log-rank weights lose a tenth of the precision where the law
-  # is not Weibull's, so its log likelihood must lead by this much.
+  # The law of the residuals is judged on this many rows. Weights that do not suit it lose up to a tenth of the
+  # precision, so a law's log likelihood must lead the logistic's by this much.
   law_rows = 4000L, law_evidence = 2,
   # Below this share of events the data seldom tell the two laws apart, and log-rank weights are near the best for both.
   # They gained 2% to 6% there, so they are taken unless the other law leads. It does if most subjects are cured, where
@@ -29,18 +32,39 @@ rank_tuning <- list(
 #' If they are the reference rows themselves, it takes their `own` weights too, and may be given their shares at risk,
 #' `smoothed`. Both kinds of rows come from `with_residuals()`.
 #' @param reference List.
-#' @param kind String: "prentice" or "logrank".
+#' @param kind String: "prentice", "logrank" or "early".
 #' @param least Number, added to the share at risk.
 #' @param blur Number: the variance that smoothing adds to a difference of residuals.
 #' @noRd
 rank_weigher <- function(reference, kind, least, blur = 0) {
-  residual <- reference$residual
-  step <- sqrt(slope_step(residual[reference$status == 1])^2 + 3 * blur)
-  curve <- if (kind == "prentice") {
-    product_limit(residual, reference$status, reference$weights, entry = reference$entering)
+  step <- sqrt(slope_step(reference$residual[reference$status == 1])^2 + 3 * blur)
+  power <- c(logrank = 0, prentice = 1, early = rank_tuning$early_power)[[kind]]
+  alive <- if (power > 0) residual_survival(reference) else function(at) 1
+  shares_of <- if (kind != "early") shares_at_risk(reference, least)
+  function(rows, own = 0, smoothed = NULL) {
+    at_risk <- if (kind == "early") function(shift) 1 else shares_of(rows, own)
+    weight_at <- function(shift) alive(rows$residual + shift)^power / at_risk(shift)
+    weight <- if (kind == "early" || is.null(smoothed)) weight_at(0) else alive(rows$residual)^power / smoothed
+    list(rank_weight = weight, rank_slope = weight * log(weight_at(step) / weight_at(-step)) / (2 * step))
   }
+}
+
+#' A function that gives S just before some residuals.
+#' @param reference List from `with_residuals()`.
+#' @noRd
+residual_survival <- function(reference) {
+  curve <- product_limit(reference$residual, reference$status, reference$weights, entry = reference$entering)
+  levels <- pmax(c(1, curve$survival), 1 / length(reference$residual))
+  function(at) levels[findInterval(at, curve$time, left.open = TRUE) + 1L]
+}
+
+#' A function of some rows and their `own` weights. Its result gives their Y when their residuals move by a `shift`.
+#' @param reference List from `with_residuals()`.
+#' @param least Number, added to the share at risk.
+#' @noRd
+shares_at_risk <- function(reference, least) {
   # One sorted key serves all the strata.
-  ends <- range(residual, reference$entering, finite = TRUE) + c(-1, 1)
+  ends <- range(reference$residual, reference$entering, finite = TRUE) + c(-1, 1)
   start <- function(stratum) (stratum %||% 0) * diff(ends)
   key <- function(at, stratum) start(stratum) + clamp(at, ends[1L] + 0.5, ends[2L] - 0.5) - ends[1L]
   counter <- function(keys) {
@@ -49,29 +73,19 @@ rank_weigher <- function(reference, kind, least, blur = 0) {
     keys <- keys[order]
     function(at) cumulative[findInterval(at, keys, left.open = TRUE) + 1L]
   }
-  left <- counter(key(residual, reference$stratum))
+  left <- counter(key(reference$residual, reference$stratum))
   entered <- if (!is.null(reference$entering)) counter(key(reference$entering, reference$stratum) - 1e-9)
-  alive <- function(at) {
-    if (is.null(curve)) {
-      return(1)
-    }
-    pmax(c(1, curve$survival), 1 / length(residual))[findInterval(at, curve$time, left.open = TRUE) + 1L]
-  }
-
-  function(rows, own = 0, smoothed = NULL) {
-    stratum <- rows$stratum
-    last <- left(start(stratum) + diff(ends))
-    total <- last - left(start(stratum))
-    weight_at <- function(shift) {
-      at <- key(rows$residual + shift, stratum)
+  function(rows, own) {
+    last <- left(start(rows$stratum) + diff(ends))
+    total <- last - left(start(rows$stratum))
+    function(shift) {
+      at <- key(rows$residual + shift, rows$stratum)
       is_own <- shift <= 0 & rows$residual + shift > (rows$entering %||% -Inf)
       others <- pmax.int((if (is.null(entered)) last else entered(at)) - left(at) - own * is_own, 0)
       at_risk <- (others + pmax.int(own, least * total)) / total
       # A stratum may have no reference rows.
-      alive(rows$residual + shift) / replace(at_risk, is.na(at_risk), 1)
+      replace(at_risk, is.na(at_risk), 1)
     }
-    weight <- if (is.null(smoothed)) weight_at(0) else alive(rows$residual) / smoothed
-    list(rank_weight = weight, rank_slope = weight * log(weight_at(step) / weight_at(-step)) / (2 * step))
   }
 }
 
@@ -122,18 +136,25 @@ settle_rank_weights <- function(weigh, start, control, cluster) {
   weigh(beta)
 }
 
-#' Log-rank weights if the residuals look like a Weibull model's, and otherwise Gehan's.
+#' Log-rank weights if the residuals look like a Weibull model's, early-event weights if they are skewed the other way,
+#' and otherwise Gehan's.
 #' @param rows List from `with_residuals()`.
 #' @noRd
 choose_rank_weights <- function(rows) {
   some <- spread_over(order(rows$status, rows$residual), rank_tuning$law_rows)
-  likelihood <- function(law) {
-    fit_law(error_laws[[law]], rows$residual[some], rows$status[some], rows$weights[some], rows$entering[some])$loglik
+  seen <- lapply(rows[c("residual", "status", "weights")], `[`, some)
+  fit <- function(law) fit_law(error_laws[[law]], seen$residual, seen$status, seen$weights, rows$entering[some])
+  logistic <- fit("loglogistic")
+  leads <- function(loglik, by = rank_tuning$law_evidence) isTRUE(loglik - logistic$loglik > by)
+  # With delayed entry, few events need not mean that survival stays high, and the early part of S rests on few subjects.
+  from_start <- is.null(rows$entering)
+  rare <- from_start && stats::weighted.mean(rows$status, rows$weights) < rank_tuning$rare_events
+  if (leads(fit("weibull")$loglik, (if (rare) -1 else 1) * rank_tuning$law_evidence)) {
+    return("logrank")
   }
-  # With delayed entry, few events need not mean that survival stays high.
-  rare <- is.null(rows$entering) && stats::weighted.mean(rows$status, rows$weights) < rank_tuning$rare_events
-  needed <- if (rare) -rank_tuning$law_evidence else rank_tuning$law_evidence
-  if (isTRUE(likelihood("weibull") - likelihood("loglogistic") > needed)) "logrank" else "gehan"
+  # Gehan's weights have one power of S already.
+  skewed <- function() skewed_loglik(seen$residual, seen$status, seen$weights, 1 + rank_tuning$early_power, logistic)
+  if (from_start && !is.na(logistic$loglik) && leads(skewed())) "early" else "gehan"
 }
 
 #' For `settle_rank_weights()`, when one set of rows gives its own weights.

@@ -114,6 +114,30 @@ fit_law <- function(law, residual, status, weights, entry = NULL) {
   catching(suppressWarnings(fit()), function(error) list(loglik = NA_real_))
 }
 
+#' The largest log likelihood, on the scale of `fit_law()`, of the law with survival (1 + rho e^z)^(-1 / rho). It is
+#' logistic at rho = 1 and skewed to the right beyond, and the log-rank score weighted by S^rho is efficient for it.
+#' @param residual,status,weights Numeric vectors.
+#' @param rho Positive number.
+#' @param start List with a `location` and a `scale`.
+#' @noRd
+skewed_loglik <- function(residual, status, weights, rho, start) {
+  weights <- weights * effective_size(weights) / sum(weights)
+  standard <- (residual - start$location) / start$scale
+  events <- weights * status
+  exposed <- events + weights / rho
+  # The likelihood is concave in the line that takes a residual to z + log(rho).
+  loss <- function(line) {
+    z <- line[1L] + line[2L] * standard
+    -sum(events * (z + log(line[2L] / (rho * start$scale))) + exposed * stats::plogis(-z, log.p = TRUE))
+  }
+  gradient <- function(line) {
+    slopes <- exposed * stats::plogis(line[1L] + line[2L] * standard) - events
+    c(sum(slopes), sum(slopes * standard) - sum(events) / line[2L])
+  }
+  scale <- sqrt(sum(events))
+  -stats::nlminb(c(log(rho), sqrt(rho)), loss, gradient, scale = scale, lower = c(-Inf, .Machine$double.eps))$objective
+}
+
 # The Kaplan-Meier curve of the residuals is trusted while this many are at risk.
 trusted_at_risk <- 10L
 

@@ -55,8 +55,9 @@ slowly.}
 are like its own, which guards against errors whose law varies with the covariates. \code{"all"} is the paper's
 equation.}
 
-\item{rank_weights}{\code{NULL} or a string: \code{"gehan"}, \code{"prentice"} or \code{"logrank"}. They differ in precision, as the
-tests of those names do. Log-rank weights are best when hazards are proportional too, and Prentice's lie between.}
+\item{rank_weights}{\code{NULL} or a string: \code{"gehan"}, \code{"prentice"}, \code{"logrank"} or \code{"early"}. They differ in precision,
+as the tests of the first three names do. Log-rank weights are best when hazards are proportional too, and
+Prentice's lie between. Early-event weights suit a hazard that peaks early and then falls, as when many are cured.}
 
 \item{resolution}{\code{NULL} or a number: the width of the grid on which times were recorded, in their unit, such as 7
 for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the

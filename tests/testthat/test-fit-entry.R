@@ -30,7 +30,7 @@ test_that("seven rows worked on paper", {
 test_that("the plain implementation agrees, with several exposures, weights, clusters and rank weights", {
   expect_plain(fit, data)
   data <- transform(data, w = 1 + b, site = rep(1:100, 4))
-  for (kind in c("gehan", "prentice", "logrank")) {
+  for (kind in c("gehan", "prentice", "logrank", "early")) {
     formula <- Surv(entry, time, status) ~ x + b | a
     several <- quick_fit(data, formula, weights = w, cluster = site, control = plaft_control(rank_weights = kind))
     expect_plain(several, data, cbind(data$x, data$b), weights = data$w, cluster = data$site)

@@ -27,9 +27,23 @@ test_that("at the log-rank estimate the log-rank test sees no difference, and We
   expect_gt(standard_error(update(fit, control = ranked("gehan"))) / efficient, 1.08)
 })
 
+test_that("without censoring, early-event weights solve Fleming and Harrington's test, and gain on skewed errors", {
+  withr::local_seed(1)
+  data <- data.frame(x = rbinom(4000, 1, 0.5), status = 1)
+  # The law for which they are efficient.
+  data$time <- exp(0.4 * data$x) * (runif(4000)^-3 - 1)
+  fit <- plaft_rank(Surv(time, status) ~ x, data, control = ranked("early"))
+  # On the scale of time, survdiff() would take the shortest for ties.
+  test <- survival::survdiff(Surv(log(time) - coef(fit) * x, status) ~ x, data, rho = 3)
+  expect_lt(sqrt(test$chisq), 4000^(-1 / 4))
+  # Its information on a shift is 1 / (1 + 2 rho).
+  expect_near(standard_error(fit) / sqrt(7 / (4000 * var(data$x))), 1, 0.07)
+  expect_gt(standard_error(update(fit, control = ranked("gehan"))) / standard_error(fit), 1.05)
+})
+
 test_that("a fit with rank weights is recomputed from its table, with several exposures, weights and clusters", {
   data <- transform(small_cohort(300), w = 1 + b, site = rep(1:100, 3))
-  expect_plain(quick_fit(data, control = ranked("prentice")), data)
+  for (kind in c("prentice", "early")) expect_plain(quick_fit(data, control = ranked(kind)), data)
   formula <- Surv(time, status) ~ x + a | b + group
   fit <- quick_fit(data, formula, weights = w, cluster = site, control = ranked("logrank"))
   expect_plain(fit, data, cbind(data$x, data$a), weights = data$w, cluster = data$site)
@@ -56,13 +70,29 @@ test_that("the step and the pseudo-outcomes are derivatives of the moment when t
   expect_near(mean(pseudo$m * h), slope(function(t) moment(m = cbind(t * h))), 1e-7)
 })
 
-test_that("log-rank weights are chosen for Weibull errors, and not for others", {
+test_that("log-rank weights are chosen for Weibull errors, early ones for the opposite skew, and neither for others", {
   withr::local_seed(1)
   choice <- function(error) {
     choose_rank_weights(list(residual = pmin(error, 1.5), status = error < 1.5, weights = rep(1, 1000)))
   }
   expect_identical(choice(log(rexp(1000))), "logrank")
   for (error in list(rnorm(1000), rlogis(1000), rt(1000, 3))) expect_identical(choice(error), "gehan")
+  cured <- rnorm(1000, -1, 0.5) + 30 * rbinom(1000, 1, 0.5)
+  for (error in list(rexp(1000) - 1, cured)) expect_identical(choice(error), "early")
+})
+
+test_that("the default takes early-event weights for colon's recurrences, says so, and keeps them in subgroups", {
+  colon <- survival::colon[survival::colon$etype == 1, ]
+  fit <- plaft_dml(Surv(time, status) ~ obstruct | age + sex + node4 + extent, colon, seed = 1)
+  expect_output(print(fit), "with early-event weights")
+  expect_identical(coef(update(fit, control = ranked("early"))), coef(fit))
+  expect_lt(standard_error(fit), standard_error(update(fit, control = ranked("gehan"))))
+  expect_identical(plaft_subgroups(fit, ~sex), plaft_subgroups(fit, ~sex, control = ranked("early")))
+})
+
+test_that("a learner set takes its choices as each release listed them", {
+  expect_identical(plaft_learners(rank_weights = c("auto", "gehan", "prentice", "logrank"))$rank_weights, "auto")
+  expect_identical(plaft_learners(rank_weights = "early")$rank_weights, "early")
 })
 
 test_that("with rare events log-rank weights are chosen, unless most are cured or entry is delayed", {
@@ -71,7 +101,7 @@ test_that("with rare events log-rank weights are chosen, unless most are cured o
   expect_identical(choose_rank_weights(rows), "logrank")
   expect_identical(choose_rank_weights(replace(rows, "weights", list(1 + 9 * rows$status))), "gehan")
   expect_identical(choose_rank_weights(c(rows, list(entering = rep(-50, 3000)))), "gehan")
-  expect_identical(choose_rank_weights(rows_of(c(qnorm(ppoints(300)), rep(Inf, 2700)), 3)), "gehan")
+  expect_identical(choose_rank_weights(rows_of(c(qnorm(ppoints(300)), rep(Inf, 2700)), 3)), "early")
 })
 
 test_that("chosen log-rank weights that have no root give way to Gehan's, and named ones do not", {
