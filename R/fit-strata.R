@@ -2,7 +2,7 @@
 #
 # Strata depend on the covariates alone, so the moment stays centred and orthogonal.
 
-# Strata of a handful of subjects inflate the standard error by a fifth or more. At this size the loss is about 1%.
+# Strata of a handful of subjects inflate the standard error by a fifth or more. At this size the loss is 2% to 3%.
 least_stratum <- 48
 
 # Beyond that, strata hold this many times the root of n: they get both narrower and larger as n grows.
