@@ -155,8 +155,8 @@ close_designs <- c("administrative", "flchain")
 # The designs on which the paper's learners were run, and the rest.
 first_designs <- function() names(plaft_designs())[1:9]
 
-# The designs on which the default did worst in 200 runs, or fell short of what was hoped. The worst of many figures is
-# partly luck, so these go on to 1,000 runs, of which those are the first.
+# The designs on which the default does worst in 200 runs, and two that rest on its choice of rank weights. The worst of
+# many figures is partly luck, so these go on to 1,000 runs, of which those are the first.
 hardest_designs <- c("skewed", "weak", "wide", "rare", "small")
 
 # Designs whose error's law varies with the covariates, at a size where a small bias shows.
