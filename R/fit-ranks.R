@@ -146,7 +146,7 @@ choose_rank_weights <- function(rows) {
   fit <- function(law) fit_law(error_laws[[law]], seen$residual, seen$status, seen$weights, rows$entering[some])
   logistic <- fit("loglogistic")
   leads <- function(loglik, by = rank_tuning$law_evidence) isTRUE(loglik - logistic$loglik > by)
-  # With delayed entry, few events need not mean that survival stays high, and the early part of S rests on few subjects.
+  # With delayed entry, few events need not mean that survival stays high, and S rests on few subjects early on.
   from_start <- is.null(rows$entering)
   rare <- from_start && stats::weighted.mean(rows$status, rows$weights) < rank_tuning$rare_events
   if (leads(fit("weibull")$loglik, (if (rare) -1 else 1) * rank_tuning$law_evidence)) {
