@@ -20,7 +20,7 @@ core_response <- function(response) {
   )
 }
 
-#' A search for terms, as the core takes it.
+#' A search for terms, as a job.
 #' @param train List, a learner's training data, or that of its `prepare`.
 #' @param responses List of lists for `core_response()`.
 #' @param offset Logical: whether the forced columns stay in the final models.
@@ -31,7 +31,7 @@ core_search <- function(train, responses, offset = FALSE) {
   # The core would expand the rows that it takes.
   if (is_sparse(rows$x) && !is.null(rows$subjects)) rows <- list(x = rows$x[rows$subjects, , drop = FALSE])
   list(
-    x = core_matrix(rows$x), subjects = rows$subjects, responses = lapply(responses, core_response),
+    kind = "search", x = core_matrix(rows$x), subjects = rows$subjects, responses = lapply(responses, core_response),
     weights = as.double(train$weights), offset = offset, cluster = match(train$cluster, train$cluster),
     factors = match(factors, factors[!is.na(factors)], nomatch = 0L)
   )
@@ -41,20 +41,7 @@ core_search <- function(train, responses, offset = FALSE) {
 #' @param search List from `core_search()`.
 #' @param threads `NULL` or an integer.
 #' @noRd
-core_learn_terms <- function(search, threads) unwrap(rust_learn_terms(search, plain_engine(threads)))$models
-
-#' Starts some searches in the background. `finish()` takes a search's position, and gives its `models` and the number
-#' of threads still `busy`. `stop()` ends them all.
-#' @param searches List of lists from `core_search()`.
-#' @param threads Integer, with the caller's own.
-#' @noRd
-core_start_searches <- function(searches, threads) {
-  running <- unwrap(rust_start_searches(searches, plain_engine(threads)))$searches
-  list(
-    finish = function(position) unwrap(rust_finish_search(running, position, plain_engine())),
-    stop = function() unwrap(rust_stop_searches(running, plain_engine()))
-  )
-}
+core_learn_terms <- function(search, threads) core_run(search, plain_engine(threads))$models
 
 #' @param model List from `core_learn_terms()`.
 #' @param x Numeric matrix or `dgCMatrix`.

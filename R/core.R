@@ -91,17 +91,6 @@ core_step <- function(blocks, control, beta, cluster) {
   unwrap(rust_step(blocks, control$smoothing, beta, cluster, engine(control)))
 }
 
-#' The matrices `ell` and `m` of pseudo-outcomes, in the order in which the subjects were given. A row's partners are
-#' the other rows of its stratum.
-#' @param rows List from `core_rows()`.
-#' @param beta Numeric vector.
-#' @param control A settled `plaft_control`.
-#' @noRd
-core_pseudo_outcomes <- function(rows, beta, control) {
-  pseudo <- unwrap(rust_pseudo_outcomes(rows, control$smoothing, beta, engine(control)))
-  if (is.null(rows$stratum)) pseudo else lapply(pseudo, take_rows, rows = order(rows$order))
-}
-
 #' Each event's smoothed share at risk in its stratum.
 #' @param rows List from `core_rows()`.
 #' @param beta Numeric vector.
@@ -109,17 +98,6 @@ core_pseudo_outcomes <- function(rows, beta, control) {
 #' @noRd
 core_shares_at_risk <- function(rows, beta, control) {
   unwrap(rust_shares_at_risk(rows, control$smoothing, beta, engine(control)))$shares
-}
-
-#' `phi`, and `uncensored`, the floored G just before each subject's time.
-#' @param subjects List of the numeric vectors `y`, `status` and `ell`.
-#' @param event,censoring `plaft_curves` for those subjects.
-#' @param correction String.
-#' @param control A settled `plaft_control`.
-#' @noRd
-core_phi <- function(subjects, event, censoring, correction, control) {
-  settings <- list(correction = correction, floor = floor_for(control, correction), tau = log(control$tau %||% Inf))
-  unwrap(rust_phi(subjects, unclass(event), unclass(censoring), settings, engine(control)))
 }
 
 #' Each `time` at which an exit is counted, and the `hazard` there.

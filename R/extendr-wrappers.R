@@ -7,23 +7,19 @@ rust_solve <- function(data, smoothing, start, clusters, engine) .Call(wrap__rus
 
 rust_step <- function(data, smoothing, beta, clusters, engine) .Call(wrap__rust_step, data, smoothing, beta, clusters, engine)
 
-rust_pseudo_outcomes <- function(data, smoothing, beta, engine) .Call(wrap__rust_pseudo_outcomes, data, smoothing, beta, engine)
-
 rust_shares_at_risk <- function(data, smoothing, beta, engine) .Call(wrap__rust_shares_at_risk, data, smoothing, beta, engine)
-
-rust_phi <- function(data, event, censoring, settings, engine) .Call(wrap__rust_phi, data, event, censoring, settings, engine)
 
 rust_hazard_jumps <- function(data, of_censoring, engine) .Call(wrap__rust_hazard_jumps, data, of_censoring, engine)
 
 rust_cut_groups <- function(data, engine) .Call(wrap__rust_cut_groups, data, engine)
 
-rust_learn_terms <- function(task, engine) .Call(wrap__rust_learn_terms, task, engine)
+rust_run_job <- function(job, engine) .Call(wrap__rust_run_job, job, engine)
 
-rust_start_searches <- function(tasks, engine) .Call(wrap__rust_start_searches, tasks, engine)
+rust_start_jobs <- function(jobs, engine) .Call(wrap__rust_start_jobs, jobs, engine)
 
-rust_finish_search <- function(searches, position, engine) .Call(wrap__rust_finish_search, searches, position, engine)
+rust_finish_job <- function(started, position, engine) .Call(wrap__rust_finish_job, started, position, engine)
 
-rust_stop_searches <- function(searches, engine) .Call(wrap__rust_stop_searches, searches, engine)
+rust_stop_jobs <- function(started, engine) .Call(wrap__rust_stop_jobs, started, engine)
 
 rust_predict_terms <- function(model, x, engine) .Call(wrap__rust_predict_terms, model, x, engine)
 

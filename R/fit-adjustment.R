@@ -3,7 +3,7 @@
 # Curves are predicted for this many subjects at a time, which bounds the subjects-by-times matrix.
 curve_chunk_size <- 5000L
 
-#' For the held-out subjects: what `core_phi()` gives when `corrected` in each way, `alpha_ell`, `alpha_m`, and what
+#' For the held-out subjects: what `phi_job()` gives when `corrected` in each way, `alpha_ell`, `alpha_m`, and what
 #' diagnostics need.
 #' @param block List from `add_pilot()`.
 #' @param shared List with the `cohort`, `learners`, `corrections` and `control`.
@@ -19,9 +19,14 @@ fit_adjustment <- function(block, shared, threads) {
     return(list())
   }
   learners <- shared$learners
-  adjustment <- if (is.null(cohort$entry)) fit_phi(block, cohort, learners, setdiff(corrections, "true_y"), control)
+  from_curves <- if (is.null(cohort$entry)) setdiff(corrections, "true_y")
+  # The pseudo-outcomes are summed while R learns the curves, and phi while it fits the representers.
+  aside <- core_aside(engine(control))
+  on.exit(aside$stop())
+  pseudo <- block_pseudo_outcomes(block, cohort, control, if (length(from_curves) > 0L) aside)
+  finish_phi <- start_phi(block, cohort, learners, from_curves, control, aside)
   regress <- riesz_regression(block, cohort, learners, control)
-  adjustment <- c(adjustment, fit_riesz(block, cohort, regress, control))
+  adjustment <- c(fit_riesz(block, regress, pseudo, control), finish_phi())
   if (!is.null(cohort$entry)) {
     features <- curve_features(block, cohort)
     event <- train_curves("event", features, block, cohort, learners, control)$event
@@ -31,33 +36,38 @@ fit_adjustment <- function(block, shared, threads) {
   adjustment
 }
 
+#' Learns the two curves. Returns a function that gives phi as `corrected` in each way, and what is kept of the `curves`.
 #' @param block List from `add_pilot()`.
 #' @param cohort List from `build_cohort()`.
 #' @param learners A `plaft_learners`.
-#' @param corrections Character vector.
+#' @param corrections `NULL`, or a character vector.
 #' @param control A settled `plaft_control`.
+#' @param aside List from `core_aside()`.
 #' @noRd
-fit_phi <- function(block, cohort, learners, corrections, control) {
+start_phi <- function(block, cohort, learners, corrections, control, aside) {
   if (length(corrections) == 0L) {
-    return(list())
+    return(function() list())
   }
   features <- curve_features(block, cohort)
   predictors <- train_curves(c("event", "censoring"), features, block, cohort, learners, control)
   kept <- if (block$triangle) curve_keeper(block, cohort, predictors$censoring)
   subjects <- held_out(block)
-  chunks <- lapply(seq.int(1L, length(subjects), by = curve_chunk_size), function(start) {
-    rows <- subjects[start:min(start + curve_chunk_size - 1L, length(subjects))]
+  chunks <- lapply(seq.int(1L, length(subjects), by = curve_chunk_size), function(first) {
+    rows <- subjects[first:min(first + curve_chunk_size - 1L, length(subjects))]
     new <- features(rows)
     curves <- lapply(predictors, function(predict) predict(new))
     scored <- list(y = cohort$y[rows], status = cohort$status[rows], ell = block$ell[rows])
-    corrected <- function(correction) core_phi(scored, curves$event, curves$censoring, correction, control)
-    c(lapply(stats::setNames(nm = corrections), corrected), list(curves = if (block$triangle) kept(curves, rows)))
+    start <- function(correction) aside$put(phi_job(scored, curves$event, curves$censoring, correction, control))
+    list(answers = lapply(stats::setNames(nm = corrections), start), curves = if (block$triangle) kept(curves, rows))
   })
-  joined <- function(name) do.call(Map, c(list(c), lapply(chunks, `[[`, name)))
-  list(
-    corrected = lapply(stats::setNames(nm = corrections), joined),
-    curves = if (block$triangle) do.call(cbind, joined("curves"))
-  )
+  joined <- function(part) do.call(Map, c(list(c), lapply(chunks, part)))
+  corrected <- function(correction) joined(function(chunk) chunk$answers[[correction]]())
+  function() {
+    list(
+      corrected = lapply(stats::setNames(nm = corrections), corrected),
+      curves = if (block$triangle) do.call(cbind, joined(function(chunk) chunk$curves))
+    )
+  }
 }
 
 #' A function of some subjects, which gives the `x` and `location` that the learners of curves see.

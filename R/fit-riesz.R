@@ -15,19 +15,35 @@ riesz_regression <- function(block, cohort, learners, control) {
   structure(function(y) train_learner(learners, "riesz", c(task, list(y = y)))(new), trained = train)
 }
 
+#' A function that gives the pseudo-outcomes of some subjects, who are `trained` on or held out.
 #' @param block List from `add_pilot()`.
 #' @param cohort List from `build_cohort()`.
-#' @param regress Function from `riesz_regression()`.
 #' @param control A settled `plaft_control`.
+#' @param aside `NULL`, or a list from `core_aside()`, where those of the training rows may start now.
 #' @noRd
-fit_riesz <- function(block, cohort, regress, control) {
+block_pseudo_outcomes <- function(block, cohort, control, aside) {
   weigher <- block_weigher(block, cohort)
-  pseudo_outcomes <- function(subjects, trained = FALSE) {
+  job <- function(subjects, trained) {
     from <- block$pseudo_from %||% block
     rows <- core_rows(cohort, subjects, from$ell, from$m, block$stratum)
     ranks <- if (!is.null(weigher)) weigher(with_residuals(rows, block$pilot), own = trained * rows$weights)
-    core_pseudo_outcomes(c(rows, ranks), block$pilot, control)
+    pseudo_job(c(rows, ranks), block$pilot, control)
   }
+  # Sums over all pairs need every thread, and a larger block has yet to draw its rows.
+  train <- training(block)
+  early <- !is.null(aside) && !is.null(block$stratum) && length(train) <= control$riesz_rows
+  started <- if (early) aside$put(job(train, trained = TRUE))
+  function(subjects, trained = FALSE) {
+    if (early && trained) started() else core_run(job(subjects, trained), engine(control))
+  }
+}
+
+#' @param block List from `add_pilot()`.
+#' @param regress Function from `riesz_regression()`.
+#' @param pseudo_outcomes Function from `block_pseudo_outcomes()`.
+#' @param control A settled `plaft_control`.
+#' @noRd
+fit_riesz <- function(block, regress, pseudo_outcomes, control) {
   subjects <- held_out(block)
   regress_each <- function(columns) do.call(cbind, lapply(seq_len(ncol(columns)), function(k) regress(columns[, k])))
   alpha <- lapply(pseudo_outcomes(attr(regress, "trained"), trained = TRUE), regress_each)

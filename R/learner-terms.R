@@ -84,7 +84,7 @@ joint_terms <- function(train) {
     joint$memo$search <- NULL
     found <- if (identical(list(x = joint$covariates, weights = started$weights), seen)) started$finish()
     joint$memo$busy <- found$busy
-    models <- found$models %||% core_learn_terms(joint_search(train), train$threads)
+    models <- found$answer$models %||% core_learn_terms(joint_search(train), train$threads)
     slopes <- models[[length(models)]]$slopes
     left <- if (joint$offset) joint$y - drop(joint$exposure %*% slopes) else joint$y
     responses <- c(lapply(joint$bases, `[[`, "y"), list(left))
@@ -105,7 +105,7 @@ joint_search <- function(train) {
 #' @param trains List of training lists, with `joint`.
 #' @noRd
 prepare_terms <- function(trains) {
-  running <- core_start_searches(lapply(trains, joint_search), trains[[1L]]$threads)
+  running <- core_start(lapply(trains, joint_search), plain_engine(trains[[1L]]$threads))
   note <- function(train, position) {
     train$joint$memo$search <- list(weights = train$weights, finish = function() running$finish(position))
   }

@@ -77,6 +77,12 @@ settled <- function(gamma, ...) {
   control
 }
 
+core_phi <- function(subjects, event, censoring, correction, control) {
+  core_run(phi_job(subjects, event, censoring, correction, control), engine(control))
+}
+
+core_pseudo_outcomes <- function(rows, beta, control) core_run(pseudo_job(rows, beta, control), engine(control))
+
 # Workers load the installed package, which pkgload does not give them.
 skip_unless_installed <- function() {
   skip_on_cran()

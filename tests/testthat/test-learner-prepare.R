@@ -68,11 +68,11 @@ test_that("a search outlives R's own copy of its data, and is refused once it is
     x <- matrix(rnorm(2e4), 2000)
     core_search(list(x = x, weights = rep(1, 2000), cluster = 1:2000), list(list(y = x[, 1]^2 + rnorm(2000))))
   }
-  running <- core_start_searches(replicate(4, search(), simplify = FALSE), 2L)
+  running <- core_start(replicate(4, search(), simplify = FALSE), plain_engine(2L))
   gc()
   new <- matrix(sin(1:50), 5)
   expect_identical(
-    core_predict_terms(running$finish(3L)$models[[1]], new, 1L),
+    core_predict_terms(running$finish(3L)$answer$models[[1]], new, 1L),
     core_predict_terms(core_learn_terms(search(), 1L)[[1]], new, 1L)
   )
   expect_refusal(running$finish(3L), "internal", "no such job")

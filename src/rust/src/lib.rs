@@ -6,16 +6,15 @@
 mod convert;
 mod convert_terms;
 mod guard;
+mod jobs;
 mod poll;
 mod terms;
 
-use convert::{
-    blocks, curves, doubles, field, fields, indices, matrix, number, optional, positions, r_matrix, rows, views,
-};
+use convert::{blocks, doubles, field, fields, indices, matrix, number, optional, positions, r_matrix, rows, views};
 use extendr_api::prelude::*;
 use guard::guarded;
 use ndarray::ArrayView1;
-use plaft_numerics::{Censoring, Correction, Equation, Error, FollowUp, Grouped, Smoothing, Solution};
+use plaft_numerics::{Equation, Error, FollowUp, Grouped, Smoothing, Solution};
 
 #[extendr]
 fn rust_value(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
@@ -62,46 +61,11 @@ fn describe(solution: Solution) -> List {
 }
 
 #[extendr]
-fn rust_pseudo_outcomes(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
-    guarded(&engine, |runner| {
-        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
-        let held = rows(&data)?;
-        let pseudo =
-            plaft_numerics::pseudo_outcomes(held.view()?, &held.ends, doubles(&beta)?.into(), &smoothing, runner)?;
-        Ok(list!(ell = r_matrix(&pseudo.ell), m = r_matrix(&pseudo.m)))
-    })
-}
-
-#[extendr]
 fn rust_shares_at_risk(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
     guarded(&engine, |runner| {
         let smoothing = Smoothing::new(matrix(&smoothing)?)?;
         let (held, beta) = (rows(&data)?, doubles(&beta)?.into());
         Ok(list!(shares = plaft_numerics::shares_at_risk(held.view()?, &held.ends, beta, &smoothing, runner)?))
-    })
-}
-
-#[extendr]
-fn rust_phi(data: List, event: List, censoring: List, settings: List, engine: List) -> List {
-    guarded(&engine, |runner| {
-        let (event, censoring) = (curves(&event)?, curves(&censoring)?);
-        let censoring = Censoring {
-            correction: match field(&settings, "correction")?.as_str() {
-                Some("leurgans") => Correction::Leurgans,
-                Some("ipcw") => Correction::Ipcw,
-                Some("ksvr") => Correction::Ksvr,
-                _ => return Err(Error::Invalid("unknown correction")),
-            },
-            event_curves: event.view()?,
-            censoring_curves: censoring.view()?,
-            floor: number(&settings, "floor")?,
-            tau: number(&settings, "tau")?,
-        };
-        let (y, status, ell) = (field(&data, "y")?, field(&data, "status")?, field(&data, "ell")?);
-        let residuals =
-            plaft_numerics::corrected_residuals(doubles(&y)?, doubles(&status)?, doubles(&ell)?, &censoring, runner)?;
-        let (phi, uncensored): (Vec<f64>, Vec<f64>) = residuals.into_iter().unzip();
-        Ok(list!(phi = phi, uncensored = uncensored))
     })
 }
 
@@ -138,10 +102,9 @@ extendr_module! {
     fn rust_value;
     fn rust_solve;
     fn rust_step;
-    fn rust_pseudo_outcomes;
     fn rust_shares_at_risk;
-    fn rust_phi;
     fn rust_hazard_jumps;
     fn rust_cut_groups;
+    use jobs;
     use terms;
 }

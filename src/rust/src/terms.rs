@@ -1,12 +1,11 @@
 //! The calls into `plaft_terms`.
 
 use crate::convert::{doubles, field, indices, positions};
-use crate::convert_terms::{HeldMatrix, HeldResponse, HeldTask};
+use crate::convert_terms::{HeldMatrix, HeldResponse};
 use crate::guard::guarded;
 use extendr_api::prelude::*;
-use plaft_runner::{Backlog, Error, Result};
-use plaft_terms::{learn, Factor, Learned, Origin, Predictor, Shape, Task};
-use std::cell::RefCell;
+use plaft_runner::Error;
+use plaft_terms::{Factor, Learned, Origin, Predictor, Shape};
 
 /// A model, its `slopes`, and for each factor of a chosen term the `term`, its `origin`, `column` and `shape`.
 fn describe(Learned { predictor, slopes }: Learned) -> List {
@@ -37,56 +36,8 @@ fn describe(Learned { predictor, slopes }: Learned) -> List {
     )
 }
 
-fn models(learned: Vec<Learned>) -> List {
+pub fn models(learned: Vec<Learned>) -> List {
     List::from_values(learned.into_iter().map(describe))
-}
-
-#[extendr]
-fn rust_learn_terms(task: Robj, engine: List) -> List {
-    guarded(&engine, |runner| Ok(list!(models = models(learn(&HeldTask::new(&task)?.view()?, runner)?))))
-}
-
-/// A tuple's fields drop in order, so the threads end before their data is let go.
-type Running = (Backlog<Task<'static>, Vec<Learned>>, Vec<HeldTask>);
-
-/// Searches under way, until they are stopped.
-struct Searches(RefCell<Option<Running>>);
-
-impl Searches {
-    fn with<U>(handle: &Robj, call: impl FnOnce(&Self) -> Result<U>) -> Result<U> {
-        let gone = |_| Error::Invalid("searches that began in another R process");
-        call(ExternalPtr::<Self>::try_from(handle).map_err(gone)?.try_addr().map_err(gone)?)
-    }
-}
-
-#[extendr]
-fn rust_start_searches(tasks: List, engine: List) -> List {
-    guarded(&engine, |runner| {
-        let held = tasks.values().map(|task| HeldTask::new(&task)).collect::<Result<Vec<_>>>()?;
-        let tasks = held.iter().map(HeldTask::view).collect::<Result<Vec<_>>>()?;
-        // SAFETY: the tasks borrow heap memory that `held` keeps alive and that never moves. R copies a vector that has
-        // another owner before changing it. The backlog is dropped before `held`, here on an error and in `Searches`.
-        let tasks = unsafe { std::mem::transmute::<Vec<Task<'_>>, Vec<Task<'static>>>(tasks) };
-        let backlog = Backlog::start(tasks, learn, runner)?;
-        Ok(list!(searches = ExternalPtr::new(Searches(RefCell::new(Some((backlog, held)))))))
-    })
-}
-
-#[extendr]
-fn rust_finish_search(searches: Robj, position: Robj, engine: List) -> List {
-    guarded(&engine, |runner| {
-        Searches::with(&searches, |Searches(searches)| {
-            let searches = searches.borrow();
-            let (backlog, _) = searches.as_ref().ok_or(Error::Invalid("the searches were stopped"))?;
-            let &[index] = &indices(&position)?[..] else { return Err(Error::Invalid("expected one position")) };
-            Ok(list!(models = models(backlog.take(index, runner)?), busy = backlog.busy() as i32))
-        })
-    })
-}
-
-#[extendr]
-fn rust_stop_searches(searches: Robj, engine: List) -> List {
-    guarded(&engine, |_| Searches::with(&searches, |Searches(searches)| Ok(list!(stopped = searches.take().is_some()))))
 }
 
 #[extendr]
@@ -139,10 +90,6 @@ fn rust_score_statistics(x: List, score: Robj, engine: List) -> List {
 
 extendr_module! {
     mod terms;
-    fn rust_learn_terms;
-    fn rust_start_searches;
-    fn rust_finish_search;
-    fn rust_stop_searches;
     fn rust_predict_terms;
     fn rust_likelihood;
     fn rust_patterned_columns;
