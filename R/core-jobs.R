@@ -30,22 +30,27 @@ core_start <- function(jobs, engine) {
 #' @param engine List from `engine()`.
 #' @noRd
 core_aside <- function(engine) {
-  last <- new.env()
-  put <- function(job) {
-    if (!is.null(last$answer)) last$answer()
-    running <- last$running <- core_start(list(job), engine)
-    # Answers are kept long after their jobs, whose curves may be large.
-    rm(job)
-    kept <- new.env()
-    last$answer <- function() {
-      if (is.null(kept$answer)) {
-        kept$answer <- running$finish(1L)$answer
-        running$stop()
-      }
-      kept$answer
+  state <- list2env(list(answers = list(), running = NULL))
+  end <- function() if (!is.null(state$running)) state$running$stop()
+  collect <- function() {
+    state$answers <- c(state$answers, list(state$running$finish(1L)$answer))
+    end()
+    state$running <- NULL
+  }
+  # Made out here, so that it does not hold on to the job, whose curves may be large.
+  answer_at <- function(position) {
+    force(position)
+    function() {
+      if (position > length(state$answers)) collect()
+      state$answers[[position]]
     }
   }
-  list(put = put, stop = function() if (!is.null(last$running)) last$running$stop())
+  put <- function(job) {
+    if (!is.null(state$running)) collect()
+    state$running <- core_start(list(job), engine)
+    answer_at(length(state$answers) + 1L)
+  }
+  list(put = put, stop = end)
 }
 
 #' Its answer has the matrices `ell` and `m` of pseudo-outcomes, in the order in which the subjects were given. A row's

@@ -36,7 +36,7 @@ fit_adjustment <- function(block, shared, threads) {
   adjustment
 }
 
-#' Learns the two curves. Returns a function that gives phi as `corrected` in each way, and what is kept of the `curves`.
+#' Learns the two curves. Returns a function that gives phi as `corrected` in each way, and the `curves` to keep.
 #' @param block List from `add_pilot()`.
 #' @param cohort List from `build_cohort()`.
 #' @param learners A `plaft_learners`.
