@@ -4,6 +4,10 @@ use extendr_api::prelude::*;
 use ndarray::{Array2, ArrayView2, ShapeBuilder};
 use plaft_numerics::{Block, Curves, Error, RankWeights, Result, Rows};
 
+pub fn as_list(value: &Robj) -> Result<List> {
+    value.as_list().ok_or(Error::Invalid("expected a list"))
+}
+
 pub fn field(list: &List, name: &str) -> Result<Robj> {
     let found = list.iter().find(|(key, _)| *key == name);
     found.map(|(_, value)| value).ok_or(Error::Invalid("a list lacks a field"))

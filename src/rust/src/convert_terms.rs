@@ -1,6 +1,6 @@
 //! R's lists as the inputs of `plaft_terms`, without copying the numbers.
 
-use crate::convert::{doubles, field, fields, indices, integers, optional};
+use crate::convert::{as_list, doubles, field, fields, indices, integers, optional};
 use extendr_api::prelude::*;
 use plaft_runner::{require, Error, Result};
 use plaft_terms::{Family, Kind, Matrix, Response, Task};
@@ -66,18 +66,16 @@ pub struct HeldTask {
 }
 
 impl HeldTask {
-    pub fn new(task: &Robj) -> Result<Self> {
-        let list = |value: &Robj| value.as_list().ok_or(Error::Invalid("expected a list"));
-        let task = list(task)?;
-        let responses = list(&field(&task, "responses")?)?;
+    pub fn new(task: &List) -> Result<Self> {
+        let responses = as_list(&field(task, "responses")?)?;
         Ok(Self {
-            x: HeldMatrix::new(&list(&field(&task, "x")?)?)?,
-            subjects: optional(&task, "subjects").map(|subjects| indices(&subjects)).transpose()?,
+            x: HeldMatrix::new(&as_list(&field(task, "x")?)?)?,
+            subjects: optional(task, "subjects").map(|subjects| indices(&subjects)).transpose()?,
             responses: responses.values().map(|response| HeldResponse::new(&response)).collect::<Result<_>>()?,
-            weights: field(&task, "weights")?,
-            factors: integers(&field(&task, "factors")?)?.iter().map(|&factor| factor as usize).collect(),
-            clusters: indices(&field(&task, "cluster")?)?,
-            offset: field(&task, "offset")?.as_bool() == Some(true),
+            weights: field(task, "weights")?,
+            factors: integers(&field(task, "factors")?)?.iter().map(|&factor| factor as usize).collect(),
+            clusters: indices(&field(task, "cluster")?)?,
+            offset: field(task, "offset")?.as_bool() == Some(true),
         })
     }
 

@@ -2,7 +2,7 @@
 //!
 //! A job comes as a list with its `kind`.
 
-use crate::convert::{curves, doubles, field, indices, matrix, number, r_matrix, rows, HeldCurves, HeldRows};
+use crate::convert::{as_list, curves, doubles, field, indices, matrix, number, r_matrix, rows, HeldCurves, HeldRows};
 use crate::convert_terms::HeldTask;
 use crate::guard::guarded;
 use crate::terms::models;
@@ -30,19 +30,18 @@ enum Answer {
 
 impl Held {
     fn new(job: &Robj) -> Result<Self> {
-        let list = |value: &Robj| value.as_list().ok_or(Error::Invalid("expected a list"));
-        let parts = list(job)?;
+        let parts = as_list(job)?;
         let part = |name: &str| field(&parts, name);
         match part("kind")?.as_str() {
-            Some("search") => HeldTask::new(job).map(Self::Search),
+            Some("search") => HeldTask::new(&parts).map(Self::Search),
             Some("pseudo") => Ok(Self::Pseudo {
-                rows: rows(&list(&part("rows")?)?)?,
+                rows: rows(&as_list(&part("rows")?)?)?,
                 smoothing: part("smoothing")?,
                 beta: part("beta")?,
             }),
             Some("phi") => Ok(Self::Phi {
                 subjects: [part("y")?, part("status")?, part("ell")?],
-                curves: [curves(&list(&part("event")?)?)?, curves(&list(&part("censoring")?)?)?],
+                curves: [curves(&as_list(&part("event")?)?)?, curves(&as_list(&part("censoring")?)?)?],
                 correction: match part("correction")?.as_str() {
                     Some("leurgans") => Correction::Leurgans,
                     Some("ipcw") => Correction::Ipcw,
