@@ -5,8 +5,10 @@
 # Strata of a handful of subjects inflate the standard error by a fifth or more. At this size the loss is 2% to 3%.
 least_stratum <- 48
 
-# Beyond that, strata hold this many times the root of n: they get both narrower and larger as n grows.
-stratum_growth <- 1.5
+# Beyond that, strata hold this many times the cube root of n. With K strata, the bias that is left in standard errors
+# goes as sqrt(n) / K, and the precision lost as K / n. So both vanish, and K = n^(2/3) balances them. Twice as many
+# strata cost small cohorts up to 3% of their precision, and half as many leave more bias under a curved score.
+stratum_growth <- 10
 
 #' Each subject's stratum, from 1. The strata are of equal weight.
 #' @param ell Numeric vector.
@@ -16,7 +18,7 @@ stratum_growth <- 1.5
 #' @param size Number of subjects who can be compared with each other.
 #' @noRd
 similar_strata <- function(ell, m, exposure, weights, size = length(ell)) {
-  count <- max(1, min(sqrt(size) / stratum_growth, size / least_stratum))
+  count <- max(1, size / max(least_stratum, stratum_growth * size^(1 / 3)))
   axes <- exposure_axes(m, exposure)
   cuts <- share_cuts(round(sqrt(count)), sqrt(diag(stats::var(axes))))
   stratum <- rep(1L, length(ell))

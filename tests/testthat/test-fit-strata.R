@@ -1,15 +1,26 @@
 test_that("strata are equal cells of the predictions, by weight", {
   withr::local_seed(1)
-  m <- cbind(runif(3000))
-  ell <- rnorm(3000)
-  weights <- runif(3000, 1, 3)
+  m <- cbind(runif(7000))
+  ell <- rnorm(7000)
+  weights <- runif(7000, 1, 3)
   stratum <- similar_strata(ell, m, m, weights)
   expect_identical(max(stratum), 36L)
   expect_near(tapply(weights, stratum, sum) / sum(weights), rep(1 / 36, 36), 0.001)
   expect_lt(max(tapply(m, stratum, function(own) diff(range(own)))), 0.2)
   expect_lt(sd(ell - ave(ell, stratum)), 0.35)
-  expect_identical(similar_strata(0 * ell, 0 * m, m, weights), rep(1L, 3000))
+  expect_identical(similar_strata(0 * ell, 0 * m, m, weights), rep(1L, 7000))
   expect_identical(max(similar_strata(ell[1:60], m[1:60, , drop = FALSE], m[1:60, , drop = FALSE], weights[1:60])), 1L)
+})
+
+test_that("strata get larger as n grows, and narrow faster than the standard error", {
+  withr::local_seed(1)
+  sizes <- c(1000, 27000, 216000)
+  counts <- vapply(sizes, function(n) {
+    m <- cbind(runif(n))
+    max(similar_strata(rnorm(n), m, m, rep(1, n)))
+  }, 1L)
+  expect_true(all(diff(sizes / counts) > 0))
+  expect_true(all(diff(sqrt(sizes) / counts) < -0.3))
 })
 
 test_that("the default compares similar pairs, the paper's learners all, and the control decides", {
