@@ -145,7 +145,7 @@ benchmarks <- list(
       times <- apply(replicate(turns, c(time(baseline), time(NULL))), 1L, median)
       report(paste0(kind, ", n = ", n), release = times[1L], now = times[2L], ratio = times[1L] / times[2L])
     }
-    compare("paper", 1000, 5L, 5L)
+    compare("paper", 1000, 5L, 15L)
     compare("paper", 20000, 1L, 1L)
     compare("sites", 10000, 1L, 1L)
   },
