@@ -201,7 +201,9 @@ with_oracle <- function(designs, replications = 200) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
-for (part in c("effects.R", "entry.R")) source(system.file("studies", part, package = "plaftdml"), local = TRUE)
+for (part in c("effects.R", "entry.R", "skewed.R")) {
+  source(system.file("studies", part, package = "plaftdml"), local = TRUE)
+}
 
 studies <- list(
   effects = function() list(designs = effect_designs(), methods = list(default = answers), replications = 200),
@@ -210,6 +212,7 @@ studies <- list(
   `default-others` = function() with_oracle(plaft_designs(first_designs())),
   `default-cohorts` = function() with_oracle(plaft_designs(setdiff(names(plaft_designs()), first_designs()))),
   `default-hardest` = function() with_oracle(plaft_designs(hardest_designs), 1000),
+  `default-skewed` = function() list(designs = skewed_designs(), methods = skewed_methods, replications = 500),
   `default-large` = function() with_oracle(large_designs(), 20),
   `default-placebo` = function() list(designs = placebo_designs(), methods = "default", replications = 200),
   `paper-close` = function() paper_study(close_designs),
