@@ -92,6 +92,11 @@ test_that("a seed fixes the fit and leaves the generator alone", {
   RNGkind("Mersenne-Twister")
   rm(".Random.seed", envir = globalenv())
   expect_identical(coef(quick_fit(data)), coef(fit))
+
+  # Freeing an xgboost object starts R's generator, whenever the garbage is collected. So none may be left or made here.
+  gc()
+  suppressWarnings(rm(".Random.seed", envir = globalenv()))
+  linear_fit_of(data)
   expect_false(exists(".Random.seed", globalenv()))
 
   unseeded <- function() coef(plaft_dml(usual, data, learners = least_squares_learners(), folds = 2))
