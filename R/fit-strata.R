@@ -8,6 +8,8 @@ least_stratum <- 48
 # Beyond that, strata hold this many times the cube root of n. With K strata, the bias that is left in standard errors
 # goes as sqrt(n) / K, and the precision lost as K / n. So both vanish, and K = n^(2/3) balances them. Twice as many
 # strata cost small cohorts up to 2% of their precision, and half as many leave more bias under a curved score.
+# Rows are counted, not events. With 97% censored, a third as many strata gained under 1% of precision, and took the
+# bias under a varying error law from 0.1 to 0.3 standard deviations.
 stratum_growth <- 10
 
 #' Each subject's stratum, from 1. The strata are of equal weight.

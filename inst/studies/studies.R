@@ -201,7 +201,7 @@ with_oracle <- function(designs, replications = 200) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
-for (part in c("effects.R", "entry.R", "skewed.R")) {
+for (part in c("effects.R", "entry.R", "rare.R", "skewed.R")) {
   source(system.file("studies", part, package = "plaftdml"), local = TRUE)
 }
 
@@ -213,6 +213,7 @@ studies <- list(
   `default-cohorts` = function() with_oracle(plaft_designs(setdiff(names(plaft_designs()), first_designs()))),
   `default-hardest` = function() with_oracle(plaft_designs(hardest_designs), 1000),
   `default-skewed` = function() list(designs = skewed_designs(), methods = skewed_methods, replications = 500),
+  `default-rare` = function() with_oracle(rare_designs(), 500),
   `default-large` = function() with_oracle(large_designs(), 20),
   `default-placebo` = function() list(designs = placebo_designs(), methods = "default", replications = 200),
   `paper-close` = function() paper_study(close_designs),

@@ -19,8 +19,9 @@ expect_reproduced <- function(both) {
 
 test_that("a shipped replication of the default comes out again, where the learners' versions match", {
   skip_on_cran()
-  rerun <- rerun_shipped("default-paper", 3)
-  expect_reproduced(rerun$both[rerun$same_learners | rerun$both$method == "oracle", ])
+  for (rerun in list(rerun_shipped("default-paper", 3), rerun_shipped("default-rare", 2))) {
+    expect_reproduced(rerun$both[rerun$same_learners | rerun$both$method == "oracle", ])
+  }
 })
 
 test_that("a shipped replication of the tables' oracle and misspecified rows comes out again", {
