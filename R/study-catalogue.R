@@ -55,7 +55,7 @@ draw_administrative <- function(n, beta) {
   f <- -0.5 * z[, 1L] - 0.2 * pmax(z[, 1L], 0)^2 + 0.3 * z[, 2L] - 0.4 * (z[, 3L] > 0.5) + 0.2 * z[, 4L]
   follow_up <- 120 - z[, 10L]
   # Weibull errors, centred.
-  error <- 0.6 * (log(stats::rexp(n)) - digamma(1))
+  error <- 0.6 * extreme_value_errors(n)
   cohort <- simulated_cohort(z, stats::rbinom(n, 1L, m), m, f, beta, error, log(follow_up), 0.8)
   months <- stats::median((follow_up / cohort$time)[cohort$status == 0L])
   cohort$time <- ceiling(cohort$time * months)
@@ -127,6 +127,6 @@ draw_flchain <- function(n, beta) {
   m <- 0.4 * decades + 0.9 * chains + 0.8 * kidney + 0.3 * (z$sex == "M")
   f <- 9 - 0.6 * decades - 0.1 * decades^2 - 0.6 * chains - 0.5 * pmax(kidney, 0) - 0.25 * (z$sex == "M")
   log_censoring <- log(pmin(2010 - z$sample.yr + stats::runif(n), stats::rexp(n, 1 / 60)))
-  error <- 0.7 * (log(stats::rexp(n)) - digamma(1))
+  error <- 0.7 * extreme_value_errors(n)
   simulated_cohort(z, m + stats::rnorm(n, sd = 0.8), m, f, beta, error, log_censoring, 0.7)
 }

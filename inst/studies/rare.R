@@ -9,11 +9,12 @@
 #' @param spread Function of f, which gives the error's scale.
 rare_design <- function(name, n, rate, beta, binary, follow_up, spread = function(f) 0.7) {
   plaft_design(name, beta = beta, generate = function() {
+    package <- asNamespace("plaftdml")
     base <- feature_cohort(n)
     m <- if (binary) plogis(base$m) else base$m
     x <- if (binary) rbinom(n, 1, m) else m + rnorm(n)
-    error <- spread(base$f) * (log(rexp(n)) - digamma(1))
-    asNamespace("plaftdml")$simulated_cohort(base$z, x, m, base$f, beta, error, log(follow_up(x)), rate)
+    error <- spread(base$f) * package$extreme_value_errors(n)
+    package$simulated_cohort(base$z, x, m, base$f, beta, error, log(follow_up(x)), rate)
   })
 }
 
