@@ -1,0 +1,41 @@
+# What earlier releases stored opens whole. The samples are from tools/samples.R.
+
+data <- stored_cohort()
+stored <- readRDS(test_path("stored", "fits-2.rds"))
+
+test_that("fits and results of format 2 print as they did, and draw", {
+  expect_identical(unique(vapply(stored$fits, `[[`, 1L, "format_version")), 2L)
+  expect_identical(lapply(c(stored$fits, stored$results), printed), stored$printed)
+  for (figure in c(stored$fits, stored$results[!names(stored$results) %in% c("summary", "nuisance")])) {
+    expect_draws(plot(figure))
+  }
+  for (which in c("floor", "influence", "splits")) expect_draws(plot(stored$results$diagnosis, which))
+})
+
+test_that("fits of format 2 give the results that they gave", {
+  again <- derived_results(stored$fits, data)
+  for (name in c("anova", "nuisance", "prediction", "subgroups", "survival", "conditional", "sensitivity")) {
+    expect_equal(again[[name]], stored$results[[name]], tolerance = 1e-6)
+  }
+  expect_identical(lapply(again, printed), stored$printed[names(again)])
+  expect_equal(model.frame(stored$fits$entry)[[1]], with(data, Surv(entry, time, status)))
+  expect_identical(model.frame(stored$fits$grid)[[1]][, "time"], ceiling(data$time))
+  expect_identical(glance(stored$fits$design)[c("n.clusters", "folds", "repeats")], tibble::tibble(
+    n.clusters = 50L, folds = 2, repeats = 2L
+  ))
+})
+
+test_that("a call that holds the learners of format 2 runs again", {
+  expect_same_answer(update(stored$fits$called), stored$fits$called)
+})
+
+test_that("a study and a checkpoint of format 2 open, and the checkpoint resumes", {
+  study <- readRDS(test_path("stored", "default-2.rds"))
+  expect_output(print(study), "oracle")
+  expect_draws(plot(study))
+  folder <- withr::local_tempdir()
+  file.copy(list.files(test_path("stored", "default-2"), full.names = TRUE), folder)
+  resumed <- plaft_study(plaft_design_paper(100), replications = 3, checkpoint = folder)
+  expect_identical(resumed$results[1:4, ], study$results)
+  expect_identical(nrow(resumed$results), 6L)
+})
