@@ -105,12 +105,13 @@ check_no_dots <- function(...) {
   )
 }
 
+#' `rlang::check_installed()` would stop to ask a question, where `plaft_compare()` must go on without the package.
 #' @param package String, a suggested package.
 #' @param purpose String that says what needs it.
 #' @param otherwise String, more advice.
 #' @noRd
 check_installed <- function(package, purpose, otherwise = "") {
-  if (!requireNamespace(package, quietly = TRUE)) {
+  if (!rlang::is_installed(package)) {
     abort("missing_package", purpose, " needs the package ", package, ", which is not installed.",
       remedy = paste0("Run install.packages(\"", package, "\"). ", otherwise)
     )
@@ -143,4 +144,21 @@ mention_ignored <- function(...) {
       inform("unused", "The argument ", backtick(name), " has no effect here. ", hint)
     }
   }
+}
+
+#' The user's seed, or else one from the user's generator.
+#' @param seed `NULL` or a whole number.
+#' @noRd
+settle_seed <- function(seed) {
+  if (is.null(seed)) {
+    return(draw_seeds(1L))
+  }
+  whole <- is_number(seed) && seed == round(seed) && abs(seed) <= .Machine$integer.max
+  as.integer(check_that(seed, whole, "NULL or a whole number"))
+}
+
+#' @param repeats,folds Any objects, the arguments.
+#' @noRd
+check_repeats <- function(repeats, folds) {
+  check_that(check_count(repeats), repeats == 1L || length(folds) == 1L, "1 when `folds` fixes the split", "repeats")
 }

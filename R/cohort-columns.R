@@ -90,9 +90,9 @@ read_column <- function(expression, data, scope, size, sparse = FALSE) {
 #' @param column Vector, factor or matrix, for the rows kept.
 #' @param label String.
 #' @param rows Integer vector of their positions in the data.
-#' @param swept Logical: whether only `.` brought it in.
+#' @param from_dot Logical: whether only `.` brought it in.
 #' @noRd
-check_column <- function(column, label, rows, swept = FALSE) {
+check_column <- function(column, label, rows, from_dot = FALSE) {
   if (is.numeric(column) || is_sparse(column)) {
     if (any(is.infinite(if (is_sparse(column)) column@x else column))) {
       abort("infinite", backtick(label), " is infinite or undefined in ",
@@ -102,7 +102,7 @@ check_column <- function(column, label, rows, swept = FALSE) {
     }
     return(column)
   }
-  as_categories(column, label, rows, swept)
+  as_categories(column, label, rows, from_dot)
 }
 
 #' A column as a numeric matrix with named columns.
@@ -133,11 +133,3 @@ interact <- function(left, right) {
   colnames(product) <- paste(colnames(left)[a], colnames(right)[b], sep = ":")
   product
 }
-
-#' @param values Numeric vector with no missing values.
-#' @noRd
-is_constant <- function(values) min(values) == max(values)
-
-#' @param values Numeric vector with no missing values.
-#' @noRd
-is_binary <- function(values) !is_constant(values) && all(values == min(values) | values == max(values))

@@ -2,12 +2,12 @@
 
 #' The variables as numbers or factors, once they have passed for covariates.
 #' @param columns Named list of the variables, for the rows kept.
-#' @param swept Character vector of those that only `.` brought in.
-#' @param cohort List with `y`, `status` and `rows`.
+#' @param from_dot Character vector of those that only `.` brought in.
+#' @param rows Integer vector of their positions in the data.
 #' @noRd
-check_covariates <- function(columns, swept, cohort) {
-  columns <- Map(check_column, columns, names(columns), list(cohort$rows), names(columns) %in% swept)
-  for (name in intersect(swept, names(columns))) check_not_identifier(columns[[name]], name, cohort$rows)
+check_covariates <- function(columns, from_dot, rows) {
+  columns <- Map(check_column, columns, names(columns), list(rows), names(columns) %in% from_dot)
+  for (name in intersect(from_dot, names(columns))) check_not_identifier(columns[[name]], name, rows)
   Map(mention_spellings, columns, names(columns))
   columns
 }
@@ -17,11 +17,11 @@ check_covariates <- function(columns, swept, cohort) {
 #' @param model List from `read_terms()`.
 #' @param columns List from `check_covariates()`.
 #' @param size Number of rows.
-#' @param afford Function from `memory_guard()`.
+#' @param check_memory Function from `memory_guard()`.
 #' @noRd
-encode_covariates <- function(model, columns, size, afford) {
+encode_covariates <- function(model, columns, size, check_memory) {
   if (length(columns) == 0L) {
-    afford(size, 0L)
+    check_memory(size, 0L)
     return(list(values = matrix(0, size, 0L), large_factors = NULL, imputed = integer(), left_out = character()))
   }
   gaps <- vapply(columns, function(column) sum(is_missing(column)), 1L)
@@ -30,7 +30,7 @@ encode_covariates <- function(model, columns, size, afford) {
     widths <- vapply(filled, width_of, 1)
     sum(vapply(model$terms, function(term) prod(widths[names(term)]), 1)) + sum(gaps > 0L)
   }
-  afford(size, total(column_width), total(stored_width))
+  check_memory(size, total(column_width), total(stored_width))
 
   encoded <- Map(function(column, name) {
     if (stays_sparse(column)) sparse_columns(column, name) else column_matrix(column, name, nlevels(column) != 2L)
@@ -84,26 +84,6 @@ constant_columns <- function(values) {
     column <- if (is_sparse(values)) stored_column(values, k)$values else values[, k]
     is_constant(if (length(column) < nrow(values)) c(column, 0) else column)
   }, NA)
-}
-
-#' Missing numbers become the median, missing categories a level of their own, and missing codes zero.
-#' @param column Numeric vector or matrix, or factor.
-#' @noRd
-fill_missing <- function(column) {
-  if (is_sparse(column)) {
-    column@x[is.na(column@x)] <- 0
-    return(column)
-  }
-  if (!anyNA(column)) {
-    return(column)
-  }
-  if (is.factor(column)) {
-    return(addNA(column))
-  }
-  if (is.matrix(column)) {
-    return(apply(column, 2L, fill_missing))
-  }
-  replace(column, is.na(column), if (all(is.na(column))) 0 else stats::median(column, na.rm = TRUE))
 }
 
 #' Refuses whole numbers that never repeat, if they are packed like a counter or named like a key.

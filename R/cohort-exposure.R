@@ -1,6 +1,6 @@
 # The left side of the bar: a column for each coefficient.
 
-#' The exposure matrix `values`, its `factors`, the `groups` that it compares, and `notes`: those of
+#' The exposure matrix `values`, its `parts`, the `groups` that it compares, and `notes`: those of
 #' `describe_exposures()`, which columns are `modified`, and whether each variable `is_modifier`.
 #'
 #' Column k is `base[, base_of[k]] * multiplier[, k]`, where the multiplier is made of effect modifiers. They are
@@ -15,22 +15,22 @@ encode_exposures <- function(model, columns, rows, status, inputs = list()) {
   columns <- Map(check_exposure, columns, names(columns), list(rows))
   check_events_by_level(columns[!model$is_modifier], status)
   values <- expand_terms(model, columns)
-  factors <- list(base = values, base_of = seq_len(ncol(values)), multiplier = NULL)
+  parts <- list(base = values, base_of = seq_len(ncol(values)), multiplier = NULL)
   if (any(model$is_modifier)) {
     base <- expand_terms(model, columns, model$is_modifier)
     first <- first_equal_column(base)
-    factors <- list(
+    parts <- list(
       base = base[, unique(first), drop = FALSE], base_of = match(first, unique(first)),
       multiplier = expand_terms(model, columns, !model$is_modifier)
     )
-    colnames(factors$base) <- gsub("^:+|:+$", "", colnames(factors$base))
+    colnames(parts$base) <- gsub("^:+|:+$", "", colnames(parts$base))
   }
-  modified <- if (is.null(factors$multiplier)) logical(ncol(values)) else colSums(factors$multiplier != 1) > 0
+  modified <- if (is.null(parts$multiplier)) logical(ncol(values)) else colSums(parts$multiplier != 1) > 0
   notes <- c(
     describe_exposures(model, columns, inputs), list(modified = unname(modified), is_modifier = model$is_modifier)
   )
   names(notes$contrasts) <- colnames(values)
-  list(values = values, factors = factors, notes = notes, groups = comparison_groups(model$terms, columns))
+  list(values = values, parts = parts, notes = notes, groups = comparison_groups(model$terms, columns))
 }
 
 #' The columns of all the terms.
@@ -67,21 +67,6 @@ exposure_inputs <- function(variables, data, scope) {
 #' @noRd
 row_inputs <- function(inputs, size) Filter(function(input) NROW(input) == size, inputs)
 
-#' Exposure columns, or their predictions, with each base centred before its modifier multiplies it.
-#'
-#' The difference is a function of the covariates, so the model is the same. Without it the origin of a modified
-#' exposure would matter, and a far one would make its columns nearly copies of the modifiers.
-#' @param values Numeric matrix with a row for each subject.
-#' @param cohort List from `build_cohort()`.
-#' @noRd
-centre_modified <- function(values, cohort) {
-  factors <- cohort$factors
-  if (is.null(factors$multiplier)) {
-    return(values)
-  }
-  values - factors$multiplier * by_column(colMeans(factors$base)[factors$base_of], values)
-}
-
 #' @param column Vector, factor or matrix, for the rows kept.
 #' @param label String.
 #' @param rows Integer vector of their positions in the data.
@@ -103,8 +88,8 @@ check_exposure <- function(column, label, rows) {
   column
 }
 
-#' Refuses exposures whose effect the data cannot tell apart from anything else's.
-#' @param cohort List from `build_cohort()`.
+#' A cohort, unless the data cannot tell an exposure's effect apart from anything else's.
+#' @param cohort A cohort.
 #' @noRd
 check_identified <- function(cohort) {
   exposure <- cohort$exposure
@@ -116,12 +101,13 @@ check_identified <- function(cohort) {
     )
   }
   for (name in colnames(exposure)) {
-    if (is_constant(exposure[cohort$status == 1, name]) && is_binary(exposure[, name])) {
-      refuse_eventless(paste("One group of", backtick(name)), cohort$status)
+    if (is_constant(exposure[cohort$outcome$status == 1, name]) && is_binary(exposure[, name])) {
+      refuse_eventless(paste("One group of", backtick(name)), cohort$outcome$status)
     }
     culprits <- determining_factors(exposure[, name], cohort) %||% determining_covariates(exposure[, name], cohort)
     if (length(culprits) > 0L) refuse_determined(name, paste("it is a function of", enumerate(backtick(culprits))))
   }
+  cohort
 }
 
 #' @param name String, the exposure.
@@ -135,7 +121,7 @@ refuse_determined <- function(name, evidence) {
 
 #' The large factor within whose levels the exposure is constant, or `NULL`.
 #' @param exposure Numeric vector.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @noRd
 determining_factors <- function(exposure, cohort) {
   Find(function(name) {
@@ -148,7 +134,7 @@ determining_factors <- function(exposure, cohort) {
 #' The covariates of which the exposure is a monotone or an exact linear function. Other functions show in
 #' the fit of the exposure's learner.
 #' @param exposure Numeric vector.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @noRd
 determining_covariates <- function(exposure, cohort) {
   covariates <- cohort$covariates

@@ -43,7 +43,7 @@ read_formula <- function(formula, data, reserved, adjust) {
   # The time of entry is known at entry, so it may be adjusted for.
   taken$entry <- if (is_call_to(formula[[2L]], "Surv")) column_names(surv_parts(formula[[2L]])$entry)
   check_overlap(taken, covariates$variables, data, scope)
-  covariates$swept <- if ("." %in% named) setdiff(others, named)
+  covariates$from_dot <- if ("." %in% named) setdiff(others, named)
   # A modifier's own effect belongs to f, so it is a covariate whether or not it was named as one.
   for (modifier in setdiff(names(which(exposures$is_modifier)), names(covariates$variables))) {
     covariates$variables[modifier] <- exposures$variables[modifier]
@@ -82,18 +82,6 @@ check_unambiguous <- function(used, data) {
       )
     }
   }
-}
-
-#' @param expression Language object.
-#' @param names Character vector of function names, matched with or without a package.
-#' @noRd
-is_call_to <- function(expression, names) {
-  if (!is.call(expression)) {
-    return(FALSE)
-  }
-  head <- expression[[1L]]
-  if (is.call(head) && label_of(head[[1L]]) %in% c("::", ":::")) head <- head[[3L]]
-  is.name(head) && as.character(head) %in% names
 }
 
 #' @param right Language object, the right side of a formula.

@@ -3,14 +3,6 @@
 # The normal approximation wants this many events, and this many more for each coefficient.
 least_events <- c(overall = 20, coefficient = 5, group = 10)
 
-# A clustered variance wants this many clusters, and half as many on each side of a comparison.
-least_clusters <- 20
-
-#' Kish's effective sample size: the number of equal weights that would give a mean the same precision.
-#' @param weights Numeric vector.
-#' @noRd
-effective_size <- function(weights) if (length(weights) == 0L) 0 else sum(weights)^2 / sum(weights^2)
-
 #' The groups that the exposures compare, the reference included, as a named list of row numbers.
 #'
 #' A number with many values has one group: the rows that differ from its most common value.
@@ -61,31 +53,19 @@ refuse_eventless <- function(group, status) {
   )
 }
 
-#' A named character vector of doubts.
-#' @param cohort List from `build_cohort()`.
-#' @param groups List from `comparison_groups()`.
+#' A named character vector of warnings.
+#' @param subjects Subjects.
+#' @param exposure List from `encode_exposures()`.
 #' @noRd
-information_doubts <- function(cohort, groups) {
-  groups <- c(list(seq_along(cohort$y)), groups)
-  where <- c("", paste0(" where ", names(groups)[-1L], recycle0 = TRUE))
-  shortfall <- function(measure, overall, in_group) {
-    values <- vapply(groups, measure, 1)
-    short <- which(values < c(overall, rep(in_group, length(groups) - 1L)) - 1e-8)
-    worst <- if (1L %in% short) 1L else short[which.min(values[short])]
-    if (length(worst) > 0L) list(value = values[[worst]], where = where[worst])
+information_warnings <- function(subjects, exposure) {
+  status <- subjects$outcome$status
+  weights <- subjects$design$weights
+  needed <- least_events[["overall"]] + least_events[["coefficient"]] * ncol(exposure$values)
+  count <- function(measure) shortfall(measure, length(status), exposure$groups, needed, least_events[["group"]])
+  events <- count(function(rows) sum(status[rows]))
+  weighted <- if (subjects$design$weighted) {
+    count(function(rows) min(effective_size(weights[rows]), effective_size(weights[rows][status[rows] == 1])))
   }
-  needed <- least_events[["overall"]] + least_events[["coefficient"]] * ncol(cohort$exposure)
-  count <- function(measure) shortfall(measure, needed, least_events[["group"]])
-  events <- count(function(rows) sum(cohort$status[rows]))
-  weighted <- if (cohort$notes$weighted) {
-    count(function(rows) {
-      min(effective_size(cohort$weights[rows]), effective_size(cohort$weights[rows][cohort$status[rows] == 1]))
-    })
-  }
-  clusters <- if (!is.null(cohort$notes$clusters)) {
-    shortfall(function(rows) length(unique(cohort$cluster[rows])), least_clusters, least_clusters / 2)
-  }
-  uneven <- if (!is.null(cohort$notes$clusters)) effective_size(rowsum(cohort$weights, cohort$cluster))
   c(
     few_events = if (!is.null(events)) {
       paste0(
@@ -95,28 +75,11 @@ information_doubts <- function(cohort, groups) {
     },
     weights = if (!is.null(weighted) && !isTRUE(events$value <= weighted$value + 1e-8)) {
       paste0(
-        "The weights are so uneven that the effective sample size is ", effective_text(cohort$weights),
+        "The weights are so uneven that the effective sample size is ", effective_text(weights),
         ", and the information", weighted$where, " is that of ", signif(weighted$value, 2L), " events at most. ",
         "The interval may be too narrow. Check the largest weights, or trim them."
       )
     },
-    few_clusters = if (!is.null(clusters)) {
-      paste0(
-        "With only ", counted(clusters$value, "cluster"), clusters$where, ", the standard error is rough. ",
-        "Consider the cluster as a covariate."
-      )
-    } else if (isTRUE(uneven < least_clusters / 2)) {
-      paste0(
-        "The clusters are so uneven that they count for ", signif(uneven, 2L), " of equal size, so the standard error ",
-        "is rough. Consider the cluster as a covariate."
-      )
-    }
+    design_warnings(subjects$design, exposure$groups)
   )
-}
-
-#' @param weights Numeric vector.
-#' @noRd
-effective_text <- function(weights) {
-  size <- effective_size(weights)
-  format(round(size, if (size < 10) 1L else 0L), scientific = FALSE)
 }

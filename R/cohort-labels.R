@@ -1,8 +1,5 @@
 # Text as people type it: making categories of it, and noticing when it is something else.
 
-# More distinct values than this are not a short list of categories.
-few_categories <- 20L
-
 # Text is taken for numbers or dates when this share of its rows, or of its distinct values, look like them.
 lookalike_share <- 0.8
 
@@ -65,9 +62,9 @@ mention_spellings <- function(column, label) {
 #' @param column Factor, or character or logical vector, for the rows kept.
 #' @param label String.
 #' @param rows Integer vector of their positions in the data.
-#' @param swept Logical: whether only `.` brought it in.
+#' @param from_dot Logical: whether only `.` brought it in.
 #' @noRd
-as_categories <- function(column, label, rows, swept) {
+as_categories <- function(column, label, rows, from_dot) {
   declared <- is.factor(column)
   if (is.character(column) && !all(validEnc(unique(column)))) {
     column <- ifelse(validEnc(column), column, iconv(column, "latin1", "UTF-8"))
@@ -81,11 +78,11 @@ as_categories <- function(column, label, rows, swept) {
   }
   count <- nlevels(categories)
   distinct <- if (count > few_categories) count / sum(!is.na(categories)) else 0
-  crowded <- if (declared && !swept) distinct == 1 else distinct > distinct_share[["identifier"]]
+  crowded <- if (declared && !from_dot) distinct == 1 else distinct > distinct_share[["identifier"]]
   crowded <- crowded || (!declared && count > most_categories)
 
   other <- text_lookalike(categories)
-  if (!is.null(other) && (!declared || crowded || (swept && distinct > distinct_share[["measurement"]]))) {
+  if (!is.null(other) && (!declared || crowded || (from_dot && distinct > distinct_share[["measurement"]]))) {
     abort("text", about(other$what, other$found),
       remedy = paste(other$remedy, if (!declared) "If they are categories, wrap the column in factor().")
     )
@@ -95,7 +92,7 @@ as_categories <- function(column, label, rows, swept) {
       remedy = paste(leave_out_identifier(label), "If they are categories, name it in the formula as a factor.")
     )
   }
-  if (!is.null(other) && swept && count > few_categories) {
+  if (!is.null(other) && from_dot && count > few_categories) {
     inform("text", about(other$what, other$found), " It is a factor, so they are used as categories.")
   }
   categories

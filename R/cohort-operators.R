@@ -15,7 +15,7 @@ check_operators <- function(side, kept, is_exposure, data, scope) {
     if (is_exposure) abort("formula", text, remedy = remedy) else inform("formula", text, " ", remedy)
   }
   as_arithmetic <- function(operation) paste0("For arithmetic write I(", deparse1(operation), ").")
-  swept <- "." %in% all.vars(side)
+  has_dot <- "." %in% all.vars(side)
   for (operation in operations_in(side)) {
     operator <- as.character(operation[[1L]])
     if (operator == "^" && length(operands_of(operation[[2L]])) == 1L && !identical(operation[[2L]], quote(.))) {
@@ -29,7 +29,7 @@ check_operators <- function(side, kept, is_exposure, data, scope) {
       for (removed in Filter(is.language, operands_of(operation[[length(operation)]]))) {
         if (label_of(removed) %in% offered) next
         check_removable(removed, kept, data, scope)
-        if (!swept) {
+        if (!has_dot) {
           object(
             paste0("`- ", label_of(removed), "` removes nothing, as the formula has no such term."),
             "For a difference write I(a - b)."

@@ -87,8 +87,7 @@ refuse_censoring <- function(type) {
   )
 }
 
-#' `y`, the log time, and a 0/1 `status`, for the rows kept. Times on a `grid` come as `recorded` too. With
-#' delayed entry there are also the times `entered`, and their logarithm, `entry`.
+#' The `outcome` of the rows kept, the times at which they `entered` and were `recorded` to leave, and any `grid`.
 #' @param outcome List from `read_outcome()`.
 #' @param rows Integer vector.
 #' @param recording List from `recording_of()`.
@@ -123,15 +122,13 @@ check_outcome <- function(outcome, rows, recording) {
     )
   }
   entered <- check_entry(outcome, rows, time)
-  late <- if (!is.null(entered)) list(entry = log(entered), entered = entered)
-  grid <- find_grid(time, status, recording, from_origin = is.null(entered))
-  if (is.null(grid)) {
-    refuse_times(list(zero = time == 0))
-    return(c(list(y = log(time), status = status), late))
-  }
+  delayed <- any(entered > 0)
+  grid <- find_grid(time, status, recording, from_origin = !delayed)
+  if (is.null(grid)) refuse_times(list(zero = time == 0))
   # Until the times are spread, a zero stands in the middle of the narrowest cell that it can have.
   y <- log(pmax(time, min(time[time > 0], grid$width) / 4))
-  c(list(y = y, status = status, recorded = time + 0, grid = grid), late)
+  observed <- as_outcome(list(y = y, status = status, entry = if (delayed) log(entered)))
+  list(outcome = observed, entered = entered, recorded = as.double(time), grid = grid)
 }
 
 #' @param status Vector, for every row of the data.
@@ -154,4 +151,31 @@ status_indicator <- function(status, label, rows) {
     )
   }
   indicator
+}
+
+#' The entry times of the rows kept, which are zero unless some were given.
+#' @param outcome List from `read_outcome()`.
+#' @param rows Integer vector.
+#' @param exit Numeric vector, for those rows.
+#' @noRd
+check_entry <- function(outcome, rows, exit) {
+  if (is.null(outcome$entry)) {
+    return(numeric(length(rows)))
+  }
+  entry <- take_rows(outcome$entry, rows)
+  label <- backtick(outcome$labels[3L])
+  if (!is.numeric(entry) || is.matrix(entry)) {
+    abort("time", "The entry ", label, " is ", describe(entry), ".", remedy = "Convert it to one column of numbers.")
+  }
+  faults <- Filter(any, list(negative = entry < 0, "at or after the exit" = entry >= exit & any(entry != 0)))
+  if (length(faults) > 0L) {
+    faults <- vapply(faults, function(fault) in_rows(rows[fault]), "")
+    abort("entry", "The entry ", label, " is ", paste(names(faults), "in", faults, collapse = " and "), ".",
+      remedy = paste(
+        "Entry and exit are times since the same origin, such as ages. Correct these rows, or leave them out with",
+        "`subset`: whoever left on entry was never at risk."
+      )
+    )
+  }
+  as.double(entry)
 }

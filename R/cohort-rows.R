@@ -24,29 +24,6 @@ subset_rows <- function(argument, data, size) {
   sort(seq_len(size)[check_that(subset, valid, paste("a logical vector of length", size, "or row numbers"))])
 }
 
-#' For each row, whether it has a value of some kind.
-#' @param column Vector, factor, matrix or `dgCMatrix`.
-#' @param is Function such as `is.na()`, which is false of zero.
-#' @noRd
-rows_where <- function(column, is) {
-  if (is_sparse(column)) {
-    seq_len(nrow(column)) %in% (column@i[is(column@x)] + 1L)
-  } else if (is.matrix(column)) {
-    rowSums(is(column)) > 0
-  } else {
-    is(column)
-  }
-}
-
-#' @param column Vector, factor, matrix or `dgCMatrix`.
-#' @noRd
-is_missing <- function(column) rows_where(column, is.na)
-
-#' @param column Vector, factor or matrix.
-#' @param rows Integer or logical vector.
-#' @noRd
-take_rows <- function(column, rows) if (length(dim(column)) == 2L) column[rows, , drop = FALSE] else column[rows]
-
 #' The `rows` kept, the number `dropped` for each reason, and the record that `na.action` leaves.
 #' @param rows Integer vector of the rows in the subset, `NA` where that is undecided.
 #' @param needed Named list of the columns that cannot be imputed.

@@ -1,22 +1,46 @@
 # From a formula and data to a cohort: the numbers that the estimator works on.
 
+#' A cohort's subjects.
+#' @param rows,size Integers: their positions in the data, and its number of rows.
+#' @param outcome,design An outcome and a design.
+#' @param entered,recorded Numeric vectors, the times of entry and exit as they were given. No delay is an entry of 0.
+#' @param grid `NULL`, or a list from `find_grid()`.
+#' @noRd
+new_subjects <- function(rows, size, outcome, design, entered, recorded, grid) {
+  list(
+    rows = rows, size = size, outcome = outcome, design = design, entered = entered, recorded = recorded, grid = grid
+  )
+}
+
+#' A cohort: all the fields of its subjects, with their times spread over any grid; the matrices `exposure` and
+#' `covariates`, with their `exposure_parts` and `large_factors`; the `notes` that a fit records; and its `warnings`.
+#' @param subjects Subjects, from `new_subjects()`.
+#' @param exposure List from `encode_exposures()`.
+#' @param covariates List from `encode_covariates()`.
+#' @param notes Named list, beside the exposures' own.
+#' @param warnings Named character vector.
+#' @noRd
+new_cohort <- function(subjects, exposure, covariates, notes = list(), warnings = NULL) {
+  cohort <- c(subjects, list(
+    exposure = exposure$values, exposure_parts = exposure$parts,
+    covariates = covariates$values, large_factors = covariates$large_factors,
+    notes = c(exposure$notes, covariates[c("imputed", "left_out")], list(covariates = ncol(covariates$values)), notes),
+    warnings = warnings
+  ))
+  replace(cohort, "outcome", list(spread_outcome(cohort)))
+}
+
 #' Builds the cohort for a call to one of the fitting functions.
-#'
-#' A cohort has a row for each subject kept: `y` (log time), `status`, the matrices `exposure` and
-#' `covariates`, `weights` with mean 1, `cluster` as integers from 1, and `rows`, the positions in the
-#' data. `factors` is from `encode_exposures()` and `large_factors` from `encode_covariates()`. `notes` holds what a fit
-#' records, and `doubts` what it warns of. Times on a `grid` are spread in `y`, and kept as they were `recorded`.
-#' With delayed entry it has the times `entered`, and their logarithm, `entry`.
 #' @param formula Formula.
 #' @param data Data frame, or `NULL` to find the variables in the formula's environment.
 #' @param given List from `read_call()`, which may hold `subset`, `weights` and `cluster`.
 #' @param recording List from `recording_of()`.
 #' @param na_action `NULL`, or a function or its name.
 #' @param adjust Logical: whether covariates are wanted.
-#' @param afford Function from `memory_guard()`.
+#' @param check_memory Function from `memory_guard()`.
 #' @noRd
 build_cohort <- function(formula, data, given = list(), recording = list(), na_action = NULL, adjust = TRUE,
-                         afford = function(...) NULL) {
+                         check_memory = function(...) NULL) {
   read <- read_variables(formula, data, given, adjust)
   rows <- subset_rows(given$subset, data, read$size)
   check_design(read$design, rows)
@@ -25,48 +49,25 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   rows <- kept$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
 
-  cohort <- c(check_outcome(read$outcome, rows, recording), list(rows = rows, size = read$size))
-  weights <- read$design$weights[rows] %||% rep(1, length(rows))
-  cohort$weights <- as.vector(weights / mean(weights))
-  cluster <- read$design$cluster[rows]
-  cohort$cluster <- if (is.null(cluster)) seq_along(rows) else match(cluster, unique(cluster))
-  if (!is.null(cohort$entry)) {
-    check_one_row_each(
-      cohort, read$outcome$time[rows], take(Filter(is.atomic, c(read$design, data %||% read$covariates)))
-    )
-  }
-  inputs <- row_inputs(read$inputs, read$size)
-  exposure <- encode_exposures(read$model$exposures, take(read$exposures), rows, cohort$status, inputs)
-  covariates <- check_covariates(take(read$covariates), read$model$covariates$swept, cohort)
-  leaks <- check_leaks(covariates, cohort)
-  adjustment <- encode_covariates(read$model$covariates, covariates, length(rows), afford)
-  cohort <- with_columns(cohort, exposure, adjustment, !is.null(read$design$weights), !is.null(cluster))
-  cohort$notes <- c(cohort$notes, list(
-    inputs = read$inputs, swept = as.character(read$model$covariates$swept), dropped = kept$dropped,
-    na.action = kept$na.action, imputed = adjustment$imputed, left_out = adjustment$left_out,
-    checksums = read$checksums, grid = cohort$grid
-  ))
-  check_identified(cohort)
-  cohort$doubts <- c(
-    leaks, information_doubts(cohort, exposure$groups), ties = doubt_clumps(cohort, recording),
-    thin_start = doubt_thin_start(cohort)
-  )
-  spread_cohort(cohort)
-}
+  times <- check_outcome(read$outcome, rows, recording)
+  weights <- read$design$weights[rows]
+  design <- new_design(weights %||% rep(1, length(rows)), read$design$cluster[rows], weighted = !is.null(weights))
+  subjects <- new_subjects(rows, read$size, times$outcome, design, times$entered, times$recorded, times$grid)
+  check_one_row_each(subjects, take(Filter(is.atomic, c(read$design, data %||% read$covariates))))
 
-#' A cohort's subjects with their matrices, and the `notes` that describe those.
-#' @param cohort List with the `cluster` of each subject.
-#' @param exposure List from `encode_exposures()`.
-#' @param adjustment List from `encode_covariates()`.
-#' @param weighted,clustered Logicals: whether the user gave weights, and clusters.
-#' @noRd
-with_columns <- function(cohort, exposure, adjustment, weighted, clustered) {
-  cohort[c("exposure", "factors")] <- exposure[c("values", "factors")]
-  cohort[c("covariates", "large_factors")] <- adjustment[c("values", "large_factors")]
-  cohort$notes <- c(exposure$notes, list(
-    covariates = ncol(adjustment$values), weighted = weighted, clusters = if (clustered) max(cohort$cluster)
-  ))
-  cohort
+  inputs <- row_inputs(read$inputs, read$size)
+  exposure <- encode_exposures(read$model$exposures, take(read$exposures), rows, subjects$outcome$status, inputs)
+  from_dot <- as.character(read$model$covariates$from_dot)
+  columns <- check_covariates(take(read$covariates), from_dot, rows)
+  leaks <- check_leaks(columns, subjects$outcome)
+  covariates <- encode_covariates(read$model$covariates, columns, length(rows), check_memory)
+
+  notes <- c(read[c("inputs", "checksums")], kept[c("dropped", "na.action")], list(from_dot = from_dot))
+  warnings <- c(
+    leaks, information_warnings(subjects, exposure), ties = clumps_warning(subjects, recording),
+    outcome_warnings(subjects$outcome)
+  )
+  check_identified(new_cohort(subjects, exposure, covariates, notes, warnings))
 }
 
 #' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates` and

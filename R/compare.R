@@ -41,21 +41,19 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   given <- read_call(match.call(), environment())$given
   cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, given,
     recording_of(control, learners),
-    na_action = if (!missing(na.action)) na.action, afford = memory_guard(control, folds, repeats, dense = TRUE)
+    na_action = if (!missing(na.action)) na.action, check_memory = memory_guard(control, folds, repeats, dense = TRUE)
   )
   if (length(cohort$notes$dropped) > 0L) {
     inform("dropped", "Dropped for every estimator: ", describe_dropped(cohort$notes$dropped), ".")
   }
   # What is wrong with the cohort is wrong for every estimator.
-  raise_doubts(cohort$doubts)
+  raise_warnings(cohort$warnings)
   seed <- settle_seed(seed)
-  unable <- if (!is.null(cohort$entry)) c("least_squares", "gehan", "ipcw")
-  estimators <- unique(
-    c(if (unadjusted) "unadjusted", named %||% setdiff(names(estimator_labels), c("unadjusted", unable)))
-  )
-  corrections <- setdiff(intersect(c("ipcw", "leurgans"), estimators), unable)
+  usual <- supported(cohort$outcome, setdiff(names(estimator_labels), "unadjusted"))
+  estimators <- unique(c(if (unadjusted) "unadjusted", named %||% usual))
+  corrections <- supported(cohort$outcome, intersect(c("ipcw", "leurgans"), estimators))
   if (length(corrections) > 0L) {
-    orthogonal <- fit_orthogonal(cohort, learners, corrections, folds, repeats, seed, control)
+    orthogonal <- fit_orthogonal(cohort, new_specification(control, learners, corrections, folds, repeats, seed))
   }
   fit <- function(estimator) {
     switch(estimator,
@@ -65,7 +63,7 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
       plug_in = fit_plug_in(cohort, learners, seed, control),
       ipcw = ,
       leurgans = {
-        check_allows_entry(list(), cohort, estimator)
+        check_corrections(cohort$outcome, estimator)
         raise(orthogonal[[estimator]])
       },
       fit_parametric(cohort, estimator)
@@ -85,7 +83,7 @@ estimator_labels <- c(
 
 #' @param estimator String.
 #' @param fit Expression that fits it. What it signals becomes the note.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @param level Number.
 #' @noRd
 comparison_rows <- function(estimator, fit, cohort, level) {
@@ -96,32 +94,32 @@ comparison_rows <- function(estimator, fit, cohort, level) {
     list(estimate = NA_real_, std.error = NA_real_, df = Inf)
   }
   found <- catching(withCallingHandlers(estimates_of(fit, ncol(cohort$exposure)), warning = note), note)
-  if (!anyNA(found$estimate)) notes <- c(notes, setdiff(fit$doubts, cohort$doubts))
+  if (!anyNA(found$estimate)) notes <- c(notes, setdiff(fit$doubts, cohort$warnings))
   if (length(notes) > 0L) warn("comparison", paste0(estimator_labels[[estimator]], ": ", paste(notes, collapse = " ")))
-  notes <- paste(c(notes, cohort$doubts), collapse = " ")
+  notes <- paste(c(notes, cohort$warnings), collapse = " ")
   interval <- interval_table(found$estimate, found$std.error, found$df, level)
   data.frame(
     method = estimator_labels[[estimator]], term = colnames(cohort$exposure), interval[c("estimate", "std.error")],
     p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df), interval[c("conf.low", "conf.high")],
-    n = length(cohort$y), events = as.integer(sum(cohort$status)), note = notes
+    n = length(cohort$rows), events = as.integer(sum(cohort$outcome$status)), note = notes
   )
 }
 
 #' The rank estimate that adjusts for nothing but the effect modifiers, whose own effect the model needs.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @param control A `plaft_control`.
 #' @noRd
 fit_unadjusted <- function(cohort, control) {
-  if (is.null(cohort$factors$multiplier)) {
-    return(fit_rank(cohort, 0 * cohort$y, 0 * cohort$exposure, control))
+  if (is.null(cohort$exposure_parts$multiplier)) {
+    return(fit_rank(cohort, 0 * cohort$outcome$y, 0 * cohort$exposure, control))
   }
   count <- ncol(cohort$exposure)
-  modifiers <- standard_columns(cohort$factors$multiplier)$values
+  modifiers <- standard_columns(cohort$exposure_parts$multiplier)$values
   decomposition <- qr(modifiers)
   cohort$exposure <- cbind(cohort$exposure, modifiers[, decomposition$pivot[seq_len(decomposition$rank)], drop = FALSE])
-  cohort$factors <- NULL
+  cohort$exposure_parts <- NULL
   control["smoothing"] <- list(NULL)
-  fit <- fit_rank(cohort, 0 * cohort$y, 0 * cohort$exposure, control)
+  fit <- fit_rank(cohort, 0 * cohort$outcome$y, 0 * cohort$exposure, control)
   own <- seq_len(count)
   structure(list(coefficients = fit$coefficients[own], vcov = fit$vcov[own, own], df = fit$df), class = "plaft_linear")
 }

@@ -20,28 +20,20 @@ core_response <- function(response) {
   )
 }
 
-#' A search for terms, as a job.
-#' @param train List, a learner's training data, or that of its `prepare`.
-#' @param responses List of lists for `core_response()`.
+#' A model for each response.
+#' @param train List, a learner's training data.
+#' @param responses List of lists for `core_response()`, the outcome last.
 #' @param offset Logical: whether the forced columns stay in the final models.
 #' @noRd
-core_search <- function(train, responses, offset = FALSE) {
+core_learn_terms <- function(train, responses, offset = FALSE) {
   factors <- train$factors %||% rep(NA, ncol(train$x))
-  rows <- train[intersect(c("x", "subjects"), names(train))]
-  # The core would expand the rows that it takes.
-  if (is_sparse(rows$x) && !is.null(rows$subjects)) rows <- list(x = rows$x[rows$subjects, , drop = FALSE])
-  list(
-    kind = "search", x = core_matrix(rows$x), subjects = rows$subjects, responses = lapply(responses, core_response),
-    weights = as.double(train$weights), offset = offset, cluster = match(train$cluster, train$cluster),
+  task <- list(
+    x = core_matrix(train$x), responses = lapply(responses, core_response), weights = as.double(train$weights),
+    offset = offset, cluster = match(train$cluster, train$cluster),
     factors = match(factors, factors[!is.na(factors)], nomatch = 0L)
   )
+  unwrap(rust_learn_terms(task, plain_engine(train$threads)))$models
 }
-
-#' A model for each response, the outcome last.
-#' @param search List from `core_search()`.
-#' @param threads `NULL` or an integer.
-#' @noRd
-core_learn_terms <- function(search, threads) core_run(search, plain_engine(threads))$models
 
 #' @param model List from `core_learn_terms()`.
 #' @param x Numeric matrix or `dgCMatrix`.
@@ -51,26 +43,26 @@ core_predict_terms <- function(model, x, threads) {
   unwrap(rust_predict_terms(model$model, core_matrix(x), plain_engine(threads)))$predicted
 }
 
-#' At some margins: the best `scale`, each row's `score` and `curvature`, the response's `centre`, and the `information`
-#' in a typical row at unit scale.
+#' At some linear predictors: the best `scale`, each row's `score` and `curvature`, the response's `centre`, and the
+#' `information` in a typical row at unit scale.
 #' @param train List, a learner's training data.
-#' @param margin Numeric vector.
+#' @param eta Numeric vector.
 #' @noRd
-core_likelihood <- function(train, margin) {
-  unwrap(rust_likelihood(core_response(train), as.double(train$weights), as.double(margin), NULL, plain_engine()))
+core_likelihood <- function(train, eta) {
+  unwrap(rust_likelihood(core_response(train), as.double(train$weights), as.double(eta), NULL, plain_engine()))
 }
 
 #' Minus the log likelihood of some rows.
 #' @param train List, a learner's training data.
 #' @param rows Integer vector.
-#' @param margin Numeric vector, for those rows.
+#' @param eta Numeric vector, for those rows.
 #' @param scale Number.
 #' @noRd
-core_loss <- function(train, rows, margin, scale) {
+core_loss <- function(train, rows, eta, scale) {
   response <- core_response(
     list(y = train$y[rows], status = train$status[rows], entry = train$entry[rows], binary = train$binary)
   )
-  unwrap(rust_likelihood(response, as.double(train$weights[rows]), margin, scale, plain_engine()))$loss
+  unwrap(rust_likelihood(response, as.double(train$weights[rows]), eta, scale, plain_engine()))$loss
 }
 
 #' The columns on which trees are worth trying, if any.

@@ -40,40 +40,8 @@ engine <- function(control) list(threads = as.double(control$threads), simd = co
 #' @noRd
 plain_engine <- function(threads = NULL) list(threads = as.double(threads %||% 1L), simd = TRUE)
 
-#' Some subjects of a cohort as the core takes them: stratum by stratum, in the `order` given with them.
-#' @param cohort List with `y`, `exposure`, `status` and `weights`.
-#' @param subjects Integer vector of positions in the cohort.
-#' @param ell Numeric vector, the predicted log times of all its subjects.
-#' @param m Numeric matrix, their predicted exposures.
-#' @param stratum,first As for `in_strata()`.
-#' @noRd
-core_rows <- function(cohort, subjects, ell, m, stratum = NULL, first = NULL) {
-  layout <- in_strata(subjects, stratum, first)
-  subjects <- subjects[layout$order]
-  c(layout, list(
-    subjects = subjects,
-    stratum = stratum[subjects],
-    outcome_residual = cohort$y[subjects] - ell[subjects],
-    entry_residual = if (!is.null(cohort$entry)) cohort$entry[subjects] - ell[subjects],
-    exposure_residual = cohort$exposure[subjects, , drop = FALSE] - m[subjects, , drop = FALSE],
-    status = cohort$status[subjects],
-    weights = cohort$weights[subjects]
-  ))
-}
-
-#' The root of the equation, and with `cluster` its covariance and each subject's influence.
-#' @param blocks List of `core_rows()`. The orthogonal equation adds `adjustment`, a matrix of each row's
-#'   alpha_ell phi + alpha_m v, and rank weights add `rank_weight` and `rank_slope`.
-#' @param control A settled `plaft_control`.
-#' @param start `NULL` or a numeric vector.
-#' @param cluster `NULL`, or an integer vector of each subject's cluster.
-#' @noRd
-core_solve <- function(blocks, control, start = NULL, cluster = NULL) {
-  unwrap(rust_solve(blocks, control$smoothing, start, cluster, engine(control)))
-}
-
 #' The mean of the moment over the pairs, at an estimate.
-#' @param blocks List of `core_rows()`.
+#' @param blocks List of pair rows.
 #' @param control A settled `plaft_control`.
 #' @param beta Numeric vector.
 #' @noRd
@@ -81,18 +49,8 @@ core_moment <- function(blocks, control, beta) {
   unwrap(rust_value(blocks, control$smoothing, beta, engine(control)))$moment
 }
 
-#' As `core_solve()`, but with one Newton step from an estimate, which allows for the slopes of the rank weights.
-#' @param blocks List of `core_rows()`.
-#' @param control A settled `plaft_control`.
-#' @param beta Numeric vector.
-#' @param cluster Integer vector.
-#' @noRd
-core_step <- function(blocks, control, beta, cluster) {
-  unwrap(rust_step(blocks, control$smoothing, beta, cluster, engine(control)))
-}
-
-#' Each event's smoothed share at risk in its stratum.
-#' @param rows List from `core_rows()`.
+#' Each event's smoothed share at risk in its cell.
+#' @param rows Pair rows.
 #' @param beta Numeric vector.
 #' @param control A settled `plaft_control`.
 #' @noRd
@@ -100,20 +58,53 @@ core_shares_at_risk <- function(rows, beta, control) {
   unwrap(rust_shares_at_risk(rows, control$smoothing, beta, engine(control)))$shares
 }
 
-#' Each `time` at which an exit is counted, and the `hazard` there.
-#' @param y,status,weights,of_censoring,risk,entry As for `product_limit()`.
+#' The root of the equation.
+#' @param blocks List of pair rows.
+#' @param control A settled `plaft_control`.
+#' @param start `NULL` or a numeric vector.
 #' @noRd
-core_hazard_jumps <- function(y, status, weights, of_censoring, risk, entry) {
-  rows <- list(y = as.double(y), status = as.double(status), weights = as.double(weights), risk = risk, entry = entry)
-  unwrap(rust_hazard_jumps(rows, of_censoring, plain_engine()))
+core_root <- function(blocks, control, start = NULL) core_solve(blocks, control, start, NULL)$estimate
+
+#' The root as `estimate`, and each subject's `influence` on it.
+#' @param blocks List of pair rows.
+#' @param control A settled `plaft_control`.
+#' @param start `NULL` or a numeric vector.
+#' @param size Integer, the number of subjects.
+#' @noRd
+core_solve <- function(blocks, control, start, size) {
+  unwrap(rust_solve(blocks, control$smoothing, start, size, engine(control)))
 }
 
-#' Each subject's part, from 1 without gaps, when groups are cut into parts of equal weight.
-#' @param group Integer vector, from 1.
-#' @param values,ties,weights Numeric vectors. The second orders equal values of the first.
-#' @param parts Number.
+#' As `core_solve()`, but with one Newton step from an estimate, which allows for the slopes of the rank weights.
+#' @param blocks List of pair rows.
+#' @param control A settled `plaft_control`.
+#' @param beta Numeric vector.
+#' @param size Integer, the number of subjects.
 #' @noRd
-core_cut_groups <- function(group, values, ties, weights, parts) {
-  rows <- list(group = as.integer(group), values = as.double(values), ties = ties, weights = as.double(weights))
-  unwrap(rust_cut_groups(c(rows, list(parts = as.double(parts))), plain_engine()))$part
+core_step <- function(blocks, control, beta, size) {
+  unwrap(rust_step(blocks, control$smoothing, beta, size, engine(control)))
+}
+
+#' The matrices `ell` and `m` of pseudo-outcomes, in the order in which the subjects were given. A row's partners are
+#' the other rows of its cell.
+#' @param rows Pair rows.
+#' @param beta Numeric vector.
+#' @param control A settled `plaft_control`.
+#' @noRd
+core_pseudo_outcomes <- function(rows, beta, control) {
+  lapply(unwrap(rust_pseudo_outcomes(rows, control$smoothing, beta, engine(control))), take_rows, order(rows$order))
+}
+
+#' `phi`, and `uncensored`, the floored G just before each subject's time.
+#' @param subjects List of the numeric vectors `y`, `status` and `ell`.
+#' @param event,censoring `plaft_curves` for those subjects.
+#' @param correction String.
+#' @param control A settled `plaft_control`.
+#' @noRd
+core_phi <- function(subjects, event, censoring, correction, control) {
+  settings <- list(
+    event = unclass(event), censoring = unclass(censoring), correction = correction,
+    floor = floor_for(control, correction), tau = log(control$tau %||% Inf)
+  )
+  unwrap(rust_phi(subjects$y, subjects$status, subjects$ell, settings, engine(control)))
 }

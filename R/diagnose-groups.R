@@ -87,10 +87,8 @@ exposure_targets <- function(fit, shown) {
 #' @param panels List from `diagnostic_panels()`.
 #' @noRd
 residual_curves <- function(fit, panels = diagnostic_panels(shown_variables(fit))) {
-  subjects <- data.frame(
-    residual = subject_residuals(fit, "log_time")[, 1L], entry = entering_residuals(fit) %||% -Inf,
-    fit$subjects[c("status", "weights")]
-  )
+  residuals <- residual_outcome(fit)
+  subjects <- data.frame(residual = residuals$y, entry = entry_times(residuals), fit$subjects[c("status", "weights")])
   several <- length(unique(vapply(panels, `[[`, "", "exposure"))) > 1L
   marks <- pretty(stats::quantile(subjects$residual, c(0.005, 0.995)), 4L)
   marks <- marks[marks >= min(subjects$residual) & marks <= max(subjects$residual)]

@@ -12,15 +12,11 @@ nuisance_skill <- function(fit) {
       nuisance, learner = learners[[role]], loss, skill = replace(skill, !is.finite(skill), NA), label, row.names = NULL
     )
   }
-  gehan <- function(predicted) gehan_loss(subjects$y - predicted, subjects$status, subjects$weights)
+  outcome <- prediction_skill(fit_outcome(fit), split$out_of_fold$ell, subjects$weights)
   exposure <- explained_share(subjects$exposure, split$out_of_fold$m, subjects$weights)
   table <- rbind(
     row(paste("exposure", names(exposure)), "exposure", "squared error", exposure, paste("exposure,", fit$contrasts)),
-    if (is.null(subjects$entry)) {
-      row("outcome", "outcome", "Gehan", 1 - gehan(split$out_of_fold$ell) / gehan(0))
-    } else {
-      row("outcome", "outcome", "discordance", concordance_skill(split$out_of_fold$ell, subjects))
-    }
+    row("outcome", "outcome", outcome$loss, outcome$skill)
   )
   triangles <- Filter(function(block) block$triangle && !is.null(block$curves), split$blocks)
   if (length(triangles) == 0L) {
@@ -46,16 +42,6 @@ nuisance_skill <- function(fit) {
   )
 }
 
-#' The sum, over events, of how far each other residual lies above theirs.
-#' @param residual,status,weights Numeric vectors.
-#' @noRd
-gehan_loss <- function(residual, status, weights) {
-  order <- order(residual, decreasing = TRUE)
-  residual <- residual[order] - mean(residual)
-  weights <- weights[order]
-  sum(weights * status[order] * (cumsum(weights * residual) - residual * cumsum(weights)))
-}
-
 #' The skill of predicted survival at the landmark. Subjects whose state there is unknown hand their weight on,
 #' by the Kaplan-Meier curve of the other kind of exit.
 #' @param predicted Numeric vector.
@@ -75,13 +61,4 @@ brier_skill <- function(predicted, subjects, of_censoring) {
     weights <- ifelse(weights > 0, weights / c(1, other$survival)[step + 1L], 0)
   }
   explained_share(cbind(survived + 0), cbind(predicted), weights)
-}
-
-#' Twice the concordance less one, among pairs who were at risk together.
-#' @param predicted Numeric vector.
-#' @param subjects List with `y`, `entry`, `status` and `weights`.
-#' @noRd
-concordance_skill <- function(predicted, subjects) {
-  outcome <- Surv(exp(subjects$entry), exp(subjects$y), subjects$status)
-  2 * survival::concordancefit(outcome, predicted, weights = subjects$weights, timefix = FALSE)$concordance - 1
 }

@@ -16,31 +16,30 @@ timing_test <- function(fit) {
   width <- max(timing_width * stats::IQR(events), 1e-3)
   control <- list(smoothing = as.matrix(fit$smoothing), threads = 1L, simd = TRUE)
   split <- fit$splits[[1L]]
-  blocks <- lapply(split$blocks, stored_rows, subjects = subjects, half = split$half)
+  blocks <- lapply(split$blocks, stored_rows, fit = fit, half = split$half)
   early <- lapply(blocks, function(rows) {
-    weight <- stats::plogis((stats::median(events) - residuals_at(rows, split$estimate)) / width)
+    weight <- stats::plogis((stats::median(events) - residuals_at(rows, split$estimate)$y) / width)
     c(rows, list(rank_weight = weight, rank_slope = -weight * (1 - weight) / width))
   })
-  step <- function(blocks) core_step(blocks, control, split$estimate, subjects$cluster)
+  step <- function(blocks) core_step(blocks, control, split$estimate, length(subjects$y))
   steps <- tryCatch(list(early = step(early), all = step(blocks)), plaftdml_error_no_root = function(error) NULL)
   if (is.null(steps)) {
     return(NULL)
   }
   gap <- Map(`-`, steps$early, steps$all)
-  difference <- list(
-    coefficients = gap$estimate, vcov = crossprod(rowsum(gap$influence, subjects$cluster)), df = fit$df
-  )
+  difference <- list(coefficients = gap$estimate, vcov = design_variance(fit_design(fit), gap$influence), df = fit$df)
   estimates <- data.frame(term = names(fit$coefficients), early = steps$early$estimate, all = steps$all$estimate)
   list(test = wald_test(difference), estimates = estimates)
 }
 
-#' A block that a fit kept, as `core_rows()`.
-#' @param block List from `block_nuisance()`.
-#' @param subjects List, the fit's `subjects`.
+#' The pair rows of a block that a fit kept.
+#' @param block A block's nuisances.
+#' @param fit A `plaft` fit.
 #' @param half Integer vector of each subject's half-fold.
 #' @noRd
-stored_rows <- function(block, subjects, half) {
+stored_rows <- function(block, fit, half) {
+  cohort <- list(outcome = fit_outcome(fit), exposure = fit$subjects$exposure, design = fit_design(fit))
   at <- match(seq_along(half), block$subjects)
   first <- if (!block$triangle) sum(half[block$subjects] == half[block$subjects[1L]])
-  core_rows(subjects, block$subjects, block$ell[at], block$m[at, , drop = FALSE], block$stratum[at], first)
+  pair_rows(cohort, block$subjects, new_means(block$ell[at], take_rows(block$m, at), block$stratum[at]), first)
 }

@@ -64,7 +64,7 @@ plaft_diagnose <- function(fit, top = 5, data = NULL) {
         shift = (fit$coefficients - fit$pilot) / standard_errors(fit), row.names = NULL
       ),
       influential = data.frame(
-        row = subjects$rows[largest], time = recorded_times(fit)[largest], status = subjects$status[largest],
+        row = subjects$rows[largest], time = subjects$recorded[largest], status = subjects$status[largest],
         term = terms[term],
         exposure = subjects$exposure[cbind(largest, term)], influence = influence[cbind(largest, term)]
       ),

@@ -35,8 +35,9 @@ anova.plaft <- function(object, ...) {
 drop1.plaft <- function(object, scope, ...) {
   mention_ignored(...)
   table <- term_tests(read_fit(object), without_interactions = FALSE)
-  if (missing(scope)) scope <- stats::drop.scope(terms(object))
-  if (inherits(scope, "formula")) scope <- labels(terms(stats::update.formula(terms(object), scope)))
+  model <- exposure_terms(object)
+  if (missing(scope)) scope <- stats::drop.scope(model)
+  if (inherits(scope, "formula")) scope <- labels(terms(stats::update.formula(model, scope)))
   check_that(scope, is.character(scope) && all(scope %in% rownames(table)), paste("among", toString(rownames(table))))
   structure(table[scope, ], heading = attr(table, "heading")[1L])
 }
@@ -52,24 +53,12 @@ Anova.plaft <- function(mod, type = "II", ...) { # nolint: object_name_linter.
   term_tests(read_fit(mod), without_interactions = type %in% c("II", "2"))
 }
 
-#' For each coefficient, the number of its term.
-#' @param fit A `plaft` fit.
-#' @noRd
-assign_of <- function(fit) {
-  count <- length(labels(terms(fit)))
-  if (count %in% c(1L, length(fit$coefficients))) {
-    return(rep_len(seq_len(count), length(fit$coefficients)))
-  }
-  described <- function(model) describe_exposures(model, model$columns, model$frame)
-  fit$assign %||% described(exposure_model(fit))$assign
-}
-
 #' @param fit A `plaft` fit.
 #' @param without_interactions Logical: whether a term is tested as if the terms that contain it were zero.
 #' @noRd
 term_tests <- function(fit, without_interactions) {
   assign <- assign_of(fit)
-  holds <- attr(terms(fit), "factors") > 0L
+  holds <- attr(exposure_terms(fit), "factors") > 0L
   wider <- lapply(seq_len(ncol(holds)), function(term) setdiff(which(colSums(holds[, term] & !holds) == 0L), term))
   tests <- vapply(seq_len(ncol(holds)), function(term) {
     own <- diag(length(assign))[assign == term, , drop = FALSE]
@@ -108,18 +97,4 @@ print.plaft_anova <- function(x, digits = 3, ...) {
 #' @export
 tidy.plaft_anova <- function(x, ...) {
   as_tidy(data.frame(term = rownames(x), df = x[[1L]], statistic = x[[2L]], p.value = x[[3L]]))
-}
-
-#' @rdname anova.plaft
-#' @export
-plot.plaft_anova <- function(x, ...) {
-  check_no_dots(...)
-  table <- as.data.frame(tidy(x))
-  table$label <- top_down(paste0(wrapped(table$term), "\n", p_text(table$p.value)))
-  table$evidence <- -log10(pmax(table$p.value, .Machine$double.eps))
-  canvas(table, ggplot2::aes(.data$evidence, .data$label)) +
-    ggplot2::geom_col(fill = plot_colours[1L], width = 0.5) +
-    ggplot2::geom_vline(xintercept = -log10(0.05), linetype = "dashed", colour = "grey45") +
-    ggplot2::labs(y = NULL) +
-    figure_titles("Evidence for each term", "The dashed line is p = 0.05", x = "-log10(p)")
 }

@@ -91,34 +91,3 @@ dose_lines <- function(fit, level, digits) {
     strwrap(paste("The dose-response curve cannot be shown.", conditionMessage(error)), getOption("width"))
   })
 }
-
-#' The figure of a fit's curves, or of the line of a numeric exposure that has no curve.
-#' @param fit A `plaft` fit.
-#' @param level Number.
-#' @noRd
-plot_fitted_doses <- function(fit, level) {
-  model <- exposure_model(fit)
-  numbers <- Filter(
-    function(input) is.numeric(input) && !is.matrix(input) && !is_binary(input), model$frame[model$is_exposure]
-  )
-  doses <- if (length(fit$doses) > 0L) fit$doses else names(numbers)
-  if (length(doses) == 0L) {
-    abort("argument", "This fit has no numeric exposure to draw a curve of.", remedy = "Use `which = \"estimate\"`.")
-  }
-  curves <- lapply(doses, function(dose) {
-    ends <- stats::quantile(as.double(model$frame[[dose]]), dose_quantiles$drawn, names = FALSE)
-    at <- seq(ends[1L], ends[2L], length.out = 100L)
-    if (is_category(model$frame[[dose]])) at <- usual_values(model, dose)
-    dose_curve(fit, model, dose, sort(unique(c(at, usual_reference(model)[[dose]]))), level)
-  })
-  tests <- unlist(lapply(doses, function(dose) linearity_text(linearity_test(fit, model, dose))))
-  subtitle <- paste(c(paste("Against", value_labels(usual_reference(model)[doses])), tests), collapse = ". ")
-  table <- do.call(rbind, curves)
-  seen <- do.call(rbind, lapply(doses, function(dose) {
-    shown <- range(table$dose[table$name == dose])
-    marks <- spread_over(sort(as.double(model$frame[[dose]])), 200L)
-    data.frame(name = dose, dose = marks[marks >= shown[1L] & marks <= shown[2L]])
-  }))
-  plot_dose(table, level, subtitle) +
-    ggplot2::geom_rug(ggplot2::aes(.data$dose), seen, inherit.aes = FALSE, alpha = 0.25)
-}

@@ -55,16 +55,6 @@ predict.plaft <- function(object, newdata = NULL, reference = NULL, level = 0.95
   new_result(table, "plaft_prediction", values = values, against = against, level = level)
 }
 
-#' The weights of the coefficients that set some values against a reference with the same modifiers.
-#' @param model List from `exposure_model()`.
-#' @param values Named list of columns, one for each input.
-#' @param reference Named list of columns for some of the inputs, with one row or as many.
-#' @noRd
-exposure_contrasts <- function(model, values, reference) {
-  others <- replace(values, names(reference), recycle_rows(reference, NROW(values[[1L]])))
-  exposure_at(model, values) - exposure_at(model, others)
-}
-
 #' The exposures of the rows that a prediction still has.
 #' @param x A `plaft_prediction`.
 #' @noRd
@@ -88,24 +78,4 @@ print.plaft_prediction <- function(x, digits = 3, ...) {
 #' @export
 tidy.plaft_prediction <- function(x, exponentiate = FALSE, ...) {
   as_tidy(as_frame(c(predicted_values(x), tidy_result(x, exponentiate))))
-}
-
-#' @rdname predict.plaft
-#' @export
-plot.plaft_prediction <- function(x, ...) {
-  check_no_dots(...)
-  values <- predicted_values(x)
-  shown <- !is.na(x$estimate) & !duplicated(value_labels(values))
-  values <- lapply(values, take_rows, rows = shown)
-  table <- plain_table(x)[shown, ]
-  dose <- names(Filter(function(input) !is.matrix(input) && !is_category(input), values))
-  against <- paste("Against", about(x)$against)
-  if (length(dose) != 1L) {
-    return(forest_plot(cbind(table, label = value_labels(values)), about(x)$level) + figure_titles(subtitle = against))
-  }
-  others <- values[names(values) != dose]
-  table <- cbind(
-    table, dose = values[[dose]], name = dose, setting = if (length(others) > 0L) value_labels(others) else ""
-  )
-  plot_dose(table, about(x)$level, against)
 }

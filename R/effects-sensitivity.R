@@ -50,11 +50,7 @@ plaft_sensitivity <- function(fit, strength = NULL, benchmarks = NULL, multiples
                               data = NULL, ...) {
   check_no_dots(...)
   fit <- read_fit(fit)
-  if (!is.null(fit$subjects$entry)) {
-    abort("not_applicable", "The bound does not apply with delayed entry, where a confounder also selects who is seen.",
-      remedy = "Use the time since entry as the time scale, with the time of entry as a covariate."
-    )
-  }
+  check_supported(fit_outcome(fit), "sensitivity", "The bound")
   check_fraction(level)
   check_that(multiples, is.numeric(multiples) && length(multiples) > 0L && all(multiples > 0), "positive numbers")
   column <- read_term(term, fit)
@@ -127,7 +123,7 @@ own_variation <- function(fit, column) {
   weights <- precision[, column] / precision[column, column]
   squares <- drop((left - by_column(moments$center, left)) %*% weights)^2
   variance <- sum(share * squares)
-  error <- sqrt(sum(rowsum(share * (squares - variance), fit$subjects$cluster)^2)) / (2 * variance)
+  error <- sqrt(drop(design_variance(fit_design(fit), share * (squares - variance)))) / (2 * variance)
   list(weights = weights, sd = sqrt(variance), error = error)
 }
 

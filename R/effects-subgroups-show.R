@@ -51,12 +51,3 @@ print.plaft_subgroups <- function(x, digits = 3, ...) {
 #' @rdname plaft_subgroups
 #' @export
 tidy.plaft_subgroups <- function(x, exponentiate = FALSE, ...) tidy_result(x, exponentiate)
-
-#' @rdname plaft_subgroups
-#' @export
-plot.plaft_subgroups <- function(x, ...) {
-  check_no_dots(...)
-  layout <- subgroup_layout(x, 3L)
-  layout$label <- paste0(layout$label, ifelse(nzchar(layout$counts), paste0("  (", layout$counts, ")"), ""))
-  forest_plot(layout, about(x)$level) + figure_titles("Time ratios in subgroups", "With events/subjects in brackets")
-}

@@ -1,8 +1,8 @@
 #' Time ratios in subgroups
 #'
 #' For each variable, the model is fitted again with that variable as a covariate and as a modifier of the exposure's
-#' effect. The learners, folds, seed, weights and clusters are the fit's own. Any modifiers in the fit's formula stay as
-#' covariates only. Each variable takes a little longer than the fit did.
+#' effect. The learners, folds, seed, settings, weights and clusters are the fit's own. Any modifiers in the fit's
+#' formula stay as covariates only. Each variable takes a little longer than the fit did.
 #'
 #' Subjects with a missing value make a level of their own, which the test of interaction leaves out. A level in which
 #' some exposure group has no events has no estimate: it keeps its row, with `NA`, and draws a warning.
@@ -14,7 +14,8 @@
 #' @param data Data frame, the one that was fitted, perhaps with more columns. By default it is looked up from the fit's
 #'   call. It is refused if a column that the fit read has changed, or the order of the rows.
 #' @param level Number, the confidence level.
-#' @param learners,control `NULL`, or a learner set and settings to use instead of the fit's.
+#' @param learners `NULL`, or a learner set to use instead of the fit's.
+#' @param control `NULL`, or settings from [plaft_control()]. Those that you give replace the fit's, and the rest stay.
 #' @param x The result.
 #' @param exponentiate Logical: give the estimate and limits as time ratios.
 #' @param digits Whole number of significant digits.
@@ -39,13 +40,22 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   model <- unmodified_model(fit, exposure_model(fit, data))
   groups <- read_subgroups(if (!missing(by)) by, fit, data, model)
   check_refittable(fit)
-  adjusted <- !is.null(fit$learners)
-  covariates <- if (adjusted) covariates_again(fit, data)
-  learners <- learners %||% if (adjusted) restore_learners(fit, parent.frame()) else plaft_learners()
-  check_class(learners, "plaft_learners", "plaft_learners")
-  afford <- memory_guard(control %||% plaft_control(), refit_folds(fit), length(fit$splits), needs_dense(learners))
-  refit <- function(group, name) {
-    refit_orthogonal(fit, subgroup_cohort(fit, model, covariates, group, name, afford), learners, control)
+  covariates <- if (!is.null(fit$learners)) covariates_again(fit, data)
+  specification <- refit_specification(fit, learners, control, parent.frame())
+  check_memory <- memory_guard(
+    specification$control, specification$folds, specification$repeats, needs_dense(specification$learners)
+  )
+  refit <- function(group, name, columns) {
+    if (is.null(control$smoothing) && !is.null(specification$control$smoothing)) {
+      specification$control$smoothing <- smoothing_by_level(fit, columns)
+    }
+    again <- fit_orthogonal(subgroup_cohort(fit, model, covariates, group, name, check_memory), specification)[[1L]]
+    if (any(rank_weights_of(raise(again)) != specification$control$rank_weights[1L])) {
+      inform("subgroup", "The fit's rank weights give no root in the subgroups of ", backtick(name),
+        ", so these take Gehan's."
+      )
+    }
+    again
   }
   tables <- Map(function(group, name) {
     cbind(variable = name, subgroup_rows(fit, model, group, name, refit, level))
@@ -115,7 +125,7 @@ read_subgroups <- function(by, fit, data, model) {
     }
   )
   groups <- Map(subgroup_levels, columns, names(columns))
-  check_no_copies(groups, fit$subjects)
+  check_no_copies(groups, fit_outcome(fit))
   crossed <- lapply(asked$terms, function(term) interaction(groups[names(term)], drop = TRUE, sep = ", "))
   shown <- vapply(asked$variables, plain_name, "")
   stats::setNames(crossed, make.unique(vapply(asked$terms, function(term) toString(shown[names(term)]), "")))
@@ -141,7 +151,8 @@ subgroup_levels <- function(column, name) {
 #' @param model List from `unmodified_model()`.
 #' @param group Factor.
 #' @param name String.
-#' @param refit Function of a factor and its name, which gives a fit with an effect for each level.
+#' @param refit Function of a factor, its name, and the exposure column behind each coefficient. It gives a fit with an
+#'   effect for each level.
 #' @param level Number.
 #' @noRd
 subgroup_rows <- function(fit, model, group, name, refit, level) {
@@ -164,12 +175,12 @@ subgroup_rows <- function(fit, model, group, name, refit, level) {
   if (!any(comparable)) {
     return(table)
   }
-  again <- refit(factor(group, names(which(comparable))), name)
-  doubts <- again$doubts[!names(again$doubts) %in% names(fit$doubts)]
-  raise_doubts(vapply(doubts, function(doubt) paste0("In the subgroups of ", backtick(name), ": ", doubt), ""))
   # A term's columns come level by level.
   width <- tabulate(describe_exposures(model, model$columns, list())$assign)
   own <- unlist(lapply(split(colnames(model$values), rep(seq_along(width), width)), rep, times = sum(comparable)))
+  again <- refit(factor(group, names(which(comparable))), name, own)
+  warnings <- again$doubts[!names(again$doubts) %in% names(fit$doubts)]
+  raise_warnings(vapply(warnings, function(text) paste0("In the subgroups of ", backtick(name), ": ", text), ""))
   tested <- names(which(comparable)) != missing_level
   for (term in colnames(model$values)) {
     weights <- diag(length(own))[own == term, , drop = FALSE]

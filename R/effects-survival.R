@@ -55,11 +55,11 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
   })
   warn_outside(at, model)
   # exp(log(t)) need not be t, and the end of follow-up is a time that people ask for.
-  reach <- function(kind) pmin(vapply(arms, `[[`, 1, kind), max(recorded_times(fit))) * (1 + 1e-12)
+  reach <- function(kind) pmin(vapply(arms, `[[`, 1, kind), max(fit$subjects$recorded)) * (1 + 1e-12)
   limits <- reach("limit")
   direct <- reach("direct")
   times <- times %||% usual_times(start, min(direct))
-  means <- Map(adjusted_means, arms, limits, MoreArgs = list(fit = fit, times = times, measure = measure))
+  means <- Map(adjusted_means, arms, limits, MoreArgs = list(times = times, measure = measure))
   labels <- if (length(at) == 1L && !is.matrix(at[[1L]])) at[[1L]] else value_labels(at)
   warn_unsupported(times, limits, value_labels(at), start)
   warn_leaning(times, direct, limits)
@@ -82,15 +82,13 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
 #' @param fit A `plaft` fit.
 #' @noRd
 read_start <- function(from, fit) {
-  if (is.null(from) && !is.null(fit$subjects$entry)) {
-    abort("entry", "With delayed entry, survival is conditional on being alive at some time.",
-      remedy = paste0(
-        "Give it as `from`. A quarter of the subjects had entered by ",
-        signif(stats::quantile(fit$subjects$entered, 0.25, names = FALSE), 3L), "."
-      )
-    )
+  if (!is.null(from)) {
+    return(check_that(from, is_number(from) && is.finite(from) && from >= 0, "a time of 0 or more"))
   }
-  if (is.null(from)) 0 else check_that(from, is_number(from) && is.finite(from) && from >= 0, "a time of 0 or more")
+  check_supported(fit_outcome(fit), "survival_from_zero", "Survival from time zero", paste0(
+    "A quarter of the subjects had entered by ", signif(stats::quantile(fit$subjects$entered, 0.25), 3L), "."
+  ))
+  0
 }
 
 #' The usual values of the first exposure, with any others at their reference.
@@ -150,10 +148,12 @@ warn_leaning <- function(times, direct, limits) {
 #' @param share Logical: whether the estimates are shares.
 #' @noRd
 survival_table <- function(means, fit, level, share) {
-  of_beta <- rowsum(subject_residuals(fit, "influence"), fit$subjects$cluster)
+  design <- fit_design(fit)
+  of_beta <- subject_residuals(fit, "influence")
   # Repeats and doubt about rounding add to the variance of beta, and belong to no subject.
-  extra <- rowSums((means$slope %*% (fit$vcov - crossprod(of_beta))) * means$slope)
-  error <- sqrt(colSums((means$influence + of_beta %*% t(means$slope))^2) + pmax(extra, 0))
+  extra <- rowSums((means$slope %*% (fit$vcov - design_variance(design, of_beta))) * means$slope)
+  influence <- means$influence + of_beta %*% t(means$slope)
+  error <- sqrt(apply(influence, 2L, design_variance, design = design) + pmax(extra, 0))
   table <- interval_table(means$estimate, error, fit$df, level)
   if (share) {
     inside <- which(table$estimate > 0 & table$estimate < 1)

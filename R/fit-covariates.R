@@ -9,8 +9,8 @@ covariates_again <- function(fit, data) {
   environment(formula) <- formula_scope(fit)
   # `.` stands for what it stood for, whatever columns the data have gained.
   design <- as.list(fit$call)[intersect(c("weights", "cluster"), names(fit$call))]
-  reserved <- if (is.null(fit$swept)) unlist(lapply(design, names_in)) else setdiff(names(data), fit$swept)
-  for (name in setdiff(fit$swept, names(data))) refuse_absent(name, data)
+  reserved <- if (is.null(fit$from_dot)) unlist(lapply(design, names_in)) else setdiff(names(data), fit$from_dot)
+  for (name in setdiff(fit$from_dot, names(data))) refuse_absent(name, data)
   model <- suppressMessages(read_formula(formula, data, reserved, adjust = TRUE))$covariates
   columns <- subject_columns(model$variables, fit, data, environment(formula))
   inputs <- do.call(c, unname(lapply(model$variables, column_inputs)))

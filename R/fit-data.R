@@ -10,7 +10,7 @@ live_scopes <- new.env()
 #' @param formula Formula.
 #' @param data Data frame or `NULL`.
 #' @noRd
-attach_call <- function(fit, call, formula, data) {
+with_call <- function(fit, call, formula, data) {
   slim <- function(part) if (inherits(part, "formula")) slim_formula(part, names(data)) else part
   fit$formula <- slim(formula)
   fit$call <- as.call(lapply(call, slim))
@@ -38,44 +38,6 @@ formula_scope <- function(fit) {
   kept <- environment(fit$formula)
   entry <- Find(function(entry) identical(rlang::wref_key(entry), kept), live_scopes$entries)
   if (is.null(entry)) kept else rlang::wref_value(entry)
-}
-
-#' Two sums that change with a column's values and their order, and not with its class. Rounding error in the first
-#' is relative to the second.
-#' @param column Vector, factor or matrix, from `plain_column()`.
-#' @param probe Numeric vector, for `probe_sum()`.
-#' @noRd
-checksum <- function(column, probe) {
-  if (is_sparse(column)) column <- as.vector(column %*% cos(seq_len(ncol(column))))
-  if (is.factor(column) || is.character(column)) {
-    labels <- unique(as.character(column))
-    spelt <- vapply(enc2utf8(labels), function(label) probe_sum(as.integer(charToRaw(label))), 1)
-    column <- replace(spelt, is.na(labels), NA)[match(as.character(column), labels)]
-  }
-  values <- as.double(column)
-  size <- sum(abs(values))
-  if (is.finite(size)) {
-    return(c(probe_sum(values, probe), size))
-  }
-  gaps <- which(!is.finite(values))
-  values[gaps] <- 0
-  size <- sum(abs(values))
-  values[gaps] <- pi * (size / length(values) + 1)
-  c(probe_sum(values, probe), size + length(gaps))
-}
-
-#' The checksums of the variables that some expressions read, by name.
-#' @param inputs Named list of language objects, from `column_inputs()`.
-#' @param data Data frame or `NULL`.
-#' @param scope Environment.
-#' @param size Number of rows.
-#' @noRd
-column_checksums <- function(inputs, data, scope, size) {
-  probe <- probe_weights(size)
-  sums <- lapply(inputs, function(input) {
-    catching(checksum(read_column(input, data, scope, size, sparse = TRUE), probe), function(error) NULL)
-  })
-  Filter(Negate(is.null), sums)
 }
 
 #' Why a data frame is not the one that was fitted, or `NULL` if it is.
@@ -117,13 +79,9 @@ outcome_matches <- function(fit, data) {
     outcome <- read_outcome(fit$formula[[2L]], data, formula_scope(fit))
     list(outcome$time[fit$subjects$rows], status_indicator(outcome$status, "", fit$subjects$rows))
   }
-  fitted <- list(recorded_times(fit), fit$subjects$status)
+  fitted <- list(fit$subjects$recorded, fit$subjects$status)
   isTRUE(all.equal(catching(read(), function(error) NULL), fitted, tolerance = 1e-12))
 }
-
-#' @param fit A `plaft` fit.
-#' @noRd
-recorded_times <- function(fit) fit$subjects$recorded %||% exp(fit$subjects$y)
 
 #' The data frame of a fit, checked.
 #' @param fit A `plaft` fit.

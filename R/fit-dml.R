@@ -56,8 +56,8 @@
 #' @param ... Not used. A misspelt name is an error.
 #' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
 #'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; `learned`, the terms
-#'   chosen and the trees grown for each block and response; and `seed`. It holds plain R
-#'   data and a `format_version`, and can be saved with [saveRDS()]. It keeps the columns that the
+#'   chosen and the trees grown for each block and response; `doubts`, the warnings that it raised; and `seed`. It holds
+#'   plain R data and a `format_version`, and can be saved with [saveRDS()]. It keeps the columns that the
 #'   exposures are made from, and no other covariates. Of a function that made it, a saved fit keeps
 #'   only the variables and columns that the call reads.
 #' @references Okuno, Zheng, Chau, Li, Zhou and Zhou, "Debiased machine learning for partially linear accelerated
@@ -82,38 +82,29 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
   data <- if (!missing(data)) data
   cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, recording_of(control, learners),
     na_action = if (!missing(na.action)) na.action,
-    afford = memory_guard(control, folds, repeats, needs_dense(learners))
+    check_memory = memory_guard(control, folds, repeats, needs_dense(learners))
   )
   if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
-  fit <- raise(fit_orthogonal(cohort, learners, correction, folds, repeats, settle_seed(seed), control)[[1L]])
-  hand_over(fit, asked$call, formula, data)
-}
-
-#' @param repeats,folds Any objects, the arguments.
-#' @noRd
-check_repeats <- function(repeats, folds) {
-  check_that(check_count(repeats), repeats == 1L || length(folds) == 1L, "1 when `folds` fixes the split", "repeats")
+  specification <- new_specification(control, learners, correction, folds, repeats, settle_seed(seed))
+  fit <- raise(fit_orthogonal(cohort, specification)[[1L]])
+  raise_warnings(fit$doubts)
+  with_call(fit, asked$call, formula, data)
 }
 
 #' For each correction a fit, or the error of its equation, all from the same nuisance fits.
-#' @param cohort List from `build_cohort()`.
-#' @param learners A `plaft_learners`.
-#' @param corrections Character vector.
-#' @param folds Number of folds, or a vector of half-fold labels.
-#' @param repeats,seed Integers.
-#' @param control A `plaft_control`.
+#' @param cohort A cohort.
+#' @param specification A specification.
 #' @noRd
-fit_orthogonal <- function(cohort, learners, corrections, folds, repeats, seed, control) {
-  control <- settle_control(control, cohort, learners)
-  folds <- read_folds(folds, cohort)
-  cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort, all_roles, corrections))
-  splits <- cross_fit(cohort, learners, corrections, folds, repeats, seed, control)
-  lapply(stats::setNames(nm = corrections), function(correction) {
-    settings <- list(
-      learners = describe_learners(learners), correction = correction, folds = folds$count / 2, seed = seed
-    )
+fit_orthogonal <- function(cohort, specification) {
+  specification$control <- complete_control(specification$control, cohort, specification$learners)
+  control <- settle_control(specification$control, cohort)
+  check_corrections(cohort$outcome, specification$correction)
+  warnings <- check_learners(specification$learners, cohort, all_roles)
+  splits <- cross_fit(cohort, replace(specification, "control", list(control)))
+  lapply(stats::setNames(nm = specification$correction), function(correction) {
+    results <- lapply(splits, `[[`, correction)
     control$censoring_floor <- floor_for(control, correction)
-    solutions <- lapply(splits, `[[`, correction)
-    Find(function(solution) inherits(solution, "error"), solutions) %||% new_fit(cohort, solutions, control, settings)
+    Find(function(result) inherits(result, "error"), results) %||%
+      new_fit(cohort, results, replace(specification, "correction", correction), control, warnings)
   })
 }

@@ -135,3 +135,24 @@ check_known_levels <- function(values, levels, name) {
     )
   }
 }
+
+#' For each coefficient, the number of its term.
+#' @param fit A `plaft` fit.
+#' @noRd
+assign_of <- function(fit) {
+  count <- length(labels(exposure_terms(fit)))
+  if (count %in% c(1L, length(fit$coefficients))) {
+    return(rep_len(seq_len(count), length(fit$coefficients)))
+  }
+  described <- function(model) describe_exposures(model, model$columns, model$frame)
+  fit$assign %||% described(exposure_model(fit))$assign
+}
+
+#' The `terms` object of the outcome and the exposures.
+#' @param fit A `plaft` fit.
+#' @noRd
+exposure_terms <- function(fit) {
+  formula <- fit$formula
+  formula[[3L]] <- split_bar(formula[[3L]])$exposures
+  structure(terms(formula), intercept = 1L)
+}

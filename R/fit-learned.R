@@ -1,8 +1,8 @@
 # What the learners of the exposures and the outcome say that they chose, block by block.
 
 #' A data frame with a row for each split, block and response whose learner keeps a record. `NULL` if none does.
-#' @param splits List of solutions, each with what its blocks `learned`: a record or `NULL` for each base of the
-#'   exposures, by name, and then for the outcome.
+#' @param splits List of the splits' results, each with what its blocks `learned`: a record or `NULL` for each
+#'   base of the exposures, by name, and then for the outcome.
 #' @noRd
 learned_table <- function(splits) {
   blocks <- lapply(splits, `[[`, "learned")

@@ -40,18 +40,19 @@ plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(),
   }
   fit <- fit_rank(cohort, given("ell", 1L)[, 1L], given("m", ncol(cohort$exposure)), control)
   mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "in plaft_rank()")
-  hand_over(fit, asked$call, formula, data)
+  raise_warnings(fit$doubts)
+  with_call(fit, asked$call, formula, data)
 }
 
 #' The user's predictions as a matrix, for the rows kept.
 #' @param values Any object.
 #' @param name String, the argument.
 #' @param columns Number of columns that it needs.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @noRd
 given_predictions <- function(values, name, columns, cohort) {
   if (is_number(values) && is.finite(values)) {
-    return(matrix(as.double(values), length(cohort$y), columns))
+    return(matrix(as.double(values), length(cohort$rows), columns))
   }
   shaped <- is.numeric(values) && NROW(values) == cohort$size && NCOL(values) == columns
   check_that(
@@ -67,39 +68,29 @@ given_predictions <- function(values, name, columns, cohort) {
   values
 }
 
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @param ell Numeric vector.
 #' @param m Numeric matrix.
 #' @param control A `plaft_control`.
+#' @param warnings Named character vector, beside the cohort's.
 #' @noRd
-fit_rank <- function(cohort, ell, m, control) {
+fit_rank <- function(cohort, ell, m, control, warnings = NULL) {
+  specification <- new_specification(control)
   control <- settle_control(control, cohort)
-  stratum <- if (control$pairs == "similar") {
-    similar_strata(ell, m, cohort$exposure, cohort$weights, comparable_size(cohort, ell))
-  }
-  rows <- core_rows(cohort, seq_along(cohort$y), ell, m, stratum)
-  blocks <- list(rows)
-  start <- entry_start(cohort, ell, m)
-  if (control$rank_weights != "gehan") {
-    start <- core_solve(blocks, control, start)$estimate
-    blocks <- settle_rank_weights(own_weigher(rows, control), start, control, cohort$cluster)
-  }
-  solution <- look_for_roots(core_solve(blocks, control, start, cohort$cluster), blocks, control)
-  solution <- allow_for_rounding(solution, blocks, cohort, control)
-  record <- list(out_of_fold = list(ell = ell, m = m), rank_weights = control$rank_weights)
-  new_fit(cohort, list(c(solution, record)), control)
+  new_fit(cohort, list(solve_given(cohort, ell, m, control)), specification, control, warnings)
 }
 
 #' The paper's plug-in: the learners see every row, and the equation is not augmented.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @param learners A `plaft_learners`.
 #' @param seed Integer.
 #' @param control A `plaft_control`.
 #' @noRd
 fit_plug_in <- function(cohort, learners, seed, control) {
-  threads <- settle_control(control, cohort)$threads
-  cohort$doubts <- c(cohort$doubts, check_learners(learners, cohort, c("exposure", "outcome", "slope")))
-  task <- means_task(cohort, seq_along(cohort$y), learners, "the plug-in fit", threads)
-  means <- with_seed(seed, predict_means(cohort, task, learners))
-  fit_rank(cohort, means$ell, means$m, control)
+  warnings <- check_learners(learners, cohort, c("exposure", "outcome", "slope"))
+  settled <- settle_control(control, cohort)
+  means <- with_seed(seed, {
+    learn_means(cohort, seq_along(cohort$rows), with_current_code(learners), settled, "the plug-in fit")
+  })
+  fit_rank(cohort, means$ell, means$m, control, warnings)
 }

@@ -6,14 +6,15 @@
 #' @param covariates List from `covariates_again()`, or `NULL`.
 #' @param group Factor, `NA` for the subjects to leave out.
 #' @param name String.
-#' @param afford Function from `memory_guard()`.
+#' @param check_memory Function from `memory_guard()`.
 #' @noRd
-subgroup_cohort <- function(fit, model, covariates, group, name, afford) {
+subgroup_cohort <- function(fit, model, covariates, group, name, check_memory) {
   kept <- which(!is.na(group))
   take <- function(columns) lapply(columns, take_rows, rows = kept)
-  cohort <- c(take(fit$subjects[setdiff(names(fit$subjects), c("size", "exposure"))]), size = fit$subjects$size)
-  cohort$weights <- cohort$weights / mean(cohort$weights)
-  cohort$cluster <- match(cohort$cluster, unique(cohort$cluster))
+  subjects <- new_subjects(
+    fit$subjects$rows[kept], fit$subjects$size, take_outcome(fit_outcome(fit), kept),
+    take_design(fit_design(fit), kept), fit$subjects$entered[kept], fit$subjects$recorded[kept], fit$grid
+  )
   if (nlevels(group) > 1L) {
     model$terms <- lapply(model$terms, c, stats::setNames(2L, name))
     model$is_modifier[name] <- TRUE
@@ -23,40 +24,40 @@ subgroup_cohort <- function(fit, model, covariates, group, name, afford) {
     covariates$columns <- c(covariates$columns, stats::setNames(list(group), label))
     covariates$terms <- c(covariates$terms, list(stats::setNames(1L, label)))
   }
-  exposure <- encode_exposures(model, take(model$columns), cohort$rows, cohort$status)
-  adjustment <- suppressMessages(encode_covariates(covariates, take(covariates$columns), length(kept), afford))
-  cohort$grid <- fit$grid
-  cohort <- spread_cohort(with_columns(cohort, exposure, adjustment, fit$weighted, !is.null(fit$clusters)))
-  cohort$doubts <- information_doubts(cohort, exposure$groups)
-  cohort
+  exposure <- encode_exposures(model, take(model$columns), subjects$rows, subjects$outcome$status)
+  encoded <- suppressMessages(encode_covariates(covariates, take(covariates$columns), length(kept), check_memory))
+  new_cohort(subjects, exposure, encoded, warnings = information_warnings(subjects, exposure))
 }
 
-#' The number of folds of a refit. An unadjusted fit has none, and takes the default of `plaft_dml()`.
+#' A fit's specification, to run again. It keeps the rank weights that the fit took, or Gehan's if those find no root.
 #' @param fit A `plaft` fit.
+#' @param learners `NULL`, or a `plaft_learners` to use in place of the fit's.
+#' @param control `NULL`, or a `plaft_control`. Those of its settings that the user gave replace the fit's.
+#' @param caller Environment.
 #' @noRd
-refit_folds <- function(fit) fit$folds %||% 3L
-
-#' Another cohort, fitted as a fit was.
-#' @param fit A `plaft` fit.
-#' @param cohort List from `subgroup_cohort()`.
-#' @param learners A `plaft_learners`.
-#' @param control A `plaft_control`, or `NULL` for the fit's settings.
-#' @noRd
-refit_orthogonal <- function(fit, cohort, learners, control) {
-  run <- function(control) {
-    fits <- fit_orthogonal(
-      cohort, learners, fit$correction %||% "leurgans", refit_folds(fit), length(fit$splits), fit$seed %||% 1L, control
-    )
-    raise(fits[[1L]])
-  }
+refit_specification <- function(fit, learners, control, caller) {
+  stored <- fit$specification
+  learners <- learners %||% if (is.null(stored$learners)) plaft_learners() else restore_learners(fit, caller)
+  settings <- replace(stored$control, "rank_weights", list(union(rank_weights_of(fit)[1L], "gehan")))
   if (!is.null(control)) {
-    return(run(control))
+    given <- changed_settings(check_class(control, "plaft_control", "plaft_control"))
+    settings[given] <- control[given]
+    mention_unused(control, c("resolution", "rounding"), "in a refit, which keeps the fit's grid")
   }
-  # An unadjusted fit has no settings for what its subgroups add.
-  settings <- if (!is.null(fit$learners)) fit$control
-  weighted <- function(rank_weights) run(do.call(plaft_control, c(settings, list(rank_weights = rank_weights))))
-  if (rank_weights_of(fit)[1L] == "gehan") {
-    return(weighted("gehan"))
-  }
-  tryCatch(weighted(rank_weights_of(fit)[1L]), plaftdml_error_no_root = function(error) weighted("gehan"))
+  stored[c("learners", "control")] <- list(
+    check_class(learners, "plaft_learners", "plaft_learners"), structure(settings, class = "plaft_control")
+  )
+  do.call(new_specification, stored)
+}
+
+#' A fit's smoothing for each level of a factor, with none between the levels.
+#' @param fit A `plaft` fit.
+#' @param columns Character vector: for each column of the refit, the exposure column that it is a level of.
+#' @noRd
+smoothing_by_level <- function(fit, columns) {
+  smoothing <- as.matrix(fit$smoothing)
+  at <- match(columns, names(fit$coefficients))
+  level <- stats::ave(seq_along(columns), columns, FUN = seq_along)
+  # A fit of `x:group` has no column for `x` alone.
+  if (anyNA(at)) mean(diag(smoothing)) else smoothing[at, at, drop = FALSE] * outer(level, level, `==`)
 }

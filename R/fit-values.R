@@ -63,13 +63,6 @@ read_exposure_values <- function(values, model, argument) {
   recycle_rows(reference, max(sizes))
 }
 
-#' @param columns List of vectors, factors or matrices.
-#' @param size Number of rows wanted.
-#' @noRd
-recycle_rows <- function(columns, size) {
-  lapply(columns, function(column) take_rows(column, rep_len(seq_len(NROW(column)), size)))
-}
-
 #' Warns of exposures that lie outside those that were fitted.
 #' @param values Named list of columns.
 #' @param model List from `exposure_model()`.
@@ -96,7 +89,12 @@ value_labels <- function(values) {
   do.call(paste, c(unname(Map(paste, names(values), "=", lapply(values, text))), sep = ", "))
 }
 
-#' A data frame of columns that may be matrices.
-#' @param columns Named list of equally long columns.
+#' The weights of the coefficients that set some values against a reference with the same modifiers.
+#' @param model List from `exposure_model()`.
+#' @param values Named list of columns, one for each input.
+#' @param reference Named list of columns for some of the inputs, with one row or as many.
 #' @noRd
-as_frame <- function(columns) structure(columns, class = "data.frame", row.names = .set_row_names(NROW(columns[[1L]])))
+exposure_contrasts <- function(model, values, reference) {
+  others <- replace(values, names(reference), recycle_rows(reference, NROW(values[[1L]])))
+  exposure_at(model, values) - exposure_at(model, others)
+}

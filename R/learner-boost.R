@@ -23,9 +23,7 @@ plaft_boost <- function(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8) {
     eta = check_positive(eta, most = 1), stage = check_count(stage)
   )
   fit <- function(train) fit_boost(train, settings)
-  plaft_learner("boosting", c("exposure", "outcome", "riesz"), fit, settings,
-    sparse = TRUE, entry = TRUE, prepare = prepare_terms
-  )
+  plaft_learner("boosting", c("exposure", "outcome", "riesz"), fit, settings, sparse = TRUE, entry = TRUE)
 }
 
 boost_tuning <- list(
@@ -48,11 +46,10 @@ boost_tuning <- list(
 #' @noRd
 fit_boost <- function(train, settings) {
   working <- if (!is.null(train$working)) train$working()
-  train$threads <- free_threads(train)
   centre <- if (is.null(working)) core_likelihood(train, numeric(length(train$y)))$centre
   start <- working$predict %||% function(x) rep(centre, nrow(x))
-  margin <- start(train$x)
-  fit <- core_likelihood(train, margin)
+  eta <- start(train$x)
+  fit <- core_likelihood(train, eta)
   columns <- if (settings$rounds == 0L) {
     integer()
   } else if (is.null(working$columns)) {
@@ -61,41 +58,35 @@ fit_boost <- function(train, settings) {
     core_patterned_columns(train, working$columns, fit)
   }
   narrowed <- replace(train, "x", list(as_dense(train$x[, columns, drop = FALSE])))
-  stages <- if (length(columns) > 0L) boost_stages(narrowed, fit, margin, settings)
+  stages <- if (length(columns) > 0L) boost_stages(narrowed, fit, eta, settings)
   trees <- function(x) {
     if (length(stages) == 0L) {
       return(0)
     }
-    tree_unit(train, fit) * drop(in_chunks(x, columns, size = boost_tuning$predicted_rows, function(x) {
+    task_loss(train)$sign * fit$scale * drop(in_chunks(x, columns, size = boost_tuning$predicted_rows, function(x) {
       data <- xgboost_matrix(as_dense(x), train)
       xgboost::setinfo(data, "base_margin", numeric(nrow(x)))
-      cbind(Reduce(`+`, lapply(stages, predict_margin, data = data)))
+      cbind(Reduce(`+`, lapply(stages, predict_link, data = data)))
     }))
   }
   structure(
-    mean_predictor(train, function(x) start(x) + trees(x), margin + trees(train$x)),
+    mean_predictor(train, function(x) start(x) + trees(x), eta + trees(train$x)),
     record = list(terms = working$terms, trees = min(settings$rounds, length(stages) * settings$stage))
   )
 }
 
-#' What one unit of the trees' output adds to a margin. With delayed entry they fit the log hazard, as a Poisson model.
+#' The boosters that lowered the loss on held-back rows. Their linear predictors add up.
 #' @param train List, a learner's training data.
 #' @param fit List from `core_likelihood()`.
-#' @noRd
-tree_unit <- function(train, fit) if (is.null(train$entry)) fit$scale else -fit$scale
-
-#' The boosters that lowered the loss on held-back rows. Their margins add up.
-#' @param train List, a learner's training data.
-#' @param fit List from `core_likelihood()`.
-#' @param margin Numeric vector, the predictions to start from.
+#' @param eta Numeric vector, the linear predictors to start from.
 #' @param settings List of the arguments of `plaft_boost()`.
 #' @noRd
-boost_stages <- function(train, fit, margin, settings) {
+boost_stages <- function(train, fit, eta, settings) {
   tuning <- boost_tuning
   scale <- fit$scale
   binary <- isTRUE(train$binary)
-  groups <- max(tuning$groups, length(margin) %/% tuning$held_rows)
-  group <- deal(groups, train$cluster, train$status %||% (binary * train$y))
+  groups <- max(tuning$groups, length(eta) %/% tuning$held_rows)
+  group <- assign_folds(groups, train$cluster, train$status %||% (binary * train$y))
   held <- which(group == group[1L])
   grown <- which(group != group[1L])
   grown <- grown[subsample(length(grown), tuning$grown_rows)]
@@ -103,28 +94,28 @@ boost_stages <- function(train, fit, margin, settings) {
     return(list())
   }
   # The trees fit the standardised residual, so that single precision and clipped gradients do no harm.
-  data <- xgboost_data(train, grown, if (binary) train$y else (train$y - margin) / scale)
+  data <- xgboost_data(train, grown, if (binary) train$y else (train$y - eta) / scale)
   check <- xgboost_matrix(train$x[held, , drop = FALSE], train)
   xgboost::setinfo(check, "base_margin", numeric(length(held)))
-  reached <- if (binary) margin[grown] else numeric(length(grown))
-  if (!is.null(train$entry)) reached <- log(fit$curvature * scale^2 * mean(train$weights) / train$weights)[grown]
+  objective <- task_loss(train)
+  reached <- objective$start(eta, fit, train$weights)[grown]
   params <- c(
     list(eta = settings$eta, tree_method = "hist"),
     list(max_bin = tuning$bins[1L + (length(grown) >= tuning$rows_for_fine_bins)]),
     list(min_child_weight = tuning$leaf_rows * fit$information, lambda = tuning$leaf_rows * fit$information),
-    if (is_censored_task(train)) list(aft_loss_distribution = "logistic", aft_loss_distribution_scale = 1)
+    objective$like_terms
   )
   loss <- function(predicted) core_loss(train, held, predicted, scale)
-  best <- margin[held]
+  best <- eta[held]
   stages <- list()
   for (depth in settings$depths) {
     while ((left <- settings$rounds - length(stages) * settings$stage) > 0L) {
       xgboost::setinfo(data, "base_margin", reached)
       booster <- train_booster(data, train, c(params, list(max_depth = depth)), min(settings$stage, left))
-      tried <- best + tree_unit(train, fit) * predict_margin(booster, check)
+      tried <- best + objective$sign * scale * predict_link(booster, check)
       if (!isTRUE(loss(tried) < loss(best))) break
       best <- tried
-      reached <- predict_margin(booster, data)
+      reached <- predict_link(booster, data)
       stages <- c(stages, list(booster))
     }
     if (length(stages) < tuning$stages_for_depth) break

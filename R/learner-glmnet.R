@@ -68,7 +68,7 @@ fit_glmnet <- function(train, settings) {
 #' @param train List, a learner's training data.
 #' @noRd
 cross_validate_path <- function(path, lambda, x, y, train) {
-  fold <- deal(5L, train$cluster, if (isTRUE(train$binary)) y else 0 * y)
+  fold <- assign_folds(5L, train$cluster, if (isTRUE(train$binary)) y else 0 * y)
   loss <- numeric(length(lambda))
   for (held in split(seq_along(y), fold)) {
     if (!glmnet_can_fit(y[-held], isTRUE(train$binary), varying_columns(x[-held, , drop = FALSE]))) next

@@ -46,9 +46,9 @@ known_chances <- function(probability, name, rows) {
 #' @noRd
 is_by_level <- function(probability) !is.null(names(probability)) && length(probability) <= few_categories
 
-#' Refuses chances that do not fit the cohort's shape. Returns a doubt if they do not fit its arms.
+#' Refuses chances that do not fit the cohort's shape. Returns a warning if they do not fit its arms.
 #' @param probability Numeric vector or matrix.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @noRd
 check_known <- function(probability, cohort) {
   refuse <- function(..., remedy) abort("learner", "plaft_known() ", ..., ".", remedy = remedy)
@@ -57,8 +57,9 @@ check_known <- function(probability, cohort) {
       remedy = "Give one chance, or one for each row of `data`, before any `subset`."
     )
   }
-  base <- cohort$factors$base
-  doubts <- lapply(seq_len(ncol(base)), function(k) {
+  base <- cohort$exposure_parts$base
+  weights <- cohort$design$weights
+  warnings <- lapply(seq_len(ncol(base)), function(k) {
     name <- colnames(base)[k]
     coding <- exposure_coding(base[, k])
     if (!coding$binary) {
@@ -74,14 +75,14 @@ check_known <- function(probability, cohort) {
     if (ncol(cohort$covariates) == 0L && !is_constant(chances)) {
       refuse("has chances that vary, and there are no covariates", remedy = "Put what set them right of `|`.")
     }
-    gaps <- rowsum(cohort$weights * (coding$y - chances), cohort$cluster)
-    if (abs(sum(gaps)) > known_discrepancy * sqrt(sum(gaps^2))) {
+    gaps <- weights * (coding$y - chances)
+    if (abs(sum(gaps)) > known_discrepancy * sqrt(design_variance(cohort$design, gaps))) {
       paste0(
-        "The known chance of ", backtick(name), " averages ", percent(mean(cohort$weights * chances)), ", and ",
-        percent(mean(cohort$weights * coding$y)),
+        "The known chance of ", backtick(name), " averages ", percent(mean(weights * chances)), ", and ",
+        percent(mean(weights * coding$y)),
         " of subjects have it. Check that plaft_known() has the right level's."
       )
     }
   })
-  unlist(doubts)[1L]
+  unlist(warnings)[1L]
 }

@@ -117,25 +117,27 @@ print.plaft_learners <- function(x, ...) {
   invisible(x)
 }
 
-#' Refuses learners that cannot serve a cohort, and returns any doubts about them.
+#' Refuses learners that cannot serve a cohort, and returns any warnings about them.
 #' @param learners A `plaft_learners`.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @param roles Character vector of the roles in use.
-#' @param corrections Character vector.
 #' @noRd
-check_learners <- function(learners, cohort, roles, corrections = character()) {
+check_learners <- function(learners, cohort, roles) {
   learners <- unclass(learners)[intersect(roles, names(learners))]
-  check_allows_entry(learners, cohort, corrections)
+  for (role in setdiff(names(Filter(function(learner) !isTRUE(learner$entry), learners)), c("exposure", "riesz"))) {
+    name <- paste("The", role, "learner", backtick(learners[[role]]$name))
+    check_supported(cohort$outcome, "learner_without_entry", name)
+  }
   own <- unlist(lapply(unname(learners), function(learner) if (!is.null(learner$check)) learner$check(cohort)))
-  c(learner = own, learner_weights = doubt_learner_weights(learners[names(learners) != "slope"], cohort))
+  c(learner = own, learner_weights = learner_weights_warning(learners[names(learners) != "slope"], cohort))
 }
 
 #' @param learners Named list of learners.
-#' @param cohort List from `build_cohort()`.
+#' @param cohort A cohort.
 #' @noRd
-doubt_learner_weights <- function(learners, cohort) {
+learner_weights_warning <- function(learners, cohort) {
   partial <- Filter(function(learner) isFALSE(learner$weighted), learners)
-  if (length(partial) > 0L && !is_constant(cohort$weights) && ncol(cohort$covariates) > 0L) {
+  if (length(partial) > 0L && !is_constant(cohort$design$weights) && ncol(cohort$covariates) > 0L) {
     paste0(
       "Sampling weights reach ", enumerate(paste("the", names(partial), "learner", backtick(learner_names(partial)))),
       " only in part, so it leans towards the sample and away from the population. Use the default learners."
@@ -149,4 +151,27 @@ doubt_learner_weights <- function(learners, cohort) {
 needs_dense <- function(learners) {
   roles <- setdiff(intersect(all_roles, names(learners)), if (learners$riesz_on == "predictions") "riesz")
   !all(vapply(learners[roles], function(learner) isTRUE(learner$sparse), NA))
+}
+
+#' The built-in learner of some name and settings, or `NULL` if there is none.
+#' @param described List with a `name` and `settings`.
+#' @noRd
+rebuild_learner <- function(described) {
+  makers <- list(
+    boosting = plaft_boost, "selected terms" = plaft_terms, xgboost = plaft_xgboost, glmnet = plaft_glmnet,
+    forest = plaft_forest, "Kaplan-Meier" = plaft_km, Cox = plaft_cox, "residual law" = plaft_residual_law,
+    known = plaft_known
+  )
+  catching(suppressMessages(do.call(makers[[described$name]], described$settings)), function(error) NULL)
+}
+
+#' A learner set whose built-in learners have today's code. One that was saved holds that of its own release.
+#' @param learners A `plaft_learners`.
+#' @noRd
+with_current_code <- function(learners) {
+  for (role in intersect(all_roles, names(learners))) {
+    built_in <- if (identical(topenv(environment(learners[[role]]$fit)), topenv())) rebuild_learner(learners[[role]])
+    for (part in intersect(c("fit", "check"), names(built_in))) learners[[role]][[part]] <- built_in[[part]]
+  }
+  learners
 }

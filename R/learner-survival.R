@@ -33,23 +33,8 @@ plaft_cox <- function(points = 200, terms = 15) {
 plaft_residual_law <- function(points = 500) {
   points <- check_count(points, least = 10L)
   fit <- function(train) {
-    residual <- train$y - train$location
-    curve <- if (is.null(train$entry)) {
-      residual_curve(residual, train$status, train$weights)
-    } else {
-      product_limit(residual, train$status, train$weights, entry = train$entry - train$location)
-    }
-    curve <- thin_curve(curve, points)
+    curve <- thin_curve(error_curve(subtract_from(as_outcome(train), train$location), train$weights), points)
     function(new) plaft_curves(curve$time, curve$survival, shift = new$location)
   }
   plaft_learner("residual law", "event", fit, list(points = points), sparse = TRUE, entry = TRUE)
-}
-
-#' @param train List, a learner's training data.
-#' @param points Number.
-#' @noRd
-fit_km <- function(train, points) {
-  curve <- product_limit(train$y, train$status, train$weights, train$role == "censoring", entry = train$entry)
-  curve <- thin_curve(curve, points)
-  function(new) plaft_curves(curve$time, curve$survival)
 }

@@ -25,98 +25,66 @@
 #' summary(plaft_dml(model, survival::pbc, learners = terms, seed = 1))
 #' @export
 plaft_terms <- function() {
-  plaft_learner("selected terms", c("exposure", "outcome", "riesz", "slope"), fit_terms,
-    sparse = TRUE, entry = TRUE, prepare = prepare_terms
-  )
+  plaft_learner("selected terms", c("exposure", "outcome", "riesz", "slope"), fit_terms, sparse = TRUE, entry = TRUE)
 }
 
 #' @param train List, a learner's training data.
 #' @noRd
 fit_terms <- function(train) {
-  if (train$role == "slope") {
-    slopes <- joint_terms(train)$slopes
-    return(function(new) drop(new$x %*% slopes))
-  }
   model <- working_model(train)
+  if (train$role == "slope") {
+    return(function(new) drop(new$x %*% model$slopes))
+  }
   structure(mean_predictor(train, model$predict), record = list(terms = model$terms))
 }
 
-#' The predicting function of a mean, from one of margins.
+#' The predicting function of a mean, from one of linear predictors.
 #' @param train List, a learner's training data.
-#' @param margin Function of a matrix.
+#' @param eta Function of a matrix.
 #' @param fitted Numeric vector, its values on the training rows.
 #' @noRd
-mean_predictor <- function(train, margin, fitted = margin(train$x)) {
-  # The likelihood finds the centre of the errors' law, and ell is its mean. Delayed entry hides that mean.
-  lifted <- train$role == "outcome" && is.null(train$entry)
-  lift <- if (lifted) censored_mean(train$y - fitted, train$status, train$weights) else 0
-  function(new) if (isTRUE(train$binary)) stats::plogis(margin(new$x)) else margin(new$x) + lift
+mean_predictor <- function(train, eta, fitted = eta(train$x)) {
+  # The likelihood finds the centre of the errors' law, and ell is its mean.
+  lift <- if (train$role == "outcome") error_mean(subtract_from(as_outcome(train), fitted), train$weights) else 0
+  function(new) if (isTRUE(train$binary)) stats::plogis(eta(new$x)) else eta(new$x) + lift
 }
 
-#' The model of a learner's response: `predict`, a function of a matrix that gives margins; the `columns` that any
-#' response's terms read; and its own `terms`, in words.
+#' The working model that a learner was given. If there is none, or a user's learner has changed the data before passing
+#' them on, the response is searched alone.
 #' @param train List, a learner's training data.
 #' @noRd
 working_model <- function(train) {
-  found <- if (!is.null(train$joint)) joint_terms(train)
-  at <- Position(function(y) identical(y, train$y), found$responses)
-  if (is.na(at)) {
-    found <- list(models = core_learn_terms(core_search(train, list(train)), train$threads))
-    at <- 1L
+  if (identical(attr(train$working, "fitted_to"), train[c("x", "y", "weights")])) {
+    return(train$working())
   }
-  model <- found$models[[at]]
-  columns <- unlist(lapply(found$models, `[[`, "column"))
-  list(
-    predict = function(x) core_predict_terms(model, x, free_threads(train)),
-    columns = unique(columns[columns > 0L]), terms = term_labels(model, train)
-  )
+  forced <- if (train$role == "slope") train$joint$exposure
+  search_terms(train, list(c(train, list(forced = forced))), offset = !is.null(forced))[[1L]]
 }
 
-#' The `models` of a block's exposures and outcome, the `responses` that they are for, and the outcome's `slopes`. They
-#' are found once, for all the roles.
+#' The working models of a block's `exposures` and its `outcome`, from one search of them all.
 #' @param train List, a learner's training data, with `joint`.
 #' @noRd
-joint_terms <- function(train) {
+search_jointly <- function(train) {
   joint <- train$joint
-  seen <- train[c("x", "weights")]
-  if (!identical(joint$memo$terms$seen, seen)) {
-    started <- joint$memo$search
-    joint$memo$search <- NULL
-    found <- if (identical(list(x = joint$covariates, weights = started$weights), seen)) started$finish()
-    joint$memo$busy <- found$busy
-    models <- found$answer$models %||% core_learn_terms(joint_search(train), train$threads)
-    slopes <- models[[length(models)]]$slopes
-    left <- if (joint$offset) joint$y - drop(joint$exposure %*% slopes) else joint$y
-    responses <- c(lapply(joint$bases, `[[`, "y"), list(left))
-    joint$memo$terms <- list(seen = seen, models = models, responses = responses, slopes = slopes)
-  }
-  joint$memo$terms
+  outcome <- c(as_outcome(joint), list(forced = joint$exposure))
+  models <- search_terms(train, c(joint$bases, list(outcome)), joint$offset)
+  list(exposures = models[seq_along(joint$bases)], outcome = models[[length(models)]])
 }
 
-#' @param train List, a learner's training data, with `joint`.
+#' A working model for each response: `predict`, a function of a matrix that gives linear predictors; the `columns` that
+#' any response's terms read; its own `terms`, in words; and the `slopes` of the forced columns that stayed.
+#' @param train,responses,offset As for `core_learn_terms()`.
 #' @noRd
-joint_search <- function(train) {
-  joint <- train$joint
-  outcome <- list(y = joint$y, status = joint$status, entry = joint$entry, forced = joint$exposure)
-  core_search(train, c(joint$bases, list(outcome)), joint$offset)
+search_terms <- function(train, responses, offset = FALSE) {
+  models <- core_learn_terms(train, responses, offset)
+  columns <- unlist(lapply(models, `[[`, "column"))
+  lapply(models, function(model) {
+    list(
+      predict = function(x) core_predict_terms(model, x, train$threads), columns = unique(columns[columns > 0L]),
+      terms = term_labels(model, train), slopes = model$slopes
+    )
+  })
 }
-
-#' Starts the searches of some blocks, for `joint_terms()` to finish. Returns a function that stops them.
-#' @param trains List of training lists, with `joint`.
-#' @noRd
-prepare_terms <- function(trains) {
-  running <- core_start(lapply(trains, joint_search), plain_engine(trains[[1L]]$threads))
-  note <- function(train, position) {
-    train$joint$memo$search <- list(weights = train$weights, finish = function() running$finish(position))
-  }
-  Map(note, trains, seq_along(trains))
-  running$stop
-}
-
-#' The threads that the searches of later blocks leave.
-#' @param train List, a learner's training data.
-#' @noRd
-free_threads <- function(train) (train$threads %||% 1L) - (train$joint$memo$busy %||% 0L)
 
 #' @param model List from `core_learn_terms()`.
 #' @param train List, a learner's training data.
@@ -125,12 +93,12 @@ term_labels <- function(model, train) {
   names <- colnames(train$x) %||% paste("column", seq_len(ncol(train$x)))
   sums <- c(count = "the count of codes", direction = "a pattern of codes", score = "a score of many covariates")
   what <- replace(sums[model$origin], model$column > 0L, names[model$column])
-  factors <- paste0(c(line = "", step = "step in ", curve = "curve in ")[model$shape], what)
-  for (k in which(diff(model$term) == 0L)) factors[k + 1L] <- paste(factors[k], "*", factors[k + 1L])
-  blocks <- train$factors[model$shrunken] %||% rep(NA, length(model$shrunken))
+  components <- paste0(c(line = "", step = "step in ", curve = "curve in ")[model$shape], what)
+  for (k in which(diff(model$term) == 0L)) components[k + 1L] <- paste(components[k], "*", components[k + 1L])
+  groups <- train$factors[model$shrunken] %||% rep(NA, length(model$shrunken))
   unique(c(
-    factors[!duplicated(model$term, fromLast = TRUE)],
+    components[!duplicated(model$term, fromLast = TRUE)],
     if (model$dense) "every other covariate, linearly",
-    paste("every level of", unique(blocks[!is.na(blocks)]), recycle0 = TRUE), if (anyNA(blocks)) "every code"
+    paste("every level of", unique(groups[!is.na(groups)]), recycle0 = TRUE), if (anyNA(groups)) "every code"
   ))
 }

@@ -21,7 +21,7 @@ plaft_xgboost <- function(rounds = 500, eta = 0.05, max_depth = 3, min_child_wei
     subsample = check_positive(subsample, most = 1), colsample_bytree = check_positive(colsample_bytree, most = 1)
   )
   params <- c(params, check_xgboost_params(list(...)))
-  # A margin is log odds only under a logistic loss.
+  # A linear predictor is log odds only under a logistic loss.
   logistic <- grepl("logi[st]", params$objective %||% "binary:logistic")
   fit <- function(train) {
     centre <- if (isTRUE(train$binary)) 0 else stats::weighted.mean(train$y, train$weights)
@@ -29,8 +29,8 @@ plaft_xgboost <- function(rounds = 500, eta = 0.05, max_depth = 3, min_child_wei
     data <- xgboost_data(train, seq_along(train$y), (train$y - centre) / spread)
     booster <- train_booster(data, train, params, rounds)
     function(new) {
-      margin <- predict_margin(booster, xgboost_matrix(new$x, train))
-      if (isTRUE(train$binary) && logistic) stats::plogis(margin) else centre + spread * margin
+      eta <- predict_link(booster, xgboost_matrix(new$x, train))
+      if (isTRUE(train$binary) && logistic) stats::plogis(eta) else centre + spread * eta
     }
   }
   plaft_learner("xgboost", c("exposure", "outcome", "riesz"), fit, c(list(rounds = rounds), params))
@@ -90,10 +90,19 @@ xgboost_threads <- function(train) if (nrow(train$x) < 5000L || parallelly::isFo
 #' @noRd
 xgboost_matrix <- function(x, train) xgboost::xgb.DMatrix(unname(x), nthread = xgboost_threads(train))
 
-#' Whether xgboost's own loss for censored times serves. It knows nothing of entry.
+#' The loss that suits a learner's response, from `new_loss()`.
 #' @param train List, a learner's training data.
 #' @noRd
-is_censored_task <- function(train) train$role == "outcome" && is.null(train$entry)
+task_loss <- function(train) {
+  if (train$role == "outcome") {
+    boosting_loss(as_outcome(train))
+  } else if (isTRUE(train$binary)) {
+    share <- clamp(stats::weighted.mean(train$y, train$weights), 0.001, 0.999)
+    new_loss("binary:logistic", share, start = function(predicted, likelihood, weights) predicted)
+  } else {
+    new_loss("reg:squarederror", 0)
+  }
+}
 
 #' @param train List, a learner's training data.
 #' @param rows Integer vector of the rows to use.
@@ -101,13 +110,8 @@ is_censored_task <- function(train) train$role == "outcome" && is.null(train$ent
 #' @noRd
 xgboost_data <- function(train, rows, y) {
   data <- xgboost_matrix(train$x[rows, , drop = FALSE], train)
-  if (is_censored_task(train)) {
-    time <- exp(clamp(y[rows], -80, 80))
-    xgboost::setinfo(data, "label_lower_bound", time)
-    xgboost::setinfo(data, "label_upper_bound", ifelse(train$status[rows] == 1, time, Inf))
-  } else {
-    xgboost::setinfo(data, "label", (train$status %||% y)[rows])
-  }
+  labels <- task_loss(train)$labels(y)
+  for (name in names(labels)) xgboost::setinfo(data, name, labels[[name]][rows])
   if (!is_constant(train$weights)) xgboost::setinfo(data, "weight", train$weights[rows])
   data
 }
@@ -119,14 +123,8 @@ xgboost_data <- function(train, rows, y) {
 #' @param rounds Integer.
 #' @noRd
 train_booster <- function(data, train, params, rounds) {
-  loss <- if (train$role == "outcome") {
-    list(objective = if (is_censored_task(train)) "survival:aft" else "count:poisson", base_score = 1)
-  } else if (isTRUE(train$binary)) {
-    list(objective = "binary:logistic", base_score = clamp(stats::weighted.mean(train$y, train$weights), 0.001, 0.999))
-  } else {
-    list(objective = "reg:squarederror", base_score = 0)
-  }
-  params <- utils::modifyList(c(loss, list(tree_method = "exact", nthread = xgboost_threads(train))), params)
+  defaults <- c(task_loss(train)$params, list(tree_method = "exact", nthread = xgboost_threads(train)))
+  params <- utils::modifyList(defaults, params)
   # Version 1.7 turns its parameters into text.
   old <- options(OutDec = ".", scipen = 100)
   on.exit(options(old))
@@ -136,4 +134,4 @@ train_booster <- function(data, train, params, rounds) {
 #' @param booster An `xgb.Booster`.
 #' @param data An `xgb.DMatrix`.
 #' @noRd
-predict_margin <- function(booster, data) as.double(stats::predict(booster, data, outputmargin = TRUE))
+predict_link <- function(booster, data) as.double(stats::predict(booster, data, outputmargin = TRUE))

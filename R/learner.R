@@ -22,13 +22,13 @@ all_roles <- c(learner_roles, "slope")
 #' * `cluster`: integers. Keep each cluster together when you tune.
 #' * `threads`: how many you may use.
 #' * `binary` and `name` (exposure): whether `y` is 0/1, and the name of its column.
-#' * `working` (exposure and outcome): a function of no arguments that gives the regression of [plaft_terms()], as a
-#'   list with `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns` selected.
-#'   It costs nothing unless you call it.
+#' * `working` (exposure, outcome and slope): a function of no arguments that gives the regression of [plaft_terms()],
+#'   as a list with `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns`
+#'   selected. It costs nothing unless you call it.
 #' * `joint` (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
 #'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrices `exposure` and `covariates`; the
-#'   log time `y`, its `status` and any `entry`; whether there is an `offset`; and `memo`, an environment that is
-#'   emptied when the block's means are done.
+#'   log time `y`, its `status` and any `entry`; whether there is an `offset`; and `memo`, an environment for your
+#'   own use, which is emptied when the block's means are done.
 #' * `location` (event and censoring): each row's predicted log time given its exposure and covariates.
 #'
 #' | Role | `x` | `y`, `status` | Predict |
@@ -55,12 +55,7 @@ all_roles <- c(learner_roles, "slope")
 #' @param entry Logical: whether it allows for delayed entry. If not, such a fit refuses it in the outcome, slope, event
 #'   and censoring roles. The outcome's learner then need only be right up to a constant, an event curve up to a factor,
 #'   and the censoring learner is not called.
-#' @param prepare `NULL`, or a function that can start work on several blocks at once. It receives a list of their
-#'   training lists, without a role or a response. So that no rows are copied, `x` there has every subject, and
-#'   `subjects` gives the block's training rows in it. It leaves what it likes in each `joint$memo`, and returns `NULL`,
-#'   or a function to be called when those blocks are done or the fit is stopped. It only saves time: `fit` must give
-#'   the same without it. It is called for cohorts of moderate size, with several `threads` and no parallel plan, if the
-#'   exposure, outcome and slope learners all have one.
+#' @param prepare `NULL` or a function. It is never called, and is accepted for programs that were written for 0.2.0.
 #' @return A list of class `plaft_learner`, to pass to [plaft_learners()].
 #' @examples
 #' lognormal <- plaft_learner("log-normal", "outcome", function(train) {
@@ -76,14 +71,14 @@ all_roles <- c(learner_roles, "slope")
 plaft_learner <- function(name, roles, fit, settings = list(), weighted = TRUE, sparse = FALSE, entry = FALSE,
                           prepare = NULL) {
   check_that(roles, is.character(roles) && length(roles) > 0L, "a character vector")
+  check_that(prepare, is.null(prepare) || is.function(prepare), "NULL or a function")
   structure(
     list(
       name = check_string(name),
       roles = vapply(roles, check_choice, "", choices = all_roles, name = "roles", USE.NAMES = FALSE),
       fit = check_that(fit, is.function(fit), "a function"),
       settings = check_that(settings, is.list(settings), "a list"),
-      weighted = check_flag(weighted), sparse = check_flag(sparse), entry = check_flag(entry),
-      prepare = check_that(prepare, is.null(prepare) || is.function(prepare), "NULL or a function")
+      weighted = check_flag(weighted), sparse = check_flag(sparse), entry = check_flag(entry)
     ),
     class = "plaft_learner"
   )

@@ -1,24 +1,4 @@
-# The figures of dose-response, adjusted survival and sensitivity.
-
-#' @param table Data frame from `dose_curve()`.
-#' @param level Number.
-#' @param subtitle String.
-#' @noRd
-plot_dose <- function(table, level, subtitle) {
-  table$setting <- in_order(table$setting)
-  canvas(table, ggplot2::aes(.data$dose, exp(.data$estimate), colour = .data$setting, fill = .data$setting)) +
-    ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = "grey45") +
-    ggplot2::geom_ribbon(
-      ggplot2::aes(ymin = exp(.data$conf.low), ymax = exp(.data$conf.high)), alpha = 0.18, colour = NA
-    ) +
-    ggplot2::geom_line(linewidth = 0.8) +
-    ggplot2::scale_y_log10(breaks = ratio_breaks, labels = plain_numbers_text) +
-    panels_by(table, "name", scales = "free_x") +
-    group_legend(table$setting) +
-    figure_titles(
-      "Dose-response", subtitle, toString(unique(table$name)), paste0("Time ratio (", percent(level), " CI)")
-    )
-}
+# The figures of adjusted survival, sensitivity, tests and subgroups.
 
 #' @rdname plaft_survival
 #' @export
@@ -89,4 +69,27 @@ plot.plaft_sensitivity <- function(x, which = c("estimate", "interval"), ...) {
       "Sensitivity to hidden confounding", paste0("Contours of ", shown, " for ", x$label, ", at worst"),
       "Share of the exposure that it explains", "Share of log time that it explains"
     )
+}
+
+#' @rdname anova.plaft
+#' @export
+plot.plaft_anova <- function(x, ...) {
+  check_no_dots(...)
+  table <- as.data.frame(tidy(x))
+  table$label <- top_down(paste0(wrapped(table$term), "\n", p_text(table$p.value)))
+  table$evidence <- -log10(pmax(table$p.value, .Machine$double.eps))
+  canvas(table, ggplot2::aes(.data$evidence, .data$label)) +
+    ggplot2::geom_col(fill = plot_colours[1L], width = 0.5) +
+    ggplot2::geom_vline(xintercept = -log10(0.05), linetype = "dashed", colour = "grey45") +
+    ggplot2::labs(y = NULL) +
+    figure_titles("Evidence for each term", "The dashed line is p = 0.05", x = "-log10(p)")
+}
+
+#' @rdname plaft_subgroups
+#' @export
+plot.plaft_subgroups <- function(x, ...) {
+  check_no_dots(...)
+  layout <- subgroup_layout(x, 3L)
+  layout$label <- paste0(layout$label, ifelse(nzchar(layout$counts), paste0("  (", layout$counts, ")"), ""))
+  forest_plot(layout, about(x)$level) + figure_titles("Time ratios in subgroups", "With events/subjects in brackets")
 }

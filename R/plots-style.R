@@ -71,10 +71,6 @@ panels_by <- function(table, column, across = 2L, ...) {
 
 #' @param labels Character vector.
 #' @noRd
-in_order <- function(labels) factor(labels, unique(labels))
-
-#' @param labels Character vector.
-#' @noRd
 top_down <- function(labels) factor(labels, rev(unique(labels)))
 
 #' Round values for a logarithmic axis of ratios.

@@ -48,7 +48,7 @@ apply_methods <- function(study, design, data, seed) {
   orthogonal <- function(learners, corrections) {
     cohort <- cohort_for(learners)
     if ("true_y" %in% corrections) cohort$true_y <- log(known("time", cohort)[, 1L])
-    fit_orthogonal(cohort, learners, corrections, study$folds, 1L, seed, study$control)
+    fit_orthogonal(cohort, new_specification(study$control, learners, corrections, study$folds, seed = seed))
   }
   oracle <- function(cohort) {
     control <- replace(study$control, c("pairs", "rank_weights"), list("all", "gehan"))

@@ -32,12 +32,7 @@ plaft_learner(
 and censoring roles. The outcome's learner then need only be right up to a constant, an event curve up to a factor,
 and the censoring learner is not called.}
 
-\item{prepare}{\code{NULL}, or a function that can start work on several blocks at once. It receives a list of their
-training lists, without a role or a response. So that no rows are copied, \code{x} there has every subject, and
-\code{subjects} gives the block's training rows in it. It leaves what it likes in each \code{joint$memo}, and returns \code{NULL},
-or a function to be called when those blocks are done or the fit is stopped. It only saves time: \code{fit} must give
-the same without it. It is called for cohorts of moderate size, with several \code{threads} and no parallel plan, if the
-exposure, outcome and slope learners all have one.}
+\item{prepare}{\code{NULL} or a function. It is never called, and is accepted for programs that were written for 0.2.0.}
 }
 \value{
 A list of class \code{plaft_learner}, to pass to \code{\link[=plaft_learners]{plaft_learners()}}.
@@ -62,13 +57,13 @@ level of, or \code{NA}.
 \item \code{cluster}: integers. Keep each cluster together when you tune.
 \item \code{threads}: how many you may use.
 \item \code{binary} and \code{name} (exposure): whether \code{y} is 0/1, and the name of its column.
-\item \code{working} (exposure and outcome): a function of no arguments that gives the regression of \code{\link[=plaft_terms]{plaft_terms()}}, as a
-list with \code{predict}, a function of a matrix like \code{x} (log odds for a binary exposure), and the \code{columns} selected.
-It costs nothing unless you call it.
+\item \code{working} (exposure, outcome and slope): a function of no arguments that gives the regression of \code{\link[=plaft_terms]{plaft_terms()}},
+as a list with \code{predict}, a function of a matrix like \code{x} (log odds for a binary exposure), and the \code{columns}
+selected. It costs nothing unless you call it.
 \item \code{joint} (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
 It has \code{bases}, a list with the \code{y} and \code{binary} of each exposure; the matrices \code{exposure} and \code{covariates}; the
-log time \code{y}, its \code{status} and any \code{entry}; whether there is an \code{offset}; and \code{memo}, an environment that is
-emptied when the block's means are done.
+log time \code{y}, its \code{status} and any \code{entry}; whether there is an \code{offset}; and \code{memo}, an environment for your
+own use, which is emptied when the block's means are done.
 \item \code{location} (event and censoring): each row's predicted log time given its exposure and covariates.
 }\tabular{llll}{
    Role \tab \code{x} \tab \code{y}, \code{status} \tab Predict \cr

@@ -77,12 +77,6 @@ settled <- function(gamma, ...) {
   control
 }
 
-core_phi <- function(subjects, event, censoring, correction, control) {
-  core_run(phi_job(subjects, event, censoring, correction, control), engine(control))
-}
-
-core_pseudo_outcomes <- function(rows, beta, control) core_run(pseudo_job(rows, beta, control), engine(control))
-
 # Workers load the installed package, which pkgload does not give them.
 skip_unless_installed <- function() {
   skip_on_cran()
@@ -117,3 +111,10 @@ expect_draws <- function(figure) {
 
 # What a fit is once it has left the process that made it.
 reopened <- function(fit) unserialize(serialize(fit, NULL))
+
+# The pair rows of all the subjects of some data, with the exposures `x`.
+rows_of <- function(data, ell = 0, m = 0, x = cbind(data$x), weights = rep(1, nrow(data)), cell = NULL) {
+  outcome <- list(y = log(data$time), status = data$status + 0, entry = if (!is.null(data$entry)) log(data$entry))
+  cohort <- list(outcome = as_outcome(outcome), exposure = x, design = list(weights = weights))
+  pair_rows(cohort, seq_len(nrow(data)), new_means(ell + 0 * weights, m + 0 * x, cell))
+}

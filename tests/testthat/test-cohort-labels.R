@@ -50,7 +50,7 @@ test_that("a class whose storage is not its value is converted or refused", {
   seconds <- ceiling(100 * data$time)
   times <- list(lubridate::seconds_to_period(seconds), lubridate::dseconds(seconds), bit64::as.integer64(seconds))
   for (time in times) {
-    expect_identical(cohort_of(time = time)$y, log(seconds))
+    expect_identical(cohort_of(time = time)$outcome$y, log(seconds))
   }
   expect_identical(cohort_of(b = lubridate::days(160:1))$covariates[, "b"], 86400 * 160:1)
   in_parts <- structure(data$time %% 7, weeks = data$time %/% 7, class = "gestation")

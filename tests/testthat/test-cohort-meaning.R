@@ -45,7 +45,7 @@ test_that("a column of numbers is no subset", {
 test_that("two columns of one name, or one with none, are refused", {
   expect_refusal(read(x | ., cbind(data, a = data$b)), "column", "all named `a`")
   expect_refusal(read(x | ., setNames(data, c(names(data)[-8], ""))), "column", "without a name")
-  expect_identical(read(x | b, cbind(data, a = data$b))$y, log(data$time))
+  expect_identical(read(x | b, cbind(data, a = data$b))$outcome$y, log(data$time))
 })
 
 test_that("what is right but surprising is said", {

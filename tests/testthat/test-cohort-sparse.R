@@ -21,7 +21,7 @@ test_that("a sparse matrix is checked like any other covariate", {
   faulty <- as_sparse(codes)
   faulty[3, 2] <- NA
   expect_identical(cohort_of(Surv(time, status) ~ x | faulty)$notes$imputed, c(faulty = 1L))
-  expect_length(cohort_of(Surv(time, status) ~ x | faulty, na_action = na.omit)$y, 399)
+  expect_length(cohort_of(Surv(time, status) ~ x | faulty, na_action = na.omit)$rows, 399)
   faulty[5, 2] <- Inf
   expect_refusal(cohort_of(Surv(time, status) ~ x | faulty), "infinite", "row 5")
   leaking <- cbind(as_sparse(codes), data$status)

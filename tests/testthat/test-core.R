@@ -1,16 +1,10 @@
-rows_of <- function(data, ell = 0.3 * data$a, m = cbind(0.2 * data$a), weights = rep(1, nrow(data)),
-                    x = cbind(data$x)) {
-  cohort <- list(y = log(data$time), exposure = x, status = as.double(data$status), weights = weights)
-  core_rows(cohort, seq_len(nrow(data)), ell + 0 * cohort$y, m + 0 * x)
-}
-
 value_of <- function(rows, beta, gamma) rust_value(list(rows), as.matrix(gamma), beta, engine(settled(gamma)))
 
 test_that("pseudo-outcomes agree with the plain ones, with ties, binary exposures and weights", {
   for (binary in c(FALSE, TRUE)) {
     for (ties in c(FALSE, TRUE)) {
       data <- small_cohort(binary = binary, ties = ties)
-      rows <- rows_of(data, weights = 1 + seq_len(160) %% 3)
+      rows <- rows_of(data, 0.3 * data$a, 0.2 * data$a, weights = 1 + seq_len(160) %% 3)
       plain <- plain_pseudo_outcomes(
         rows$outcome_residual, rows$exposure_residual, data$status, 0.4, 0.01, rows$weights
       )
@@ -133,8 +127,25 @@ test_that("the weight of an event and the martingale integral add up to one", {
 test_that("bad input to the core is a classed error and not a crash", {
   rows <- rows_of(small_cohort())
   control <- settled(0.01)
-  expect_refusal(core_solve(list(replace(rows, "weights", list(1))), control), "internal", "differ in shape")
-  expect_refusal(core_solve(list(replace(rows, "status", "100%s")), control), "internal", "expected doubles")
-  expect_refusal(core_solve(list(rows), control, cluster = 1:3), "internal", "counted from zero")
-  expect_refusal(core_solve(list(c(rows, list(adjustment = matrix(50, 160)))), control), "no_root", "no root")
+  expect_refusal(core_root(list(replace(rows, "weights", list(1))), control), "internal", "differ in shape")
+  expect_refusal(core_root(list(replace(rows, "status", "100%s")), control), "internal", "expected doubles")
+  expect_refusal(core_solve(list(rows), control, NULL, 3L), "internal", "counted from zero")
+  expect_refusal(core_root(list(c(rows, list(adjustment = matrix(50, 160)))), control), "no_root", "no root")
+})
+
+test_that("a fit leaves no thread behind", {
+  skip_if_not(dir.exists("/proc/self/task"), "Threads are counted in /proc")
+  skip_unless_installed()
+  counts <- callr::r(function() {
+    library(plaftdml)
+    data <- plaft_simulate(3000, seed = 1)
+    threads_after <- function(threads) {
+      plaft_rank(Surv(time, status) ~ x, data, control = plaft_control(threads = threads))
+      # The system may list a thread for a moment after it has been joined.
+      Sys.sleep(0.05)
+      length(list.files("/proc/self/task"))
+    }
+    c(threads_after(1), threads_after(2))
+  })
+  expect_identical(counts[2], counts[1])
 })

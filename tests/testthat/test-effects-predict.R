@@ -2,7 +2,6 @@ data <- transform(small_cohort(300), dose = 0.5 + 2 * pnorm(x), old = a > 0, sta
 difference <- function(fit, weights) c(sum(weights * coef(fit)), sqrt(drop(weights %*% vcov(fit) %*% weights)))
 
 test_that("a prediction is the contrast of its rows' columns, with the fit's own knots", {
-  skip_if_not_installed("splines")
   fit <- linear_fit_of(data, Surv(time, status) ~ splines::ns(dose, 3) | a + b)
   basis <- predict(splines::ns(data$dose, 3), c(2, 1))
   table <- predict(fit, data.frame(dose = c(2, 1, NA)), reference = 1, level = 0.9)

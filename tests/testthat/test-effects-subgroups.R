@@ -23,6 +23,30 @@ test_that("subgroups are the fit with that modifier", {
   expect_draws(plot(table))
 })
 
+test_that("a refit keeps the fit's equation, fold labels, smoothing and threads, and takes only the settings given", {
+  threads <- NULL
+  watched <- plaft_learner("watched", "riesz", function(train) {
+    threads <<- union(threads, train$threads)
+    least_squares$fit(train)
+  })
+  learners <- plaft_learners(riesz = watched, pairs = "all", rank_weights = "logrank")
+  fit_of <- function(formula, ...) {
+    plaft_dml(formula, data, learners = learners, folds = rep_len(1:4, 450), seed = 3, control = plaft_control(...))
+  }
+  by_age <- Surv(time, status) ~ x:old | a + b + group + old
+  fit <- fit_of(usual, smoothing = 0.05, threads = 1)
+  expect_near(plaft_subgroups(fit, ~old)$estimate, coef(fit_of(by_age, smoothing = 0.05, threads = 1)), 1e-8)
+  expect_identical(threads, 1L)
+  expect_near(
+    plaft_subgroups(fit, ~old, control = plaft_control(pairs = "similar"))$estimate,
+    coef(fit_of(by_age, smoothing = 0.05, pairs = "similar")), 1e-8
+  )
+  two <- fit_of(Surv(time, status) ~ x + b | a, smoothing = c(0.05, 0.2))
+  direct <- fit_of(Surv(time, status) ~ x:old + b:old | a + old, smoothing = c(0.05, 0.05, 0.2, 0.2))
+  expect_near(plaft_subgroups(two, ~old)$estimate, coef(direct), 1e-8)
+  expect_message(plaft_subgroups(fit, ~old, control = plaft_control(resolution = 1)), "`resolution`")
+})
+
 test_that("missing values and a level without events keep their rows", {
   data$stage <- replace(ifelse(data$b < 0.5, "early", "late"), 1:90, NA)
   data$stage[which(data$status == 0)[30:35]] <- "tiny"

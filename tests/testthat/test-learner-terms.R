@@ -9,7 +9,7 @@ learned_errors <- function(z, signal, ...) {
   y <- 0.5 * x + signal[train] + rnorm(length(train), sd = 0.5)
   end <- quantile(y, 0.5) + rexp(length(train), 0.5)
   outcome <- list(y = pmin(y, end), status = as.double(y <= end), forced = x)
-  models <- core_learn_terms(core_search(terms_task(z[train, ], x, ...), list(list(y = x), outcome), TRUE), 1L)
+  models <- core_learn_terms(terms_task(z[train, ], x, ...), list(list(y = x), outcome), TRUE)
   left <- function(model) var(core_predict_terms(model, z[-train, ], 1L) - signal[-train])
   structure(
     c(exposure = left(models[[1]]), outcome = left(models[[2]]), slope = abs(models[[2]]$slopes - 0.5)),
@@ -168,6 +168,45 @@ test_that("on many more rows than the search sees, lines and other terms are fit
   withr::local_seed(1)
   z <- cbind(matrix(rnorm(1e5), 25000), matrix(rbinom(5e4, 1, 0.5), 25000))
   y <- z[, 1] + 0.01 * z[, 2] + z[, 5] + z[, 6] + 2 * z[, 5] * z[, 6] + rnorm(25000)
-  model <- core_learn_terms(core_search(terms_task(z, y), list(list(y = y))), 2L)[[1]]
+  model <- core_learn_terms(replace(terms_task(z, y), "threads", 2L), list(list(y = y)))[[1]]
   expect_near(core_predict_terms(model, z, 2L), unname(fitted(lm(y ~ z + z[, 5]:z[, 6]))), 0.002)
+})
+
+test_that("a block searches once for all its roles, and not at all unless a learner asks", {
+  searches <- 0
+  count <- function() searches <<- searches + 1
+  suppressMessages(trace("core_learn_terms", as.call(list(count)), print = FALSE, where = asNamespace("plaftdml")))
+  withr::defer(suppressMessages(untrace("core_learn_terms", where = asNamespace("plaftdml"))))
+  linear_fit_of(small_cohort())
+  expect_identical(searches, 0)
+  quick_fit(small_cohort())
+  expect_identical(searches, 6)
+})
+
+test_that("the working model is for the response and the covariates that a learner is given", {
+  data <- small_cohort(600)
+  no_slope <- plaft_learner("no slope", "slope", function(train) function(new) numeric(nrow(new$x)))
+  # With no slope the outcome's learner fits ell itself, which holds the exposure's effect too.
+  uncensored <- transform(data, time = time * exp(2 * x), status = 1)
+  expect_lt(abs(cor(residuals(quick_fit(uncensored, learners = plaft_learners(slope = no_slope))), data$a)), 0.15)
+  reversed <- plaft_learner("reversed", c("exposure", "slope"), function(train) {
+    if (train$role == "slope") {
+      return(plaft_terms()$fit(replace(train, "x", list(train$x[, 5:1]))))
+    }
+    predict <- plaft_terms()$fit(replace(train, "x", list(train$x[, 5:1])))
+    function(new) predict(list(x = new$x[, 5:1]))
+  })
+  fit <- quick_fit(data, learners = plaft_learners(exposure = reversed, slope = reversed))
+  expect_gt(cor(data$x - residuals(fit, "exposure"), data$a), 0.95)
+  expect_same_answer(fit, quick_fit(data), within = 0.3)
+})
+
+test_that("threads do not change a bit of a fit, with dense or sparse covariates", {
+  dense <- plaft_simulate(400, seed = 1)[1:12]
+  for (data in list(dense, transform(dense, site = factor(paste("site", seq_len(400) %% 30))))) {
+    fits <- lapply(1:2, function(threads) {
+      plaft_dml(Surv(time, status) ~ x | ., data, seed = 1, control = plaft_control(threads = threads))
+    })
+    expect_identical(fits[[1]][c("splits", "learned")], fits[[2]][c("splits", "learned")])
+  }
 })

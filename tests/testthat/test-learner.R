@@ -13,24 +13,38 @@ task_of <- function(role, n = 400, weights = rep(1, n)) {
 
 predictions <- function(learner, task) withr::with_seed(1, learner$fit(task)(task[c("x", "location")]))
 
-built_in <- function() {
-  learners <- list(
-    plaft_boost(), plaft_xgboost(rounds = 30), plaft_glmnet(), plaft_km(), plaft_cox(), plaft_residual_law()
-  )
-  if (requireNamespace("randomForestSRC", quietly = TRUE)) learners <- c(learners, list(plaft_forest(trees = 10)))
-  learners
+expect_fills_roles <- function(learner) {
+  for (role in learner$roles) {
+    learners <- do.call(least_squares_learners, setNames(list(learner), role))
+    fit <- quick_fit(small_cohort(200, binary = role == "exposure"), learners = learners)
+    expect_lt(abs(coef(fit) - 0.5), 3.5 * standard_error(fit))
+    weighted <- predictions(learner, task_of(role, weights = rep(c(0.2, 1.8), 200)))
+    expect_false(isTRUE(all.equal(weighted, predictions(learner, task_of(role)))))
+  }
 }
 
 test_that("every built-in learner fills each of its roles, and heeds weights", {
-  for (learner in built_in()) {
-    for (role in learner$roles) {
-      learners <- do.call(least_squares_learners, setNames(list(learner), role))
-      fit <- quick_fit(small_cohort(200, binary = role == "exposure"), learners = learners)
-      expect_lt(abs(coef(fit) - 0.5), 3.5 * standard_error(fit))
-      weighted <- predictions(learner, task_of(role, weights = rep(c(0.2, 1.8), 200)))
-      expect_false(isTRUE(all.equal(weighted, predictions(learner, task_of(role)))))
-    }
+  learners <- list(
+    plaft_boost(), plaft_xgboost(rounds = 30), plaft_glmnet(), plaft_km(), plaft_cox(), plaft_residual_law()
+  )
+  for (learner in learners) expect_fills_roles(learner)
+  skip_if_not_installed("randomForestSRC")
+  expect_fills_roles(plaft_forest(trees = 10))
+})
+
+test_that("`prepare` is accepted and never called, and a block's roles still share a memo", {
+  shared <- logical()
+  fit <- function(train) {
+    shared <<- c(shared, isTRUE(train$joint$memo$seen))
+    train$joint$memo$seen <- TRUE
+    least_squares$fit(train)
   }
+  learner <- plaft_learner("old", c("exposure", "outcome"), fit, prepare = function(trains) stop("called"))
+  learners <- least_squares_learners(exposure = learner, outcome = learner)
+  fitted <- quick_fit(data, learners = learners, control = plaft_control(threads = 2))
+  expect_identical(coef(fitted), coef(linear_fit_of(data)))
+  expect_identical(shared, rep(c(FALSE, TRUE), 6))
+  expect_refusal(plaft_learner("odd", "exposure", identity, prepare = TRUE), "argument", "`prepare`")
 })
 
 test_that("a faulty learner is named, with its block", {
@@ -84,9 +98,8 @@ test_that("without randomForestSRC, a forest says how to install it", {
   expect_refusal(
     check_installed("aPackageThatIsAbsent", "This"), "missing_package", "install.packages(\"aPackageThatIsAbsent\")"
   )
-  if (!requireNamespace("randomForestSRC", quietly = TRUE)) {
-    expect_refusal(plaft_learners_paper(), "missing_package", "install.packages(\"randomForestSRC\")", "R 4.3")
-  }
+  skip_if(rlang::is_installed("randomForestSRC"), "randomForestSRC is installed")
+  expect_refusal(plaft_learners_paper(), "missing_package", "install.packages(\"randomForestSRC\")", "R 4.3")
 })
 
 test_that("a forest's curves follow the data, for either kind of exit", {
@@ -172,7 +185,8 @@ test_that("xgboost ignores the options for printing numbers, and honours another
   )
   task[c("y", "binary")] <- list((task$y > 1) + 0, TRUE)
   expect_near(mean(predictions(plaft_xgboost(rounds = 50, objective = "reg:squarederror"), task)), mean(task$y), 0.02)
-  if (packageVersion("xgboost") >= "2.0") expect_refusal(plaft_xgboost(colsample_bynode = 0.5), "argument", "hist")
+  skip_if_not_installed("xgboost", "2.0")
+  expect_refusal(plaft_xgboost(colsample_bynode = 0.5), "argument", "hist")
 })
 
 test_that("a learner that cannot honour weights says so", {

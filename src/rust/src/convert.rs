@@ -24,6 +24,10 @@ fn counts(vector: &Robj) -> Result<Vec<usize>> {
         .collect()
 }
 
+pub fn count(value: &Robj) -> Result<usize> {
+    counts(value)?.first().copied().ok_or(Error::Invalid("expected a count"))
+}
+
 pub fn doubles(vector: &Robj) -> Result<&[f64]> {
     if vector.is_real() && vector.len() == 0 {
         return Ok(&[]);

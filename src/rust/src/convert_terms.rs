@@ -46,9 +46,9 @@ impl HeldResponse {
         Ok(Response { kind, y, status, entry, forced: forced.collect(), keeps_forced })
     }
 
-    pub fn family(&self, weights: &Robj, margin: &[f64]) -> Result<Family> {
+    pub fn family(&self, weights: &Robj, eta: &[f64]) -> Result<Family> {
         let response = self.view(false)?;
-        require(margin.len() == response.y.len(), "the margins must match the rows")?;
+        require(eta.len() == response.y.len(), "the linear predictors must match the rows")?;
         Family::new(response.kind, response.y.to_vec(), response.status, doubles(weights)?)?
             .entering(response.entry.map(<[f64]>::to_vec))
     }
@@ -57,7 +57,6 @@ impl HeldResponse {
 /// Keeps what a `Task` borrows.
 pub struct HeldTask {
     x: HeldMatrix,
-    subjects: Option<Vec<usize>>,
     responses: Vec<HeldResponse>,
     weights: Robj,
     factors: Vec<usize>,
@@ -70,7 +69,6 @@ impl HeldTask {
         let responses = as_list(&field(task, "responses")?)?;
         Ok(Self {
             x: HeldMatrix::new(&as_list(&field(task, "x")?)?)?,
-            subjects: optional(task, "subjects").map(|subjects| indices(&subjects)).transpose()?,
             responses: responses.values().map(|response| HeldResponse::new(&response)).collect::<Result<_>>()?,
             weights: field(task, "weights")?,
             factors: integers(&field(task, "factors")?)?.iter().map(|&factor| factor as usize).collect(),
@@ -82,7 +80,6 @@ impl HeldTask {
     pub fn view(&self) -> Result<Task<'_>> {
         Ok(Task {
             x: self.x.view()?,
-            subjects: self.subjects.as_deref(),
             factors: &self.factors,
             weights: doubles(&self.weights)?,
             clusters: &self.clusters,

@@ -6,58 +6,56 @@
 mod convert;
 mod convert_terms;
 mod guard;
-mod jobs;
 mod poll;
 mod terms;
 
-use convert::{blocks, doubles, field, fields, indices, matrix, number, optional, positions, r_matrix, rows, views};
+use convert::{as_list, blocks, count, curves, doubles, field, matrix, number, r_matrix, rows, views};
 use extendr_api::prelude::*;
 use guard::guarded;
 use ndarray::ArrayView1;
-use plaft_numerics::{Equation, Error, FollowUp, Grouped, Smoothing, Solution};
+use plaft_numerics::{Censoring, Correction, Equation, Error, Result, Runner, Smoothing, Solution};
+
+fn with_equation(
+    data: &List,
+    smoothing: &Robj,
+    engine: &List,
+    call: impl FnOnce(&Equation, &Runner) -> Result<List>,
+) -> List {
+    guarded(engine, |runner| {
+        let (smoothing, held) = (Smoothing::new(matrix(smoothing)?)?, blocks(data)?);
+        call(&Equation::new(&views(&held)?, &smoothing, runner)?, runner)
+    })
+}
 
 #[extendr]
 fn rust_value(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
-    guarded(&engine, |runner| {
-        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
-        let held = blocks(&data)?;
-        let views = views(&held)?;
-        let value = Equation::new(&views, &smoothing, runner)?.value(doubles(&beta)?.into(), runner)?;
+    with_equation(&data, &smoothing, &engine, |equation, runner| {
+        let value = equation.value(doubles(&beta)?.into(), runner)?;
         Ok(list!(moment = value.moment.to_vec(), jacobian = r_matrix(&value.jacobian)))
     })
 }
 
+// Without a number of subjects there are no influences, which saves a pass over the pairs.
 #[extendr]
-fn rust_solve(data: List, smoothing: Robj, start: Robj, clusters: Robj, engine: List) -> List {
-    guarded(&engine, |runner| {
-        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
-        let held = blocks(&data)?;
-        let views = views(&held)?;
-        let equation = Equation::new(&views, &smoothing, runner)?;
+fn rust_solve(data: List, smoothing: Robj, start: Robj, subjects: Robj, engine: List) -> List {
+    with_equation(&data, &smoothing, &engine, |equation, runner| {
         let start = start.as_real_slice().map(ArrayView1::from);
-        if clusters.is_null() {
+        if subjects.is_null() {
             return Ok(list!(estimate = equation.solve(start, runner)?.to_vec()));
         }
-        equation.fit(start, &indices(&clusters)?, runner).map(describe)
+        equation.fit(start, count(&subjects)?, runner).map(describe)
     })
 }
 
 #[extendr]
-fn rust_step(data: List, smoothing: Robj, beta: Robj, clusters: Robj, engine: List) -> List {
-    guarded(&engine, |runner| {
-        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
-        let held = blocks(&data)?;
-        let equation = Equation::new(&views(&held)?, &smoothing, runner)?;
-        equation.step(doubles(&beta)?.into(), &indices(&clusters)?, runner).map(describe)
+fn rust_step(data: List, smoothing: Robj, beta: Robj, subjects: Robj, engine: List) -> List {
+    with_equation(&data, &smoothing, &engine, |equation, runner| {
+        equation.step(doubles(&beta)?.into(), count(&subjects)?, runner).map(describe)
     })
 }
 
 fn describe(solution: Solution) -> List {
-    list!(
-        estimate = solution.estimate.to_vec(),
-        covariance = r_matrix(&solution.covariance),
-        influence = r_matrix(&solution.influence)
-    )
+    list!(estimate = solution.estimate.to_vec(), influence = r_matrix(&solution.influence))
 }
 
 #[extendr]
@@ -70,30 +68,36 @@ fn rust_shares_at_risk(data: List, smoothing: Robj, beta: Robj, engine: List) ->
 }
 
 #[extendr]
-fn rust_hazard_jumps(data: List, of_censoring: Robj, engine: List) -> List {
-    guarded(&engine, |_| {
-        let (exit, status, weight) = (field(&data, "y")?, field(&data, "status")?, field(&data, "weights")?);
-        let (entry, risk) = (optional(&data, "entry"), optional(&data, "risk"));
-        let jumps = plaft_numerics::hazard_jumps(FollowUp {
-            exit: doubles(&exit)?,
-            entry: entry.as_ref().map(doubles).transpose()?,
-            status: doubles(&status)?,
-            weight: doubles(&weight)?,
-            risk: risk.as_ref().map(doubles).transpose()?,
-            of_censoring: of_censoring.as_bool().ok_or(Error::Invalid("expected one logical"))?,
-        })?;
-        let (time, hazard): (Vec<f64>, Vec<f64>) = jumps.into_iter().unzip();
-        Ok(list!(time = time, hazard = hazard))
+fn rust_pseudo_outcomes(data: List, smoothing: Robj, beta: Robj, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let smoothing = Smoothing::new(matrix(&smoothing)?)?;
+        let (held, beta) = (rows(&data)?, doubles(&beta)?.into());
+        let pseudo = plaft_numerics::pseudo_outcomes(held.view()?, &held.ends, beta, &smoothing, runner)?;
+        Ok(list!(ell = r_matrix(&pseudo.ell), m = r_matrix(&pseudo.m)))
     })
 }
 
 #[extendr]
-fn rust_cut_groups(data: List, engine: List) -> List {
+fn rust_phi(y: Robj, status: Robj, ell: Robj, settings: List, engine: List) -> List {
     guarded(&engine, |runner| {
-        let [group, values, ties, weight] = fields(&data, ["group", "values", "ties", "weights"])?;
-        let (group, parts) = (&indices(&group)?, number(&data, "parts")? as usize);
-        let rows = Grouped { group, values: doubles(&values)?, ties: doubles(&ties)?, weight: doubles(&weight)? };
-        Ok(list!(part = positions(plaft_numerics::cut_groups(rows, parts, runner)?)))
+        let curves_of = |role: &str| curves(&as_list(&field(&settings, role)?)?);
+        let (event, censoring) = (curves_of("event")?, curves_of("censoring")?);
+        let censoring = Censoring {
+            correction: match field(&settings, "correction")?.as_str() {
+                Some("leurgans") => Correction::Leurgans,
+                Some("ipcw") => Correction::Ipcw,
+                Some("ksvr") => Correction::Ksvr,
+                _ => return Err(Error::Invalid("unknown correction")),
+            },
+            event_curves: event.view()?,
+            censoring_curves: censoring.view()?,
+            floor: number(&settings, "floor")?,
+            tau: number(&settings, "tau")?,
+        };
+        let residuals =
+            plaft_numerics::corrected_residuals(doubles(&y)?, doubles(&status)?, doubles(&ell)?, &censoring, runner)?;
+        let (phi, uncensored): (Vec<f64>, Vec<f64>) = residuals.into_iter().unzip();
+        Ok(list!(phi = phi, uncensored = uncensored))
     })
 }
 
@@ -103,8 +107,7 @@ extendr_module! {
     fn rust_solve;
     fn rust_step;
     fn rust_shares_at_risk;
-    fn rust_hazard_jumps;
-    fn rust_cut_groups;
-    use jobs;
+    fn rust_pseudo_outcomes;
+    fn rust_phi;
     use terms;
 }

@@ -1,43 +1,47 @@
 //! The calls into `plaft_terms`.
 
 use crate::convert::{doubles, field, indices, positions};
-use crate::convert_terms::{HeldMatrix, HeldResponse};
+use crate::convert_terms::{HeldMatrix, HeldResponse, HeldTask};
 use crate::guard::guarded;
 use extendr_api::prelude::*;
 use plaft_runner::Error;
-use plaft_terms::{Factor, Learned, Origin, Predictor, Shape};
+use plaft_terms::{Component, Learned, Origin, Predictor, Shape};
 
-/// A model, its `slopes`, and for each factor of a chosen term the `term`, its `origin`, `column` and `shape`.
+/// A model, its `slopes`, and for each component of a chosen term the `term`, its `origin`, `column` and `shape`.
 fn describe(Learned { predictor, slopes }: Learned) -> List {
     let chosen = predictor.chosen().into_iter().enumerate();
-    let (terms, factors): (Vec<usize>, Vec<Factor>) =
-        chosen.flat_map(|(term, factors)| factors.into_iter().map(move |factor| (term, factor))).unzip();
-    let source = |factor: &Factor| match factor.origin {
+    let (terms, components): (Vec<usize>, Vec<Component>) =
+        chosen.flat_map(|(term, components)| components.into_iter().map(move |component| (term, component))).unzip();
+    let source = |component: &Component| match component.origin {
         Origin::Column(column) => ("column", column as i32 + 1),
         Origin::Count => ("count", 0),
         Origin::Direction => ("direction", 0),
         Origin::Score => ("score", 0),
     };
-    let shape = |factor: &Factor| match factor.shape {
+    let shape = |component: &Component| match component.shape {
         Shape::Linear | Shape::Even => "line",
         Shape::Step(_) => "step",
         _ => "curve",
     };
-    let (origins, columns): (Vec<&str>, Vec<i32>) = factors.iter().map(source).unzip();
+    let (origins, columns): (Vec<&str>, Vec<i32>) = components.iter().map(source).unzip();
     list!(
         slopes = slopes,
         term = positions(terms),
         origin = origins,
         column = columns,
-        shape = factors.iter().map(shape).collect::<Vec<_>>(),
+        shape = components.iter().map(shape).collect::<Vec<_>>(),
         dense = predictor.is_dense(),
         shrunken = positions(predictor.shrunken_columns()),
         model = ExternalPtr::new(predictor)
     )
 }
 
-pub fn models(learned: Vec<Learned>) -> List {
-    List::from_values(learned.into_iter().map(describe))
+#[extendr]
+fn rust_learn_terms(task: List, engine: List) -> List {
+    guarded(&engine, |runner| {
+        let learned = plaft_terms::learn(&HeldTask::new(&task)?.view()?, runner)?;
+        Ok(list!(models = List::from_values(learned.into_iter().map(describe))))
+    })
 }
 
 #[extendr]
@@ -49,17 +53,18 @@ fn rust_predict_terms(model: Robj, x: List, engine: List) -> List {
     })
 }
 
-// The `loss` of some margins at a scale. With no scale, also the best one and what else a learner starts from.
+// The `loss` of some linear predictors at a scale. With no scale, also the best one and what else a learner starts
+// from.
 #[extendr]
-fn rust_likelihood(response: Robj, weights: Robj, margin: Robj, scale: Robj, engine: List) -> List {
+fn rust_likelihood(response: Robj, weights: Robj, eta: Robj, scale: Robj, engine: List) -> List {
     guarded(&engine, |runner| {
-        let margin = doubles(&margin)?;
-        let family = HeldResponse::new(&response)?.family(&weights, margin)?;
+        let eta = doubles(&eta)?;
+        let family = HeldResponse::new(&response)?.family(&weights, eta)?;
         if let Some(scale) = scale.as_real() {
-            return Ok(list!(loss = family.loss(margin, scale, runner)?));
+            return Ok(list!(loss = family.loss(eta, scale, runner)?));
         }
-        let scale = family.rescale(margin, None, runner)?;
-        let at = family.derivatives(margin, scale, runner)?;
+        let scale = family.rescale(eta, None, runner)?;
+        let at = family.derivatives(eta, scale, runner)?;
         Ok(list!(
             scale = scale,
             score = at.score,
@@ -90,6 +95,7 @@ fn rust_score_statistics(x: List, score: Robj, engine: List) -> List {
 
 extendr_module! {
     mod terms;
+    fn rust_learn_terms;
     fn rust_predict_terms;
     fn rust_likelihood;
     fn rust_patterned_columns;

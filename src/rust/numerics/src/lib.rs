@@ -5,22 +5,18 @@
 //! returns values in the caller's units, and uses memory linear in the number of rows.
 
 mod censoring;
-mod cuts;
 mod equation;
 mod linalg;
-mod order;
 mod pairs;
 mod rows;
 mod smoothing;
 
 pub use censoring::curve::Curves;
-pub use censoring::hazard::{hazard_jumps, FollowUp};
 pub use censoring::phi::{corrected_residuals, Censoring, Correction};
-pub use cuts::{cut_groups, Grouped};
+pub use equation::influence::Solution;
 pub use equation::pseudo::{pseudo_outcomes, PseudoOutcomes};
 pub use equation::risk::shares_at_risk;
 pub use equation::root::Value;
-pub use equation::variance::Solution;
 pub use equation::{Block, Equation};
 pub use plaft_runner::{Error, Result, Runner};
 pub use rows::{RankWeights, Rows};

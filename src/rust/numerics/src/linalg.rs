@@ -1,44 +1,31 @@
-//! Cholesky factors of matrices with a row per exposure: too small to be worth linking LAPACK.
+//! nalgebra's Cholesky factors, for ndarray's matrices with a row per exposure.
 
-use ndarray::{s, Array1, Array2, ArrayView2};
+use nalgebra::{Cholesky, DMatrix, Dyn};
+use ndarray::{Array1, Array2, ArrayView2};
 
 pub fn norm(vector: &Array1<f64>) -> f64 {
     vector.dot(vector).sqrt()
 }
 
-/// The lower triangle L with LL' = `matrix`, if that is positive definite.
-pub fn cholesky(matrix: ArrayView2<f64>) -> Option<Array2<f64>> {
-    let mut lower = Array2::<f64>::zeros(matrix.raw_dim());
-    for i in 0..matrix.nrows() {
-        for j in 0..=i {
-            let rest = matrix[[i, j]] - lower.slice(s![i, ..j]).dot(&lower.slice(s![j, ..j]));
-            lower[[i, j]] = if j < i {
-                rest / lower[[j, j]]
-            } else if rest > 0.0 && rest.is_finite() {
-                rest.sqrt()
-            } else {
-                return None;
-            };
-        }
-    }
-    Some(lower)
+fn cholesky(matrix: ArrayView2<f64>) -> Option<Cholesky<f64, Dyn>> {
+    let matrix = DMatrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[[i, j]]);
+    matrix.iter().all(|entry| entry.is_finite()).then(|| matrix.cholesky())?
 }
 
-pub fn invert_lower(lower: &Array2<f64>) -> Array2<f64> {
-    let mut inverse = Array2::<f64>::zeros(lower.raw_dim());
-    for j in 0..lower.nrows() {
-        inverse[[j, j]] = 1.0 / lower[[j, j]];
-        for i in j + 1..lower.nrows() {
-            inverse[[i, j]] = -lower.slice(s![i, j..i]).dot(&inverse.slice(s![j..i, j])) / lower[[i, i]];
-        }
-    }
-    inverse
+fn array(matrix: &DMatrix<f64>) -> Array2<f64> {
+    Array2::from_shape_fn(matrix.shape(), |entry| matrix[entry])
+}
+
+/// The lower triangle L with LL' = `matrix`, and its inverse, if the matrix is positive definite.
+pub fn root_and_inverse(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Array2<f64>)> {
+    let lower = cholesky(matrix)?.unpack();
+    let inverse = lower.solve_lower_triangular(&DMatrix::identity(lower.nrows(), lower.ncols()))?;
+    Some((array(&lower), array(&inverse)))
 }
 
 /// The inverse of a symmetric matrix, if it is positive definite.
 pub fn invert(matrix: &Array2<f64>) -> Option<Array2<f64>> {
-    let half = invert_lower(&cholesky(matrix.view())?);
-    Some(half.t().dot(&half))
+    Some(array(&cholesky(matrix.view())?.inverse()))
 }
 
 #[cfg(test)]

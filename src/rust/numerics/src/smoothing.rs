@@ -3,7 +3,7 @@
 //! With `u = L'v` and `θ = L⁻¹β`, `β'v = θ'u` and `√(X'ΓX)` is the distance between two `u`.
 //! The pair sums work in these whitened coordinates alone.
 
-use crate::linalg::{cholesky, invert_lower};
+use crate::linalg::root_and_inverse;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use plaft_runner::{require, Error, Result};
 
@@ -18,8 +18,8 @@ pub struct Smoothing {
 impl Smoothing {
     pub fn new(gamma: ArrayView2<f64>) -> Result<Self> {
         require(gamma.is_square() && !gamma.is_empty(), "smoothing must be square")?;
-        let root = cholesky(gamma).ok_or(Error::Invalid("smoothing must be positive definite"))?;
-        let inverse_root = invert_lower(&root);
+        let (root, inverse_root) =
+            root_and_inverse(gamma).ok_or(Error::Invalid("smoothing must be positive definite"))?;
         Ok(Self { root, inverse_root })
     }
 

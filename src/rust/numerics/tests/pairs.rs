@@ -87,7 +87,7 @@ fn influences_balance_each_subjects_mean_at_the_root() {
         let value = equation.value(root.view(), &runner).unwrap();
         assert!(value.moment.iter().all(|moment| moment.abs() < 1e-12));
 
-        let influence = equation.fit(None, &sample.subjects, &runner).unwrap().influence;
+        let influence = equation.fit(None, sample.subjects.len(), &runner).unwrap().influence;
         let pairs = sample.weight.sum().powi(2) - sample.weight.dot(&sample.weight);
         for i in 0..230 {
             let (mean, partners) = sample.row_mean(i, &root, &gamma);
@@ -104,9 +104,9 @@ fn a_large_root_is_exact_on_any_threads_and_instructions() {
         let smoothing = Smoothing::new((gamma(1) / 50.0).view()).unwrap();
         let fit = |runner: Runner| {
             let equation = Equation::new(&[sample.block(None)], &smoothing, &runner).unwrap();
-            let solution = equation.fit(None, &sample.subjects, &runner).unwrap();
+            let solution = equation.fit(None, sample.subjects.len(), &runner).unwrap();
             assert!(equation.value(solution.estimate.view(), &runner).unwrap().moment[0].abs() < 1e-11);
-            [solution.estimate[0], solution.covariance[[0, 0]].sqrt()]
+            [solution.estimate[0], solution.influence.mapv(|x| x * x).sum().sqrt()]
         };
         let reference = fit(runner(1, true));
         assert_eq!(fit(runner(2, true)), reference);
@@ -120,7 +120,7 @@ fn influences_match_the_plain_sums_across_many_buckets_and_tasks() {
         let (sample, gamma) = (Sample::new(3000, dim, kind), gamma(dim) / 10.0);
         let (smoothing, runner) = (Smoothing::new(gamma.view()).unwrap(), runner(2, true));
         let equation = Equation::new(&[sample.block(None)], &smoothing, &runner).unwrap();
-        let solution = equation.fit(None, &sample.subjects, &runner).unwrap();
+        let solution = equation.fit(None, sample.subjects.len(), &runner).unwrap();
         let jacobian = equation.value(solution.estimate.view(), &runner).unwrap().jacobian;
         let pairs = sample.weight.sum().powi(2) - sample.weight.dot(&sample.weight);
         for i in (0..3000).step_by(125) {

@@ -1,17 +1,20 @@
-//! Runs independent tasks on a number of threads, and stops when asked to.
+//! Runs independent tasks on rayon's threads, and stops when asked to.
 
-mod backlog;
-mod crew;
 mod error;
+mod pool;
 
-pub use backlog::Backlog;
 pub use error::{require, Error, Result};
+use pool::Pool;
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+/// Lasts for one call from the user's program, and its threads end with it.
 pub struct Runner<'a> {
     threads: usize,
+    /// The threads that work beside the caller's. They start when there is first work to share.
+    pool: OnceCell<Result<Pool>>,
     interrupted: &'a dyn Fn() -> bool,
     /// Whether to use the processor's vector extensions, where it has them.
     pub simd: bool,
@@ -20,7 +23,7 @@ pub struct Runner<'a> {
 impl<'a> Runner<'a> {
     /// `interrupted` is only ever called on the thread that calls into this crate.
     pub fn new(threads: usize, simd: bool, interrupted: &'a dyn Fn() -> bool) -> Self {
-        Self { threads, interrupted, simd }
+        Self { threads, pool: OnceCell::new(), interrupted, simd }
     }
 
     fn poll(&self) -> Result<()> {
@@ -45,7 +48,7 @@ impl<'a> Runner<'a> {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let Some(task) = tasks.get(index) else { return Ok(()) };
             let result = run(task);
-            // A thread that panicked with the lock has its panic passed on to the caller.
+            // A thread that panicked with the lock has its panic passed on by the scope.
             let (due, early, keep) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
             early.insert(index, result);
             while let Some(result) = early.remove(due) {
@@ -57,7 +60,14 @@ impl<'a> Runner<'a> {
         if threads <= 1 {
             return work(&|| self.poll());
         }
-        crew::with_help(threads - 1, &|| work(&|| Ok(())).unwrap_or_default(), || work(&|| self.poll()))
+        let pool = self.pool.get_or_init(|| Pool::new(self.threads - 1)).as_ref().map_err(Clone::clone)?;
+        // The caller takes tasks too, since it alone may ask whether to stop.
+        pool.threads.in_place_scope(|scope| {
+            for _ in 1..threads {
+                scope.spawn(|_| work(&|| Ok(())).unwrap_or_default());
+            }
+            work(&|| self.poll())
+        })
     }
 
     pub fn map<T: Sync, U: Send>(&self, tasks: &[T], run: impl Fn(&T) -> U + Sync) -> Result<Vec<U>> {
@@ -81,6 +91,23 @@ mod tests {
             delay
         };
         assert_eq!(Runner::new(2, true, &|| false).map(&delays, slowly).unwrap(), delays);
+    }
+
+    #[test]
+    fn tasks_are_shared_and_no_thread_outlives_its_runner() {
+        static ENDED: AtomicUsize = AtomicUsize::new(0);
+        struct Farewell;
+        impl Drop for Farewell {
+            fn drop(&mut self) {
+                std::thread::sleep(Duration::from_millis(50));
+                ENDED.fetch_add(1, Ordering::SeqCst);
+            }
+        }
+        thread_local!(static FAREWELL: Farewell = const { Farewell });
+        let all_three = std::sync::Barrier::new(3);
+        let meet = |(): &()| FAREWELL.with(|_| all_three.wait().is_leader());
+        Runner::new(3, true, &|| false).map(&[(); 3], meet).unwrap();
+        assert_eq!(ENDED.load(Ordering::SeqCst), 2);
     }
 
     #[test]

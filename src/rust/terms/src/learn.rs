@@ -1,9 +1,6 @@
 //! The whole learner, step by step.
 
 use crate::algebra::{slices, some_rows};
-use crate::blocks::dense::Dense;
-use crate::blocks::layout::Layout;
-use crate::blocks::{weigh_sparse, Weight};
 use crate::data::matrix::Matrix;
 use crate::data::scale::Standard;
 use crate::data::sparse::SparseColumn;
@@ -11,18 +8,20 @@ use crate::model::family::{Family, Kind};
 use crate::model::newton::{self, Basis};
 use crate::model::predictor::Predictor;
 use crate::model::term::Term;
+use crate::ridge::dense::Dense;
+use crate::ridge::layout::Layout;
+use crate::ridge::{weigh_sparse, Weight};
 use crate::search::pool::Pool;
 use crate::search::score::{add_curves, Score};
 use crate::search::select;
 use crate::search::selection::{Selection, Target};
-use crate::tuning::block::{EVIDENCE, OUTCOME_LIGHTENING, PLENTY};
 use crate::tuning::newton::{FINE, ROUGH};
+use crate::tuning::ridge::{EVIDENCE, OUTCOME_LIGHTENING, PLENTY};
 use crate::tuning::size::SEARCH_ROWS;
 use crate::whole::Whole;
 use plaft_runner::{require, Result, Runner};
 use std::sync::Arc;
 
-#[derive(Clone)]
 pub struct Response<'a> {
     pub kind: Kind,
     pub y: &'a [f64],
@@ -35,11 +34,8 @@ pub struct Response<'a> {
     pub keeps_forced: bool,
 }
 
-#[derive(Clone)]
 pub struct Task<'a> {
     pub x: Matrix<'a>,
-    /// Where the task is about only some rows of a dense `x`, their positions.
-    pub subjects: Option<&'a [usize]>,
     /// For each column, the number of the large factor whose level it marks, or zero.
     pub factors: &'a [usize],
     pub weights: &'a [f64],
@@ -55,11 +51,6 @@ pub struct Learned {
 }
 
 pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
-    if let Some(subjects) = task.subjects {
-        let values = task.x.take(subjects)?;
-        let x = Matrix::dense(subjects.len(), task.x.columns, &values)?;
-        return learn(&Task { x, subjects: None, ..task.clone() }, runner);
-    }
     let n = task.x.rows;
     let lengths = task.responses.iter().flat_map(|response| response.forced.iter().chain([&response.y]));
     let even =
@@ -82,12 +73,12 @@ pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
         }
     }
     let plenty = n > SEARCH_ROWS && searched[searched.len() - 1].all.family.size() >= PLENTY * dense.features;
-    let ridges = weigh_blocks(&mut selections, &pool, &dense, &layout, plenty, runner)?;
+    let ridges = weigh_groups(&mut selections, &pool, &dense, &layout, plenty, runner)?;
     add_score_curves(&mut selections, &mut pool, &dense, &ridges, runner)?;
 
     let chosen: Vec<usize> = selections.iter().flat_map(|selection| selection.chosen.iter().copied()).collect();
-    let with_block = ridges.iter().any(|ridges| ridges.dense.is_some());
-    let whole = Whole::new(&chosen, with_block, &pool, &dense, &task.x, runner)?;
+    let with_group = ridges.iter().any(|ridges| ridges.dense.is_some());
+    let whole = Whole::new(&chosen, with_group, &pool, &dense, &task.x, runner)?;
     let finish = |((selection, prepared), ridges)| {
         finish(selection, prepared, ridges, (&pool, &dense, &layout, &whole), task, runner)
     };
@@ -143,14 +134,14 @@ fn share_terms(selections: &mut [Selection], pool: &Pool, offered: &[usize], run
     Ok(())
 }
 
-/// A response's ridge penalty on each block that enters.
+/// A response's ridge penalty on each group that enters.
 struct Ridges {
     dense: Option<f64>,
     sparse: Vec<Option<f64>>,
 }
 
-/// A block enters every model or none, on the evidence of all the responses.
-fn weigh_blocks(
+/// A group enters every model or none, on the evidence of all the responses.
+fn weigh_groups(
     selections: &mut [Selection],
     pool: &Pool,
     dense: &Dense,
@@ -169,18 +160,18 @@ fn weigh_blocks(
         } else {
             1.0
         };
-        let ridge = |block: usize| {
-            let evidence: f64 = weights.iter().map(|response| response[block].evidence.max(0.0)).sum();
-            (evidence > EVIDENCE).then(|| (lightening * own[block].variance).recip())
+        let ridge = |group: usize| {
+            let evidence: f64 = weights.iter().map(|response| response[group].evidence.max(0.0)).sum();
+            (evidence > EVIDENCE).then(|| (lightening * own[group].variance).recip())
         };
         Ridges { dense: if plenty { Some(0.0) } else { ridge(0) }, sparse: (1..own.len()).map(ridge).collect() }
     };
     Ok(selections.iter().zip(&weights).map(ridges).collect())
 }
 
-/// The penalty on each forced column, chosen term and column of the dense block.
+/// The penalty on each forced column, chosen term and column of the dense group.
 fn penalties(selection: &Selection, pool: &Pool, ridge: Option<f64>, width: usize) -> Vec<f64> {
-    // No linear term is shrunk more than it would be in the dense block.
+    // No linear term is shrunk more than it would be in the dense group.
     let capped =
         |(&term, doubt): (&usize, f64)| ridge.filter(|_| pool.term(term).is_linear()).map_or(doubt, |r| r.min(doubt));
     let mut penalties = vec![0.0; selection.target.forced.len()];
@@ -203,8 +194,8 @@ fn add_score_curves(
         let (mut coefficients, mut lines) = (selection.fit.coefficients.clone(), Vec::new());
         if ridges.dense.is_some() {
             let members = dense.members(pool, chosen);
-            let block = dense.columns(&members, &dense.searched);
-            let basis = Basis { dense: [selection.basis(pool), block].concat(), sparse: &[] };
+            let group = dense.columns(&members, &dense.searched);
+            let basis = Basis { dense: [selection.basis(pool), group].concat(), sparse: &[] };
             let penalties = penalties(selection, pool, ridges.dense, basis.dense.len());
             coefficients = newton::fit(&basis, &selection.target.family, &penalties, selection.start(), ROUGH, runner)?
                 .coefficients;
@@ -223,7 +214,7 @@ fn add_score_curves(
     share_terms(selections, pool, &curves, runner)
 }
 
-/// Fits a response's terms and blocks on all the rows.
+/// Fits a response's terms and groups on all the rows.
 fn finish(
     selection: &Selection,
     prepared: &Prepared,
@@ -236,15 +227,15 @@ fn finish(
     let members = if ridges.dense.is_some() { dense.members(pool, &selection.chosen) } else { Vec::new() };
     let mut columns = whole.terms(&selection.chosen);
     if !members.is_empty() {
-        columns.extend(dense.columns(&members, &whole.block));
+        columns.extend(dense.columns(&members, &whole.group));
     }
 
     let (forced, width) = (prepared.all.forced.len(), prepared.all.forced.len() + columns.len());
     let mut penalties = penalties(selection, pool, ridges.dense, width);
     let mut sparse: Vec<SparseColumn> = Vec::new();
-    for (block, ridge) in layout.blocks.iter().zip(&ridges.sparse) {
+    for (group, ridge) in layout.groups.iter().zip(&ridges.sparse) {
         let Some(ridge) = ridge else { continue };
-        sparse.extend(block.iter().cloned());
+        sparse.extend(group.iter().cloned());
         penalties.resize(width + sparse.len(), *ridge);
     }
     let basis = Basis { dense: [slices(&prepared.all.forced), columns].concat(), sparse: &sparse };

@@ -6,14 +6,14 @@
 //! * `data` reads the covariates and rescales them as features.
 //! * `model` has the terms, the likelihoods and Newton's method.
 //! * `search` chooses terms.
-//! * `blocks` weighs the groups of many small effects, which enter together under a ridge penalty.
+//! * `ridge` weighs the groups of many small effects, which enter together under a ridge penalty.
 //! * `learn` runs those steps in order, and `tuning` holds every value that was chosen and not derived.
 
 mod algebra;
-mod blocks;
 mod data;
 mod learn;
 mod model;
+mod ridge;
 mod screen;
 mod search;
 mod tuning;
@@ -22,6 +22,6 @@ mod whole;
 pub use data::matrix::Matrix;
 pub use learn::{learn, Learned, Response, Task};
 pub use model::family::{Derivatives, Family, Kind};
-pub use model::predictor::{Factor, Origin, Predictor};
+pub use model::predictor::{Component, Origin, Predictor};
 pub use model::term::Shape;
 pub use screen::{patterned_columns, score_statistics};

@@ -99,8 +99,8 @@ pub mod shape {
 }
 
 /// Groups of many small effects.
-pub mod block {
-    /// The evidence, twice a log likelihood ratio summed over the responses, from which a block enters.
+pub mod ridge {
+    /// The evidence, twice a log likelihood ratio summed over the responses, from which a group enters.
     pub const EVIDENCE: f64 = 4.0;
     /// Bias is the product of two models' errors, so one lightly shrunk model is enough. It is the outcome's, because
     /// the variance formula counts that model's noise in full and misses the exposure's.
@@ -140,8 +140,8 @@ pub mod newton {
     /// The scale has settled when a step moves it by less than this share, and one step moves it at most so many times.
     pub const SETTLED_SCALE: f64 = 0.01;
     pub const SCALE_STRIDE: f64 = 3.0;
-    /// A logistic curvature changes by at most the exponential of the change in the margin, so an exact Newton step
-    /// that moves no row by this many scales cannot raise the loss, and needs no check.
+    /// A logistic curvature changes by at most the exponential of the change in the linear predictor, so an exact
+    /// Newton step that moves no row by this many scales cannot raise the loss, and needs no check.
     pub const SAFE_STEP: f64 = 1.5;
     /// Bounds on the loops, which are not reached unless the data are separated.
     pub const MOST_STEPS: usize = 40;

@@ -18,7 +18,7 @@ fn fitted(x: Matrix, y: &[f64], runner: &Runner) -> Result<Learned, Error> {
     let (factors, weights, clusters) = (vec![0; x.columns], vec![1.0; N], (0..N).collect::<Vec<_>>());
     let responses =
         vec![Response { kind: Kind::Normal, y, status: None, entry: None, forced: Vec::new(), keeps_forced: false }];
-    learn(&Task { x, subjects: None, factors: &factors, weights: &weights, clusters: &clusters, responses }, runner)
+    learn(&Task { x, factors: &factors, weights: &weights, clusters: &clusters, responses }, runner)
         .map(|mut all| all.remove(0))
 }
 
@@ -34,7 +34,7 @@ fn a_step_is_found_where_it_is_on_any_number_of_threads() {
     let y: Vec<f64> = truth.iter().zip(uniforms(2, N)).map(|(truth, noise)| truth + noise).collect();
     let predict = |threads: usize| {
         let predictor = fitted(x, &y, &runner(threads)).unwrap().predictor;
-        let is_step = |term: &Vec<plaft_terms::Factor>| {
+        let is_step = |term: &Vec<plaft_terms::Component>| {
             term[0].origin == Origin::Column(2) && matches!(term[0].shape, Shape::Step(_))
         };
         assert!(predictor.chosen().iter().any(is_step));

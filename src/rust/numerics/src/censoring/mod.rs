@@ -1,5 +1,4 @@
 //! The correction of residuals for censoring, and the survival curves that it reads.
 
 pub(crate) mod curve;
-pub(crate) mod hazard;
 pub(crate) mod phi;

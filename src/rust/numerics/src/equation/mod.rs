@@ -1,9 +1,9 @@
 //! The cross-fitted estimating equation: Σ wᵢ wⱼ ψ(i, j) over the ordered pairs of every block.
 
+pub(crate) mod influence;
 pub(crate) mod pseudo;
 pub(crate) mod risk;
 pub(crate) mod root;
-pub(crate) mod variance;
 
 use crate::equation::root::{find_root, Scale, Value};
 use crate::pairs::cloud::Cloud;

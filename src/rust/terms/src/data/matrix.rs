@@ -51,16 +51,6 @@ impl<'a> Matrix<'a> {
         crate::algebra::gather(&self.read(column, 0..self.rows), rows)
     }
 
-    /// The values of some rows, column after column.
-    pub(crate) fn take(&self, rows: &[usize]) -> Result<Vec<f64>> {
-        require(rows.iter().all(|&row| row < self.rows), "rows must lie within the matrix")?;
-        let mut values = Vec::with_capacity(rows.len() * self.columns);
-        for column in (0..self.columns).map(|column| self.read(column, 0..self.rows)) {
-            values.extend(rows.iter().map(|&row| column[row]));
-        }
-        Ok(values)
-    }
-
     pub(crate) fn weighted_sum(&self, weights: &[(usize, f64)], rows: Range<usize>) -> Vec<f64> {
         let mut total = vec![0.0; rows.len()];
         for &(column, weight) in weights {

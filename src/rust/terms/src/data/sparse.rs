@@ -2,7 +2,7 @@
 
 use super::matrix::Matrix;
 use crate::algebra::{dot, mean};
-use crate::tuning::block::{ABOVE_NOISE, CODE_DIRECTIONS, POWER_ITERATIONS};
+use crate::tuning::ridge::{ABOVE_NOISE, CODE_DIRECTIONS, POWER_ITERATIONS};
 
 /// A column's values that are not zero, in units of their mean size, so that an indicator stays an indicator.
 #[derive(Debug, Clone)]

@@ -1,4 +1,4 @@
-//! The likelihood of a response, given each row's margin (its linear predictor) and a scale.
+//! The likelihood of a response, given each row's linear predictor, eta, and a scale.
 
 use super::truncated::{next_scale, Window};
 use crate::algebra::{chunks, dot, gather, mean, sum};
@@ -9,7 +9,7 @@ use plaft_runner::{require, Result, Runner};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Normal,
-    /// Zeros and ones, whose margin is the log odds.
+    /// Zeros and ones, whose linear predictor is the log odds.
     Binary,
     /// Right-censored, with logistic errors, which resist heavy tails.
     Censored,
@@ -30,7 +30,7 @@ pub struct Family {
     least_scale: f64,
 }
 
-/// Of the log likelihood in each row's margin, weighted.
+/// Of the log likelihood in each row's linear predictor, weighted.
 #[derive(Debug, Clone, Default)]
 pub struct Derivatives {
     pub score: Vec<f64>,
@@ -102,7 +102,7 @@ impl Family {
         }
     }
 
-    /// A margin from which to start.
+    /// A linear predictor from which to start.
     pub fn centre(&self) -> f64 {
         let centre = dot(&self.weights, &self.y) / self.rows() as f64;
         let share = centre.clamp(TINY, 1.0 - TINY);
@@ -131,27 +131,27 @@ impl Family {
     }
 
     /// Minus the log likelihood, less what depends on the scale alone.
-    pub fn loss(&self, margin: &[f64], scale: f64, runner: &Runner) -> Result<f64> {
+    pub fn loss(&self, eta: &[f64], scale: f64, runner: &Runner) -> Result<f64> {
         let of = |row: usize| {
-            let z = (self.y[row] - margin[row]) / scale;
+            let z = (self.y[row] - eta[row]) / scale;
             [match self.kind {
                 Kind::Normal => z * z / 2.0,
-                Kind::Binary => softplus(margin[row]) - self.y[row] * margin[row],
+                Kind::Binary => softplus(eta[row]) - self.y[row] * eta[row],
                 Kind::Censored => (1.0 + self.status[row]) * softplus(z) - self.status[row] * z,
-                Kind::Truncated => self.window(row).expected(margin[row], scale) - self.status[row] * z,
+                Kind::Truncated => self.window(row).expected(eta[row], scale) - self.status[row] * z,
             }]
         };
         Ok(self.total(runner, of)?[0])
     }
 
-    pub fn derivatives(&self, margin: &[f64], scale: f64, runner: &Runner) -> Result<Derivatives> {
+    pub fn derivatives(&self, eta: &[f64], scale: f64, runner: &Runner) -> Result<Derivatives> {
         let inverse = scale.recip();
         let of = |row: usize| {
-            let (z, status) = ((self.y[row] - margin[row]) * inverse, self.status[row]);
+            let (z, status) = ((self.y[row] - eta[row]) * inverse, self.status[row]);
             let (score, curvature) = match self.kind {
                 Kind::Normal => (z, 1.0),
                 Kind::Binary => {
-                    let chance = logistic(margin[row]);
+                    let chance = logistic(eta[row]);
                     (self.y[row] - chance, chance * (1.0 - chance) + TINY)
                 }
                 Kind::Censored => {
@@ -159,7 +159,7 @@ impl Family {
                     ((1.0 + status) * below - status, (1.0 + status) * below * (1.0 - below) + TINY)
                 }
                 Kind::Truncated => {
-                    let expected = self.window(row).expected(margin[row], scale);
+                    let expected = self.window(row).expected(eta[row], scale);
                     (expected - status, expected + TINY)
                 }
             };
@@ -174,9 +174,9 @@ impl Family {
         Ok(all)
     }
 
-    /// The best scale for these margins, or with a scale to start `from`, a better one.
-    pub fn rescale(&self, margin: &[f64], from: Option<f64>, runner: &Runner) -> Result<f64> {
-        let residual = |row: usize| self.y[row] - margin[row];
+    /// The best scale for these linear predictors, or with a scale to start `from`, a better one.
+    pub fn rescale(&self, eta: &[f64], from: Option<f64>, runner: &Runner) -> Result<f64> {
+        let residual = |row: usize| self.y[row] - eta[row];
         let scale = match self.kind {
             Kind::Binary => return Ok(1.0),
             Kind::Normal => (self.total(runner, |row| [residual(row).powi(2)])?[0] / self.rows() as f64).sqrt(),
@@ -203,8 +203,7 @@ impl Family {
                 let mut scale = from.unwrap_or_else(|| spread(&(0..self.rows()).map(residual).collect::<Vec<_>>()));
                 let observed = self.total(runner, |row| [self.status[row] * residual(row)])?[0] / self.events();
                 for _ in 0..FIRST_SCALE_STEPS {
-                    let moments =
-                        self.total(runner, |row| self.window(row).moments(margin[row], scale, margin[row]))?;
+                    let moments = self.total(runner, |row| self.window(row).moments(eta[row], scale, eta[row]))?;
                     scale = next_scale(scale, observed, moments).max(self.least_scale);
                 }
                 scale
@@ -213,17 +212,17 @@ impl Family {
         Ok(scale.max(self.least_scale))
     }
 
-    /// A better scale, and the line `(factor, shift)` that takes the margins with it. Truncated data fix the hazard
-    /// ratios far better than the scale, so a step that held the margins would hardly move.
-    pub fn reshape(&self, margin: &[f64], scale: f64, runner: &Runner) -> Result<(f64, Option<(f64, f64)>)> {
+    /// A better scale, and the line `(factor, shift)` that takes the linear predictors with it. Truncated data fix the
+    /// hazard ratios far better than the scale, so a step that held the linear predictors would hardly move.
+    pub fn reshape(&self, eta: &[f64], scale: f64, runner: &Runner) -> Result<(f64, Option<(f64, f64)>)> {
         if self.kind != Kind::Truncated {
-            return Ok((self.rescale(margin, Some(scale), runner)?, None));
+            return Ok((self.rescale(eta, Some(scale), runner)?, None));
         }
         let observed = self.total(runner, |row| [self.status[row] * self.y[row]])?[0] / self.events();
-        let moments = self.total(runner, |row| self.window(row).moments(margin[row], scale, 0.0))?;
+        let moments = self.total(runner, |row| self.window(row).moments(eta[row], scale, 0.0))?;
         let next = next_scale(scale, observed, moments).max(self.least_scale);
         let factor = next / scale;
-        let [expected] = self.total(runner, |row| [self.window(row).expected(factor * margin[row], next)])?;
+        let [expected] = self.total(runner, |row| [self.window(row).expected(factor * eta[row], next)])?;
         Ok((next, Some((factor, next * (expected.max(f64::MIN_POSITIVE) / self.events()).ln()))))
     }
 }

@@ -40,10 +40,10 @@ struct Sample {
 }
 
 impl Basis<'_> {
-    fn margin(&self, coefficients: &[f64], runner: &Runner) -> Result<Vec<f64>> {
-        let mut margin = combine(&self.dense, coefficients, self.dense[0].len(), runner)?;
-        add_columns(&mut margin, self.sparse, &coefficients[self.dense.len()..]);
-        Ok(margin)
+    fn eta(&self, coefficients: &[f64], runner: &Runner) -> Result<Vec<f64>> {
+        let mut eta = combine(&self.dense, coefficients, self.dense[0].len(), runner)?;
+        add_columns(&mut eta, self.sparse, &coefficients[self.dense.len()..]);
+        Ok(eta)
     }
 
     /// Some of the rows, where there are many.
@@ -96,11 +96,10 @@ impl Basis<'_> {
             sparse
         };
         let apply = |vector: &[f64]| {
-            let mut margin = vec![0.0; curvature.len()];
-            add_columns(&mut margin, self.sparse, vector);
-            let margin = times(&margin, curvature);
-            let own =
-                |(j, column): (usize, &SparseColumn)| column.total(|row| margin[row]) + precision[k + j] * vector[j];
+            let mut eta = vec![0.0; curvature.len()];
+            add_columns(&mut eta, self.sparse, vector);
+            let eta = times(&eta, curvature);
+            let own = |(j, column): (usize, &SparseColumn)| column.total(|row| eta[row]) + precision[k + j] * vector[j];
             eliminate(self.sparse.iter().enumerate().map(own).collect(), &dense_part(vector))
         };
         let diagonal = self.sparse.iter().zip(&precision[k..]).map(|(x, p)| x.total_squares(|row| curvature[row]) + p);
@@ -150,19 +149,19 @@ pub fn fit(
     let (k, width) = (basis.dense.len(), basis.dense.len() + basis.sparse.len());
     let mut coefficients = if start.coefficients.is_empty() { vec![family.centre()] } else { start.coefficients };
     coefficients.resize(width, 0.0);
-    let mut margin = basis.margin(&coefficients, runner)?;
-    let mut scale = start.scale.map_or_else(|| family.rescale(&margin, None, runner), Ok)?;
+    let mut eta = basis.eta(&coefficients, runner)?;
+    let mut scale = start.scale.map_or_else(|| family.rescale(&eta, None, runner), Ok)?;
     let sample = basis.sample(runner)?;
     for steps in 1.. {
         let before = scale;
         let line;
-        (scale, line) = family.reshape(&margin, scale, runner)?;
+        (scale, line) = family.reshape(&eta, scale, runner)?;
         if let Some((factor, shift)) = line {
-            margin.iter_mut().for_each(|value| *value = factor * *value + shift);
+            eta.iter_mut().for_each(|value| *value = factor * *value + shift);
             coefficients.iter_mut().for_each(|value| *value *= factor);
             coefficients[0] += shift;
         }
-        let derivatives = family.derivatives(&margin, scale, runner)?;
+        let derivatives = family.derivatives(&eta, scale, runner)?;
         let prior = |j: usize| if j == 0 { TINY * TINY } else { WEAK_PRIOR } / (scale * scale);
         let precision: Vec<f64> = (0..width).map(|j| penalty.get(j).unwrap_or(&0.0) + prior(j)).collect();
         let (mut gradient, mut information) = basis.expansion(&derivatives, sample.as_ref(), runner)?;
@@ -177,18 +176,18 @@ pub fn fit(
             return Ok(fit);
         }
         coefficients = fit.coefficients;
-        let objective = |margin: &[f64], at: &[f64]| -> Result<f64> {
-            Ok(family.loss(margin, scale, runner)? + dot(&precision, &times(at, at)) / 2.0)
+        let objective = |eta: &[f64], at: &[f64]| -> Result<f64> {
+            Ok(family.loss(eta, scale, runner)? + dot(&precision, &times(at, at)) / 2.0)
         };
-        let change = basis.margin(&step, runner)?;
+        let change = basis.eta(&step, runner)?;
         let is_safe = change.iter().all(|change| change.abs() < SAFE_STEP * scale) && family.rows() <= 2 * SEARCH_ROWS;
-        let current = if is_safe { None } else { Some(objective(&margin, &coefficients)?) };
+        let current = if is_safe { None } else { Some(objective(&eta, &coefficients)?) };
         for size in (0..=MOST_HALVINGS).map(|halvings| 0.5_f64.powi(halvings)) {
-            let (mut moved, mut at) = (margin.clone(), coefficients.clone());
+            let (mut moved, mut at) = (eta.clone(), coefficients.clone());
             add_to(&mut moved, size, &change);
             add_to(&mut at, size, &step);
             if current.map_or(Ok(true), |current| objective(&moved, &at).map(|loss| loss <= current))? {
-                (margin, coefficients) = (moved, at);
+                (eta, coefficients) = (moved, at);
                 break;
             }
         }

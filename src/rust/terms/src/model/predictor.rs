@@ -12,7 +12,7 @@ pub struct Predictor {
     pub(crate) features: Arc<Vec<Feature>>,
     pub(crate) width: usize,
     pub(crate) intercept: f64,
-    /// With their coefficients. The first `chosen` came from the search, and the rest from the dense block.
+    /// With their coefficients. The first `chosen` came from the search, and the rest from the dense group.
     pub(crate) terms: Vec<(Term, f64)>,
     pub(crate) chosen: usize,
     /// The coefficients of the caller's sparse columns.
@@ -28,9 +28,9 @@ pub enum Origin {
     Score,
 }
 
-/// One factor of a chosen term.
+/// One component of a chosen term.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Factor {
+pub struct Component {
     pub origin: Origin,
     pub shape: Shape,
 }
@@ -59,16 +59,16 @@ impl Predictor {
         })
     }
 
-    pub fn chosen(&self) -> Vec<Vec<Factor>> {
+    pub fn chosen(&self) -> Vec<Vec<Component>> {
         let origin = |feature: usize| match self.features[feature].source {
             Source::Column(column) => Origin::Column(column),
             Source::Count(_) => Origin::Count,
             Source::Direction(_) => Origin::Direction,
             Source::Score(_) => Origin::Score,
         };
-        let factors =
-            |term: &Term| term.0.iter().map(|p| Factor { origin: origin(p.feature), shape: p.shape }).collect();
-        self.terms[..self.chosen].iter().map(|(term, _)| factors(term)).collect()
+        let components =
+            |term: &Term| term.0.iter().map(|p| Component { origin: origin(p.feature), shape: p.shape }).collect();
+        self.terms[..self.chosen].iter().map(|(term, _)| components(term)).collect()
     }
 
     /// Whether every other linear term is in the model too.
@@ -76,7 +76,7 @@ impl Predictor {
         self.terms.len() > self.chosen
     }
 
-    /// The caller's columns that entered in sparse blocks.
+    /// The caller's columns that entered in sparse groups.
     pub fn shrunken_columns(&self) -> Vec<usize> {
         self.sparse.iter().map(|&(column, _)| column).collect()
     }

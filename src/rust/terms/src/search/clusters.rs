@@ -61,7 +61,7 @@ impl Clusters {
 
 #[derive(Clone, Default)]
 pub struct Shared {
-    /// Of the effect that a cluster's rows share, in their margins.
+    /// Of the effect that a cluster's rows share, in their linear predictors.
     pub variance: f64,
     /// For each coefficient, its variance over what the likelihood says.
     pub inflations: Vec<f64>,

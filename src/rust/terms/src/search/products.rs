@@ -23,14 +23,14 @@ pub fn promising_products(
     let shaped = shaped.filter(|own| !own.term.is_straight() && own.term.0.len() < MOST_FACTORS);
     let known = used.iter().map(|&feature| plain(feature));
     let known = known.chain(shaped.map(|own| (own.term.clone(), own.values.as_slice())));
-    let (mut factors, mut values): (Vec<Term>, Vec<&[f64]>) = known.unzip();
-    let (known, features) = (factors.len(), pool.features.len() as f64);
+    let (mut components, mut values): (Vec<Term>, Vec<&[f64]>) = known.unzip();
+    let (known, features) = (components.len(), pool.features.len() as f64);
     for (term, column) in (0..pool.features.len()).filter(|feature| !used.contains(feature)).map(plain) {
-        factors.push(term);
+        components.push(term);
         values.push(column);
     }
 
-    // Every factor has unit variance, and so has a product of independent ones, which is close enough to rank by.
+    // Every component has unit variance, and so has a product of independent ones, which is close enough to rank by.
     let (information, mut found) = (sum(&at.curvature), Vec::new());
     let mut note = |scores: Small, left: &[usize], right: &[usize], cost_of: &dyn Fn(usize) -> f64| {
         for (j, &second) in right.iter().enumerate() {
@@ -42,7 +42,7 @@ pub fn promising_products(
             }
         }
     };
-    let all: Vec<usize> = (0..factors.len()).collect();
+    let all: Vec<usize> = (0..components.len()).collect();
     let among_known = cost::among((known * known) as f64 / 2.0) + cost::PRODUCT;
     let with_stranger = cost::among(known as f64 * features) + cost::STRANGER;
     let cost_of = |second: usize| if second < known { among_known } else { with_stranger };
@@ -52,13 +52,14 @@ pub fn promising_products(
         let (own, mut some) = (dots(&values, &at.score, runner)?, all[known..].to_vec());
         some.sort_by(|&a, &b| own[b].abs().total_cmp(&own[a].abs()));
         some.truncate(STRANGERS);
-        let columns: Vec<&[f64]> = some.iter().map(|&factor| values[factor]).collect();
+        let columns: Vec<&[f64]> = some.iter().map(|&component| values[component]).collect();
         let cost = cost::among(features * features / 2.0) + cost::STRANGER;
         note(cross(&columns, &columns, &at.score, runner)?, &some, &some, &|_| cost);
     }
 
     found.sort_by(|a, b| (a.2 - a.3).total_cmp(&(b.2 - b.3)));
-    let products = found.into_iter().map(|(first, second, cost, _)| (factors[first].times(&factors[second]), cost));
+    let products =
+        found.into_iter().map(|(first, second, cost, _)| (components[first].times(&components[second]), cost));
     let distinct = |term: &Term| term.0.windows(2).all(|pair| pair[0].feature != pair[1].feature);
     let allowed = products.filter(|(term, _)| term.0.len() <= MOST_FACTORS && distinct(term)).take(NEW_PRODUCTS);
     Ok(allowed.map(|(term, cost)| (term.clone(), cost + cost::THIRD_FACTOR * (term.0.len() - 2) as f64)).collect())

@@ -1,0 +1,118 @@
+#' Numerical settings of a fit
+#'
+#' @param smoothing `NULL`, a positive number or a positive definite matrix: \eqn{\Gamma}, the variance of the
+#'   induced smoothing, in the unit of the squared coefficient. `NULL` gives \eqn{1 / (n \, var X)}, under which
+#'   the answer does not depend on the exposure's unit. The paper uses \eqn{1/n}. With several exposures, a vector
+#'   is the diagonal, and the default centres an exposure before a modifier multiplies it. With delayed entry,
+#'   n is the number of events over the variance of their log times, if that is under 1.
+#' @param censoring_floor `NULL` or a number in (0, 1]: the least value of the censoring curve G, which caps the
+#'   weights 1/G. `NULL` takes the learner set's own: see [plaft_learners()].
+#' @param tau `NULL` or a positive number: the time, in the data's unit, at which the integrals of the censoring
+#'   correction stop. With `NULL` they run to the last time of the fitted event curve.
+#' @param threads `NULL` or a whole number: threads for the pair sums and the default learners. `NULL` takes
+#'   [parallelly::availableCores()]. Each worker of a parallel [future::plan()] uses one. Results do not depend on it.
+#' @param ... Not used. A misspelt name is an error.
+#' @param variance String. `"hoeffding"` is the paper's formula. `"corrected"` widens it by the share of the exposure
+#'   residual's variance that is noise in the exposure's learner: see `vignette("method")`. `"auto"` corrects it when
+#'   the learner set uses an `offset`. `print()` mentions a widening of 5% or more.
+#' @param riesz_rows Whole number: the most training rows of a block that the Riesz regressions use. Larger blocks
+#'   are subsampled.
+#' @param memory `NULL` or a positive number: gigabytes that a fit may use. A larger job is refused before it starts.
+#'   `NULL` takes what Linux reports as available, and sets no limit elsewhere.
+#' @param simd Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
+#'   slowly.
+#' @param pairs `NULL` or a string. `"similar"` compares a subject only with those whose predicted exposure and log time
+#'   are like its own, which guards against errors whose law varies with the covariates. `"all"` is the paper's
+#'   equation.
+#' @param rank_weights `NULL` or a string: `"gehan"`, `"prentice"`, `"logrank"` or `"early"`. They differ in precision,
+#'   as the tests of the first three names do. Log-rank weights are best when hazards are proportional too, and
+#'   Prentice's lie between. Early-event weights suit a hazard that peaks early and then falls, as when many are cured.
+#' @param resolution `NULL` or a number: the width of the grid on which times were recorded, in their unit, such as 7
+#'   for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the
+#'   learner set is the paper's, `NULL` detects a grid that is coarse enough to matter, and `print()` says so.
+#' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`. With
+#'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
+#' @details For `pairs`, `rank_weights` and `resolution`, `NULL` takes the learner set's own: see [plaft_learners()].
+#' @return A list of class `plaft_control`.
+#' @examples
+#' plaft_rank(Surv(time, status == 2) ~ albumin, survival::pbc,
+#'   control = plaft_control(smoothing = 1 / 418, threads = 1)
+#' )
+#' @export
+plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, threads = NULL, ...,
+                          variance = c("auto", "hoeffding", "corrected"), riesz_rows = 20000, memory = NULL,
+                          simd = TRUE, pairs = NULL, rank_weights = NULL, resolution = NULL, rounding = NULL) {
+  check_no_dots(...)
+  if (!is.null(smoothing)) {
+    finite <- is.numeric(smoothing) && length(smoothing) > 0L && all(is.finite(smoothing))
+    positive <- finite && if (is.matrix(smoothing)) is_positive_definite(smoothing) else all(smoothing > 0)
+    check_that(smoothing, positive, "a positive number or a positive definite matrix")
+  }
+  structure(
+    list(
+      smoothing = smoothing,
+      censoring_floor = if (!is.null(censoring_floor)) check_positive(censoring_floor, most = 1),
+      tau = if (!is.null(tau)) check_positive(tau),
+      threads = if (!is.null(threads)) check_count(threads),
+      variance = check_choice(variance, c("auto", "hoeffding", "corrected")),
+      riesz_rows = check_count(riesz_rows, least = 50L),
+      memory = if (!is.null(memory)) check_positive(memory),
+      simd = check_flag(simd),
+      pairs = if (!is.null(pairs)) check_choice(pairs, c("similar", "all")),
+      rank_weights = if (!is.null(rank_weights)) check_choice(rank_weights, names(rank_weight_names)),
+      resolution = check_resolution(resolution),
+      rounding = if (!is.null(rounding)) check_choice(rounding, names(rounding_reach))
+    ),
+    class = "plaft_control"
+  )
+}
+
+#' @param resolution Any object, the argument.
+#' @noRd
+check_resolution <- function(resolution) {
+  usable <- is.null(resolution) || (is_number(resolution) && is.finite(resolution) && resolution >= 0)
+  check_that(resolution, usable, "NULL, or a number of 0 or more")
+}
+
+#' How the times were recorded, as far as the user or the learner set says: the `resolution` and the `rounding`.
+#' @param control A `plaft_control`.
+#' @param learners A `plaft_learners`, or `NULL`.
+#' @noRd
+recording_of <- function(control, learners = NULL) {
+  check_class(control, "plaft_control", "plaft_control")
+  list(resolution = control$resolution %||% learners$resolution, rounding = control$rounding)
+}
+
+#' @param matrix Numeric matrix.
+#' @noRd
+is_positive_definite <- function(matrix) {
+  isSymmetric(unname(matrix)) && !is.null(tryCatch(chol(matrix), error = function(error) NULL))
+}
+
+#' The least value of G under one correction.
+#' @param control A settled `plaft_control`.
+#' @param correction String.
+#' @noRd
+floor_for <- function(control, correction) {
+  control$censoring_floor %||% if (correction %in% c("ipcw", "ksvr")) 0.01 else 0.2
+}
+
+#' The names of the settings that are not at their defaults.
+#' @param control A `plaft_control`.
+#' @noRd
+changed_settings <- function(control) names(which(!mapply(identical, control, plaft_control()[names(control)])))
+
+#' Says which of the user's settings have no effect.
+#' @param control A `plaft_control`.
+#' @param settings Character vector of those that are not used.
+#' @param where String.
+#' @noRd
+mention_unused <- function(control, settings, where) {
+  changed <- intersect(settings, changed_settings(control))
+  if (length(changed) > 0L) inform("unused", "Setting ", enumerate(backtick(changed)), " has no effect ", where, ".")
+}
+
+rank_weight_names <- c(gehan = "Gehan", prentice = "Prentice", logrank = "log-rank", early = "early-event")
+
+# The share of a cell that lies above its recorded time.
+rounding_reach <- c(up = 0, nearest = 0.5, down = 1)

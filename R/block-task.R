@@ -1,0 +1,77 @@
+# How the estimator calls a learner, and checks what comes back.
+
+#' The part of a learner's training list that does not depend on the role.
+#' @param cohort A cohort.
+#' @param train Integer vector of subjects.
+#' @param x Numeric matrix or `dgCMatrix` of their features.
+#' @param label String that names the block in errors.
+#' @param threads Integer.
+#' @param factors `NULL`, or a character vector with the large factor of each column.
+#' @noRd
+new_task <- function(cohort, train, x, label, threads, factors = NULL) {
+  design <- cohort$design
+  list(
+    x = x, weights = design$weights[train], cluster = design$cluster[train], threads = threads, label = label,
+    factors = factors
+  )
+}
+
+#' Trains the learner of a role. Returns its predicting function, wrapped so that a fault names its source.
+#' @param learners A `plaft_learners`.
+#' @param role String.
+#' @param task List, the training data.
+#' @noRd
+train_learner <- function(learners, role, task) {
+  learner <- learners[[role]]
+  curves <- role %in% c("event", "censoring")
+  if (curves && !any(task$status == 1)) {
+    return(function(new) plaft_curves(max(task$y), 1))
+  }
+  if (!curves && is_constant(task$y)) {
+    return(function(new) rep(task$y[1L], nrow(new$x)))
+  }
+  blame <- function(...) {
+    abort("learner", "The ", role, " learner ", backtick(learner$name), " ", ..., " in ", task$label, ".",
+      remedy = paste0("Correct it, or choose another with plaft_learners(", role, " = ). See ?plaft_learner.")
+    )
+  }
+  guarded <- function(code) catching(code, function(error) blame("failed (", trimws(conditionMessage(error)), ")"))
+  task <- c(served(task, learner), role = role)
+  if (!is.null(task$working)) attr(task$working, "fitted_to") <- task[c("x", "y", "weights")]
+  predict <- guarded(learner$fit(task))
+  if (!is.function(predict)) blame("returned ", describe(predict), " and not a function")
+  check <- if (curves) check_predicted_curves else check_predicted_means
+  checked <- function(new) check(guarded(predict(served(new, learner))), nrow(new$x), blame)
+  structure(checked, record = attr(predict, "record"))
+}
+
+#' Some data with their `x` in a form that a learner takes.
+#' @param data List.
+#' @param learner A `plaft_learner`.
+#' @noRd
+served <- function(data, learner) if (isTRUE(learner$sparse)) data else replace(data, "x", list(as_dense(data$x)))
+
+#' @param predicted Any object.
+#' @param size Number of rows asked for.
+#' @param blame Function that raises the error.
+#' @noRd
+check_predicted_means <- function(predicted, size, blame) {
+  if (!(is.numeric(predicted) || is.logical(predicted)) || length(predicted) != size) {
+    blame("returned ", describe(predicted), " for ", counted(size, "row"))
+  }
+  if (!all(is.finite(predicted))) blame("returned NA or Inf for ", counted(sum(!is.finite(predicted)), "row"))
+  as.double(predicted)
+}
+
+#' @param predicted Any object.
+#' @param size Number of rows asked for.
+#' @param blame Function that raises the error.
+#' @noRd
+check_predicted_curves <- function(predicted, size, blame) {
+  if (!inherits(predicted, "plaft_curves")) blame("returned ", describe(predicted), " and not plaft_curves()")
+  sizes <- c(nrow(predicted$survival), length(predicted$shift), length(predicted$power))
+  if (!all(sizes %in% c(1L, size))) {
+    blame("returned ", counted(setdiff(sizes, c(1L, size))[1L], "curve"), " for ", counted(size, "row"))
+  }
+  predicted
+}

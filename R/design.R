@@ -1,0 +1,65 @@
+# A design says how the subjects were sampled. Each kind is a class with the methods below, in a file of its own.
+
+#' A design: each subject's `weights`, with mean 1, and `cluster`, as integers from 1; whether the user `weighted` them;
+#' and the number of `clusters`, or `NULL` if the user gave none.
+#' @param weights Numeric vector.
+#' @param cluster `NULL`, or a vector of labels.
+#' @param weighted Logical.
+#' @noRd
+new_design <- function(weights, cluster, weighted) {
+  numbers <- if (is.null(cluster)) seq_along(weights) else match(cluster, unique(cluster))
+  structure(
+    list(
+      weights = as.vector(weights / mean(weights)), cluster = numbers, weighted = weighted,
+      clusters = if (!is.null(cluster)) max(numbers)
+    ),
+    class = if (is.null(cluster)) "independent_sample" else "cluster_sample"
+  )
+}
+
+#' The covariance matrix of some estimates. Every variance that rests on influences comes from here.
+#' @param design A design.
+#' @param influence Numeric matrix, with a row for each subject and a column for each estimate. It includes the weights.
+#' @noRd
+design_variance <- function(design, influence) UseMethod("design_variance")
+
+#' The degrees of freedom of intervals and tests.
+#' @param design A design.
+#' @noRd
+design_df <- function(design) UseMethod("design_df")
+
+#' The design of some of the subjects.
+#' @param design A design.
+#' @param subjects Integer vector.
+#' @noRd
+take_design <- function(design, subjects) UseMethod("take_design")
+
+#' Whether a likelihood's own information gives the right variance.
+#' @param design A design.
+#' @noRd
+is_simple_random <- function(design) UseMethod("is_simple_random")
+
+#' A named character vector of warnings that the variance is rough.
+#' @param design A design.
+#' @param groups Named list of the rows that the exposures compare, from `comparison_groups()`.
+#' @noRd
+design_warnings <- function(design, groups) UseMethod("design_warnings")
+
+#' What `print()` says of the sampling, beside the weights.
+#' @param design A design.
+#' @noRd
+design_words <- function(design) UseMethod("design_words")
+
+#' The `value` of a measure that falls short, and `where`: in the whole cohort or else in the worst group. `NULL` if
+#' none does.
+#' @param measure Function of some rows.
+#' @param size Number of subjects.
+#' @param groups Named list of rows.
+#' @param overall,in_group Numbers, the least that the whole cohort and each group need.
+#' @noRd
+shortfall <- function(measure, size, groups, overall, in_group) {
+  values <- vapply(c(list(seq_len(size)), groups), measure, 1)
+  short <- which(values < c(overall, rep(in_group, length(groups))) - 1e-8)
+  worst <- if (1L %in% short) 1L else short[which.min(values[short])]
+  if (length(worst) > 0L) list(value = values[[worst]], where = c("", paste(" where", names(groups)))[worst])
+}

@@ -1,0 +1,106 @@
+# The solver behind `plaft_dml()` and `plaft_rank()`: the root of an equation, and its variance.
+
+solver_tuning <- list(
+  # Rank weights have settled on a step of this many standard errors. Longer ones than `stride` are cut to that.
+  tolerance = 0.002, stride = 3,
+  # The weights jump as residuals change places, so after `full_steps` the steps shorten, which ends any cycle.
+  full_steps = 4L, most_steps = 15L,
+  # A search that still asks for a step of this many standard errors has found no root.
+  unsettled = 0.5
+)
+
+#' A solution of the equation.
+#' @param estimate,covariance Numeric vector and matrix.
+#' @param influence Numeric matrix, with a row for each subject.
+#' @param rounding `NULL`, or a numeric vector from `rounding_shift()`.
+#' @param several_roots Logical.
+#' @param rank_weights String, their name.
+#' @param ranks List with, for each block, any `rank_weight` and `rank_slope` that its subjects had at the root.
+#' @noRd
+new_solution <- function(estimate, covariance, influence, rounding, several_roots, rank_weights, ranks) {
+  list(
+    estimate = estimate, covariance = covariance, influence = influence, rounding = rounding,
+    several_roots = several_roots, rank_weights = rank_weights, ranks = ranks
+  )
+}
+
+#' The solution of the equation over some blocks.
+#' @param rows List of pair rows, one for each block.
+#' @param weighers List of their functions from `rank_weigher()`. Gehan's weights need none.
+#' @param start `NULL`, or a numeric vector. Other weights need an estimate with Gehan's.
+#' @param cohort A cohort.
+#' @param control A settled `plaft_control`.
+#' @param noise `NULL`, or a matrix from `noise_share()` by which to widen the influences.
+#' @noRd
+solve_equation <- function(rows, weighers, start, cohort, control, noise = NULL) {
+  if (control$rank_weights != "gehan") rows <- settle_rank_weights(rows, weighers, start, cohort, control)
+  root <- core_solve(rows, control, start, length(cohort$rows))
+  influence <- if (is.null(noise)) root$influence else root$influence %*% t(diag(nrow(noise)) + noise)
+  rounding <- rounding_shift(rows, root$estimate, cohort, control)
+  covariance <- design_variance(cohort$design, influence) + if (is.null(rounding)) 0 else tcrossprod(rounding)
+  several_roots <- has_several_roots(cohort$outcome, rows, root$estimate, covariance, control)
+  ranks <- lapply(rows, function(own) lapply(own[intersect(rank_columns, names(own))], `[`, order(own$order)))
+  new_solution(root$estimate, covariance, influence, rounding, several_roots, control$rank_weights, ranks)
+}
+
+#' The rows with the rank weights that they have at the root of their own equation. The weights are made anew after
+#' each of the core's Newton steps.
+#' @param rows,weighers,start,cohort,control As for `solve_equation()`.
+#' @noRd
+settle_rank_weights <- function(rows, weighers, start, cohort, control) {
+  weighted_at <- function(beta) Map(function(own, weigher) c(own, weigher(own, beta)), rows, weighers)
+  beta <- start
+  for (step in seq_len(solver_tuning$most_steps)) {
+    moved <- core_step(weighted_at(beta), control, beta, length(cohort$rows))
+    size <- max(abs(moved$estimate - beta) / sqrt(diag(design_variance(cohort$design, moved$influence))))
+    share <- min(1, solver_tuning$stride / size) / max(1, step - solver_tuning$full_steps)
+    beta <- beta + share * (moved$estimate - beta)
+    if (!isTRUE(size > solver_tuning$tolerance)) break
+  }
+  if (!isTRUE(size < solver_tuning$unsettled)) {
+    abort("no_root",
+      "The equation with ", rank_weight_names[[control$rank_weights]], " weights has no root near Gehan's.",
+      remedy = "Use `rank_weights = \"gehan\"` in plaft_control()."
+    )
+  }
+  weighted_at(beta)
+}
+
+#' How far the estimate moves with one standard deviation of the doubt about how times were rounded. `NULL` if there is
+#' no doubt.
+#' @param rows List of the pair rows that were solved.
+#' @param estimate Numeric vector.
+#' @param cohort A cohort.
+#' @param control A settled `plaft_control`.
+#' @noRd
+rounding_shift <- function(rows, estimate, cohort, control) {
+  if (!isTRUE(cohort$grid$doubt > 0)) {
+    return(NULL)
+  }
+  other <- spread_outcome(cohort, cohort$grid$reach + cohort$grid$doubt)
+  moved <- lapply(rows, function(own) {
+    # The weights are held as they are.
+    if (!is.null(own$rank_slope)) own$rank_slope <- 0 * own$rank_slope
+    ell <- cohort$outcome$y[own$subjects] - own$outcome$y
+    with_outcome(own, subtract_from(take_outcome(other, own$subjects), ell))
+  })
+  core_step(moved, control, estimate, length(cohort$rows))$estimate - estimate
+}
+
+#' A split's result, as a fit keeps it. Without cross-fitting there is one, with a solution and its means alone.
+#' @param solution A solution.
+#' @param out_of_fold Means.
+#' @param pilot `NULL`, or a numeric vector.
+#' @param half `NULL`, or an integer vector of each subject's half-fold.
+#' @param nuisances `NULL`, or a list of each block's.
+#' @param noise,corrected `NULL` or a matrix from `noise_share()`, and whether the influences were widened by it.
+#' @param learned `NULL`, or a list of what each block's learners chose.
+#' @noRd
+new_split <- function(solution, out_of_fold, pilot = NULL, half = NULL, nuisances = NULL, noise = NULL,
+                      corrected = FALSE, learned = NULL) {
+  c(solution[names(solution) != "ranks"], list(
+    out_of_fold = out_of_fold[c("ell", "m")], pilot = pilot, half = half,
+    blocks = if (!is.null(nuisances)) Map(c, nuisances, solution$ranks), noise = noise, corrected = corrected,
+    learned = learned
+  ))
+}

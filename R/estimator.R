@@ -1,0 +1,59 @@
+# Algorithm 1 of the paper. Each step runs for every split at once, so that all their blocks can run side by side.
+
+#' For each split, a list with each correction's result, or its error. The corrections share their nuisance fits.
+#' @param cohort A cohort.
+#' @param specification A settled specification.
+#' @noRd
+cross_fit <- function(cohort, specification) {
+  splits <- draw_splits(cohort, specification)
+  for_each_block <- block_runner(splits, cohort, specification)
+  given <- list(cohort = cohort, specification = specification)
+
+  # In each block, fit ell and m. Solve the unaugmented equation for the pilot.
+  means <- for_each_block("means", fit_means, splits)
+  pilots <- Map(solve_pilot, splits, means, MoreArgs = given)
+
+  # In each block, fit G and S, and so phi, and regress the pseudo-outcomes. Solve the orthogonal equation.
+  second_stage <- function(splits, means, pilots) {
+    corrections <- for_each_block("corrections", fit_corrections, splits, means = means, pilot = lapply(pilots, list))
+    Map(solve_corrections, splits, means, pilots, corrections, MoreArgs = given)
+  }
+  results <- second_stage(splits, means, pilots)
+
+  # Log-rank weights need not give a root, and a choice that the user did not make is no reason to stop.
+  again <- mapply(can_fall_back, results, pilots)
+  if (any(again)) results[again] <- second_stage(splits[again], means[again], lapply(pilots[again], fall_back))
+  results
+}
+
+#' A function that runs a stage in every block of some splits, and gives a list of results for each split. It takes the
+#' stage's name, its function and the splits. Any further named lists hold, for each split, a part of each block's
+#' context, or one for all.
+#' @param splits List of splits, each a list of blocks.
+#' @param cohort A cohort.
+#' @param specification A settled specification.
+#' @noRd
+block_runner <- function(splits, cohort, specification) {
+  progress <- progressr::progressor(steps = 2L * sum(lengths(splits)), envir = parent.frame())
+  shared <- list(cohort = cohort, specification = specification)
+  code <- learner_functions(specification$learners)
+  function(stage, run, splits, ...) {
+    task_of <- function(block, ...) {
+      list(label = block$label, seed = block$seeds[[stage]], run = run, block = block, ...)
+    }
+    tasks <- do.call(c, Map(function(...) Map(task_of, ...), splits, ...))
+    doing <- c(means = "exposure and outcome", corrections = "corrections")[[stage]]
+    report <- function(task, result) progress(paste0(doing, ", ", task$label))
+    results <- map_tasks(tasks, run_stage, shared, specification$control$threads, report, code)
+    unname(split(results, rep(seq_along(splits), lengths(splits))))
+  }
+}
+
+#' @param task List with a stage's function to `run`, a `block`, and perhaps its `means` and `pilot`.
+#' @param shared List with the `cohort` and the `specification`.
+#' @param threads Integer.
+#' @noRd
+run_stage <- function(task, shared, threads) {
+  shared$specification$control$threads <- threads
+  task$run(new_context(task$block, shared$cohort, shared$specification, task$means, task$pilot))
+}

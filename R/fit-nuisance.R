@@ -1,0 +1,48 @@
+#' The nuisance values behind a fit
+#'
+#' With this table, the data and `fit$smoothing`, the estimate and its standard error can be recomputed from the
+#' formulas in `vignette("method")`. A block whose half-folds are 2k - 1 and 2k holds every pair of its rows. Any other
+#' holds the pairs with one row from each half-fold.
+#'
+#' @param fit A fit from [plaft_dml()].
+#' @return A data frame with a row for each block and subject that the block holds out, in the user's units:
+#' * `block`, the block's number; `row`, the subject's position in `data`; and `half`, its half-fold.
+#' * `ell` and `m`, the predicted log time and exposure.
+#' * `phi`, the censoring-corrected residual.
+#' * `alpha_ell` and `alpha_m`, the Riesz representers. These and `phi` are zero when the equation is not augmented.
+#' * `stratum`, with similar pairs: only rows in the same stratum of a block are paired.
+#' * `rank_weight` and `rank_slope`, unless the weights are Gehan's: an event's weight, and its derivative in the
+#'   residual.
+#' * `y`, if times are on a grid: the log time once it was spread over its cell.
+#' * `entry`, with delayed entry: the log time of entry.
+#' * `split`, only if `repeats` is above 1.
+#'
+#' With d exposure columns, `m` and `alpha_ell` are matrices of d columns. `alpha_m` has d^2, and column d(k - 1) + l
+#' multiplies the residual of exposure l in equation k.
+#' @examples
+#' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
+#' head(plaft_nuisance(fit))
+#' @export
+plaft_nuisance <- function(fit) {
+  fit <- read_fit(fit)
+  check_that(fit, !is.null(fit$learners), "made by plaft_dml()")
+  blocks <- unlist(lapply(fit$splits, function(split) {
+    Map(function(block, number) {
+      c(block, list(block = rep(number, length(block$subjects)), half = split$half[block$subjects]))
+    }, split$blocks, seq_along(split$blocks))
+  }), recursive = FALSE)
+  stack <- function(name) drop(do.call(rbind, lapply(blocks, function(block) as.matrix(block[[name]]))))
+  table <- data.frame(block = stack("block"), row = fit$subjects$rows[stack("subjects")])
+  for (name in c("half", "ell", "m", "phi", "alpha_ell", "alpha_m")) table[[name]] <- stack(name)
+  if (fit$control$pairs == "similar") table$stratum <- stack("stratum")
+  if (any(rank_weights_of(fit) != "gehan")) {
+    # With repeats, some splits may have kept Gehan's weights.
+    gehan <- function(size) list(rank_weight = rep(1, size), rank_slope = numeric(size))
+    blocks <- lapply(blocks, function(block) c(block, gehan(length(block$subjects))))
+    table[rank_columns] <- lapply(rank_columns, stack)
+  }
+  if (!is.null(fit$grid)) table$y <- fit$subjects$y[stack("subjects")]
+  table$entry <- fit$subjects$entry[stack("subjects")]
+  if (length(fit$splits) > 1L) table$split <- rep(seq_along(fit$splits), each = nrow(table) / length(fit$splits))
+  table
+}

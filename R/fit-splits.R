@@ -1,0 +1,69 @@
+# What is read from the splits that a fit keeps.
+
+#' The rank weights that each split took.
+#' @param fit A `plaft` fit.
+#' @noRd
+rank_weights_of <- function(fit) vapply(fit$splits, `[[`, "", "rank_weights")
+
+#' Whether a fit adjusts for nothing.
+#' @param fit A `plaft` fit.
+#' @noRd
+has_constant_predictions <- function(fit) {
+  given <- fit$splits[[1L]]$out_of_fold
+  is_constant(given$ell) && all(apply(given$m, 2L, is_constant))
+}
+
+#' The mean over the splits of something that each gives.
+#' @param fit A `plaft` fit.
+#' @param of Function of a split.
+#' @noRd
+split_mean <- function(fit, of) Reduce(`+`, lapply(fit$splits, of)) / length(fit$splits)
+
+#' A matrix with a row for each subject.
+#' @param fit A `plaft` fit.
+#' @param type String, as for `residuals()`.
+#' @noRd
+subject_residuals <- function(fit, type) {
+  split_mean(fit, function(split) {
+    exposure <- unname(fit$subjects$exposure - split$out_of_fold$m)
+    switch(type,
+      log_time = fit$subjects$y - split$out_of_fold$ell - exposure %*% fit$coefficients,
+      exposure = exposure,
+      influence = split$influence
+    )
+  })
+}
+
+#' @param fit A `plaft` fit.
+#' @noRd
+standard_errors <- function(fit) sqrt(diag(fit$vcov))
+
+#' The share of each exposure's variance that its out-of-fold predictions explain.
+#' @param fit A `plaft` fit.
+#' @noRd
+exposure_explained <- function(fit) {
+  split_mean(fit, function(split) explained_share(fit$subjects$exposure, split$out_of_fold$m, fit$subjects$weights))
+}
+
+#' Each subject's influence in standard errors, averaged over the splits.
+#' @param fit A `plaft` fit.
+#' @noRd
+scaled_influence <- function(fit) {
+  influence <- split_mean(fit, function(split) split$influence)
+  influence / by_column(standard_errors(fit), influence)
+}
+
+#' The share of scored subjects whose G is at its floor.
+#' @param fit A `plaft` fit.
+#' @noRd
+floored_share <- function(fit) {
+  uncensored <- unlist(lapply(fit$splits, function(split) lapply(split$blocks, `[[`, "uncensored")))
+  if (length(uncensored) == 0L) NA_real_ else mean(uncensored <= fit$control$censoring_floor)
+}
+
+#' The residual log times, as an outcome.
+#' @param fit A `plaft` fit.
+#' @noRd
+residual_outcome <- function(fit) {
+  subtract_from(fit_outcome(fit), fit$subjects$y - subject_residuals(fit, "log_time")[, 1L])
+}

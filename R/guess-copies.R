@@ -1,0 +1,108 @@
+# Covariates that are the outcome under another name. They are known by their values, and refused.
+
+# A match counts when an unrelated column would give it less often than this.
+copy_chance <- 1e-6
+
+# A handful of very sick subjects can well be the first to die, so a recoding of time must set more rows apart.
+least_rows_apart <- 10L
+
+# A column is first tried on this many rows, which is quick.
+glance_rows <- 50L
+
+#' @param columns Named list of numeric vectors or matrices, and factors, with their missing values.
+#' @param outcome An outcome.
+#' @noRd
+check_no_copies <- function(columns, outcome) {
+  order <- order(outcome$y)
+  rising <- order[!duplicated(outcome$y[order])]
+  glance <- spread_over(rising, glance_rows)
+  bound <- log(copy_chance / length(columns))
+  groups <- list(events = which(outcome$status == 1), others = which(outcome$status == 0))
+  copied <- lapply(columns, function(column) {
+    parts <- if (is.matrix(column)) asplit(column, 2L) else list(column)
+    some <- function(chance, ...) any(vapply(parts, chance, 1, ...) < bound)
+    if (some(time_copy_chance, y = outcome$y, rising = rising, glance = glance)) {
+      "the time"
+    } else if (some(status_copy_chance, groups = groups)) {
+      "the status"
+    } else if (anyNA(column) && status_copy_chance(is_missing(column) + 0, groups) < bound) {
+      "the status, by where it is missing"
+    }
+  })
+  copied <- unlist(copied)
+  if (length(copied) > 0L) {
+    names <- vapply(names(copied), function(name) deparse1(as.name(name), backtick = TRUE), "")
+    abort("leak", "The outcome is among the covariates: ",
+      enumerate(paste(backtick(names(copied)), "is a copy or recoding of", copied), 10L),
+      ". Adjusting for the outcome hides any effect.",
+      remedy = paste0(
+        "Keep only what was known at the start of follow-up, as in `| . - ", paste(names, collapse = " - "), "`."
+      )
+    )
+  }
+}
+
+#' Whether a column has so few values that they may be codes, in any order.
+#' @param values Numeric vector or factor.
+#' @noRd
+is_coded <- function(values) {
+  few <- function(values) length(unique(values)) <= few_categories
+  is.factor(values) || (few(utils::head(values, 2L * few_categories)) && few(values))
+}
+
+#' The log chance that an unrelated column would follow the times as this one does. 0 if it does not follow them.
+#' @param values Numeric vector or factor.
+#' @param y Numeric vector.
+#' @param rising Integer vector: a row at each distinct time, in order.
+#' @param glance Integer vector, a few of those.
+#' @noRd
+time_copy_chance <- function(values, y, rising, glance) {
+  coded <- is_coded(values)
+  values <- as.vector(unclass(values))
+  unbroken <- function(rows) {
+    seen <- values[rows][!is.na(values[rows])]
+    if (coded) !anyDuplicated(rle(seen)$values) else !is.unsorted(seen) || !is.unsorted(-seen)
+  }
+  # Nearly every column fails on a few rows.
+  if (!unbroken(glance) || !unbroken(rising) || sum(!is.na(values)) < least_rows_apart) {
+    return(0)
+  }
+  y <- y[!is.na(values)]
+  values <- values[!is.na(values)]
+  level <- match(values, unique(values))
+  if (coded) values <- (rowsum(y, level) / tabulate(level))[level]
+  order <- Find(function(order) !is.unsorted(values[order]), list(order(y, values), order(-y, values)))
+  if (is.null(order) || length(level) - max(tabulate(level)) < least_rows_apart) {
+    return(0)
+  }
+  times <- rle(y[order])$lengths
+  cells <- tabulate(cumsum(c(TRUE, diff(y[order]) != 0 | diff(level[order]) != 0)))
+  # Where follow-up ends at one time, a group with no events agrees with the times without being made from them.
+  if (length(cells) > length(times) && length(unique(level[y > min(y) & y < max(y)])) < 2L) {
+    return(0)
+  }
+  orders <- if (coded) lfactorial(max(level)) else log(2)
+  sum(lfactorial(c(times, tabulate(level)))) - sum(lfactorial(c(length(y), cells))) + orders
+}
+
+#' The log chance that an unrelated column would part events from censorings, if this one does, and otherwise 0.
+#' @param values Numeric vector or factor.
+#' @param groups List of two integer vectors: the rows of the `events`, and the `others`.
+#' @noRd
+status_copy_chance <- function(values, groups) {
+  seen <- function(rows) {
+    own <- as.vector(unclass(values))[rows]
+    if (anyNA(own)) own[!is.na(own)] else own
+  }
+  events <- seen(groups$events)
+  others <- seen(groups$others)
+  if (length(events) == 0L || length(others) == 0L) {
+    return(0)
+  }
+  partings <- if (max(events) < min(others) || max(others) < min(events)) {
+    log(2)
+  } else if ((is_coded(values) || is_constant(others)) && !any(events %in% others)) {
+    log(2) * if (is_coded(values)) length(unique(c(events, others))) else 1
+  }
+  if (is.null(partings)) 0 else partings - lchoose(length(events) + length(others), length(events))
+}

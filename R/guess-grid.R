@@ -1,0 +1,86 @@
+# Whether times were recorded on a grid, such as whole weeks. `guess-rounding.R` finds where its cells lie.
+
+grid_tuning <- list(
+  # Ties can move an estimate by up to about the chance that two events tie, times the root of their number, in standard
+  # errors. From the first size a grid is looked for. From the second, ties that are on no grid draw a warning.
+  coarse = 0.15, too_coarse = 0.5,
+  # Months in days are 30 or 31 apart, so a gap within this share of the usual one is the same.
+  slack = 0.2,
+  # On a grid, this share of the gaps are the usual one, and the times' phases have this mean resultant length.
+  regular = 0.6, in_phase = 0.8,
+  # Follow-up ends at a time if its censorings are this many times, and this many more than, those of the cells near it.
+  pile = 4, neighbours = 3L
+)
+
+#' About how many standard errors ties can move an estimate.
+#' @param events Numeric vector, their times.
+#' @noRd
+coarseness <- function(events) {
+  counts <- as.double(tabulate(match(events, events)))
+  if (length(events) < 2L) 0 else sum(counts * (counts - 1)) / (length(events) - 1) / sqrt(length(events))
+}
+
+#' `NULL`, or the grid's `width`, whether it was `detected`, and what `find_rounding()` gives.
+#' @param time,status Numeric vectors.
+#' @param recording List with the `resolution` and the `rounding`, each of which may be `NULL`.
+#' @param from_origin Logical: whether everyone was followed from time zero.
+#' @noRd
+find_grid <- function(time, status, recording, from_origin = TRUE) {
+  # Differences of dates over 365.25 are equal only to rounding error.
+  time <- signif(time, 10L)
+  width <- recording$resolution %||% detect_width(time[status == 1])
+  if (!is.null(width) && width > 0) {
+    rounding <- find_rounding(time, status, width, recording$rounding, from_origin)
+    c(list(width = width, detected = is.null(recording$resolution)), rounding)
+  }
+}
+
+#' @param events Numeric vector, their times.
+#' @noRd
+detect_width <- function(events) {
+  runs <- if (coarseness(events) >= grid_tuning$coarse) rle(sort(events))
+  if (length(runs$values) < 3L) {
+    return(NULL)
+  }
+  gaps <- diff(runs$values)
+  # A cell between two lone events may well be empty. One between two crowds would not be, so those gaps count most.
+  weights <- pmin(runs$lengths[-1L], runs$lengths[-length(runs$lengths)])^2
+  median <- sort(gaps)[which(cumsum(weights[order(gaps)]) >= sum(weights) / 2)[1L]]
+  usual <- abs(gaps / median - 1) < grid_tuning$slack
+  width <- mean(gaps[usual])
+  if (sum(weights[usual]) >= grid_tuning$regular * sum(weights) && is_on_grid(events, width)) width
+}
+
+#' @param time Numeric vector.
+#' @param width Number.
+#' @noRd
+is_on_grid <- function(time, width) isTRUE(Mod(mean(exp(2i * pi * time / width))) >= grid_tuning$in_phase)
+
+#' The times at which censorings pile up.
+#' @param time Numeric vector.
+#' @param censored Logical vector.
+#' @noRd
+follow_up_ends <- function(time, censored) {
+  values <- sort(unique(time))
+  at <- match(time, values)
+  leaving <- tabulate(at[censored], length(values))
+  at_risk <- sum_from(tabulate(at, length(values)))
+  near <- function(k) setdiff(max(1L, k - grid_tuning$neighbours):min(length(values), k + grid_tuning$neighbours), k)
+  piles <- function(k) leaving[k] > grid_tuning$pile * (1 + at_risk[k] * stats::median((leaving / at_risk)[near(k)]))
+  values[Filter(piles, which(leaving > grid_tuning$pile))]
+}
+
+#' Ties that matter, and that no grid accounts for.
+#' @param subjects Subjects.
+#' @param recording List with the `resolution`.
+#' @noRd
+clumps_warning <- function(subjects, recording) {
+  events <- subjects$outcome$y[subjects$outcome$status == 1]
+  if (is.null(subjects$grid) && is.null(recording$resolution) && coarseness(events) > grid_tuning$too_coarse) {
+    paste0(
+      "The ", counted(length(events), "event"), " clump on ", counted(length(unique(events)), "distinct time"),
+      ", and no even grid was found. Ties pull the estimate towards no effect. Use finer times, or give the usual ",
+      "gap between visits as `resolution` in plaft_control()."
+    )
+  }
+}

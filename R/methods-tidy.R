@@ -1,0 +1,67 @@
+#' Tidy a fit
+#'
+#' The three verbs of broom, which also let `mice::pool()` combine fits to imputed data.
+#'
+#' @param x A `plaft` fit.
+#' @param conf.int Logical: add the limits of a confidence interval.
+#' @param conf.level Number, its level.
+#' @param exponentiate Logical: give the estimate and limits as time ratios. The standard error stays on the log scale.
+#' @param data Data frame, the one that was fitted. By default it is looked up from the fit's call. It is refused if
+#'   a column that the fit read has changed, or the order of the rows.
+#' @param newdata Must be `NULL`. A fit does not keep its learners, so it cannot predict for new rows.
+#' @param ... Not used.
+#' @return A tibble, or a data frame if the tibble package is not installed.
+#' * `tidy()`: a row for each coefficient, with `term`, `estimate`, `std.error`, `statistic` and `p.value`, and on
+#'   request `conf.low` and `conf.high`.
+#' * `glance()`: one row, with the joint Wald test (`statistic`, `df`, `p.value`), `df.residual`, `nobs`, `nevent`,
+#'   `n.dropped`, `n.clusters`, `folds`, `repeats` and `correction`.
+#' * `augment()`: the rows used, in order, with their position `.row`, the out-of-fold predicted log time `.fitted`, and
+#'   the three kinds of [residuals][plaft-methods] as `.resid`, `.exposure.resid` and `.influence`. Under `na.exclude`
+#'   it keeps the dropped rows, with `NA`.
+#' @examples
+#' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
+#' tidy(fit, conf.int = TRUE, exponentiate = TRUE)
+#' glance(fit)
+#' head(augment(fit))
+#' @export
+tidy.plaft <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
+                       exponentiate = FALSE, ...) {
+  mention_ignored(...)
+  table <- cbind(summary(x)$coefficients, confint(x, level = check_fraction(conf.level)))
+  colnames(table) <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
+  if (check_flag(exponentiate)) table[, c(1L, 5L, 6L)] <- exp(table[, c(1L, 5L, 6L)])
+  if (!check_flag(conf.int)) table <- table[, 1:4, drop = FALSE]
+  as_tidy(data.frame(term = rownames(table), table, row.names = NULL))
+}
+
+#' @rdname tidy.plaft
+#' @export
+glance.plaft <- function(x, ...) {
+  as_tidy(data.frame(
+    as.list(wald_test(read_fit(x))),
+    df.residual = df.residual(x), nobs = nobs(x),
+    nevent = as.integer(sum(x$subjects$status)),
+    n.dropped = sum(x$dropped), n.clusters = x$clusters %||% NA_integer_, folds = x$folds %||% NA_real_,
+    repeats = length(x$splits), correction = x$correction %||% "none"
+  ))
+}
+
+#' @rdname tidy.plaft
+#' @export
+augment.plaft <- function(x, data = NULL, newdata = NULL, ...) {
+  subjects <- read_fit(x)$subjects
+  check_that(newdata, is.null(newdata), "NULL, as a fit cannot predict for new rows")
+  mention_ignored(...)
+  data <- fitted_data(read_fit(x), data, parent.frame())
+  excluded <- if (inherits(x$na.action, "exclude")) as.integer(names(x$na.action))
+  rows <- sort(c(subjects$rows, excluded))
+  at <- if (is.null(excluded)) seq_along(rows) else match(rows, subjects$rows)
+  values <- function(type) drop(subject_residuals(x, type)[at, , drop = FALSE])
+  table <- as.data.frame(data)[rows, , drop = FALSE]
+  table$.row <- rows
+  table$.fitted <- subjects$y[at] - values("log_time")
+  table$.resid <- values("log_time")
+  table$.exposure.resid <- values("exposure") # nolint: object_name_linter.
+  table$.influence <- values("influence")
+  as_tidy(table)
+}

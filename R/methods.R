@@ -1,0 +1,157 @@
+#' Work with a fit
+#'
+#' Methods for the results of [plaft_dml()] and [plaft_rank()]. Coefficients are on the scale of log time, and their
+#' exponentials are time ratios. See also [tidy.plaft()] and [plot.plaft()].
+#'
+#' @param object,x A `plaft` fit.
+#' @param parm Character or integer vector: the coefficients wanted. By default, all.
+#' @param level Number, the confidence level.
+#' @param type String. `"log_time"` is log time less its out-of-fold prediction, which is censored where the time is.
+#'   Times on a grid count as they were spread over its cells.
+#'   `"exposure"` is the exposure less its prediction. `"influence"` is each subject's first-order part of the
+#'   estimate's error. With `repeats`, each is the mean over the splits.
+#' @param formula. Formula. A dot stands for the same part of the old one, so `. ~ . | . + stage` adds a covariate.
+#'   Without a bar, a right side with a dot changes the covariates.
+#' @param evaluate Logical: refit, or return the new call.
+#' @param digits Whole number of significant digits.
+#' @param ... For `update()`, the arguments to change. Otherwise not used.
+#' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, and `wald`, the joint test
+#'   that every coefficient is zero. `residuals()` gives a value for each row used, in the data's order and named by its
+#'   position there; under `na.exclude` dropped rows are `NA`. `df.residual()` is one fewer than the clusters, or else
+#'   the rows less the coefficients.
+#' @examples
+#' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
+#' summary(fit)
+#' confint(fit, level = 0.9)
+#' update(fit, . ~ . | . + wt.loss)
+#' @name plaft-methods
+NULL
+
+#' @rdname plaft-methods
+#' @export
+coef.plaft <- function(object, ...) {
+  mention_ignored(...)
+  read_fit(object)$coefficients
+}
+
+#' @rdname plaft-methods
+#' @export
+vcov.plaft <- function(object, ...) {
+  mention_ignored(...)
+  read_fit(object)$vcov
+}
+
+#' @rdname plaft-methods
+#' @export
+nobs.plaft <- function(object, ...) length(read_fit(object)$subjects$y)
+
+#' @rdname plaft-methods
+#' @method df.residual plaft
+#' @export
+df.residual.plaft <- function(object, ...) min(read_fit(object)$df, nobs(object) - length(object$coefficients))
+
+#' lmtest's tests and intervals, with the reference distribution of `summary()`.
+#' @param x A `plaft` fit.
+#' @param vcov. `NULL`, or a matrix or function that gives the covariance.
+#' @param df `NULL` or a number.
+#' @param ... Passed on.
+#' @noRd
+#' @exportS3Method lmtest::coeftest
+coeftest.plaft <- function(x, vcov. = NULL, df = NULL, ...) { # nolint: object_name_linter.
+  lmtest::coeftest.default(x, vcov. = vcov., df = df %||% read_fit(x)$df, ...)
+}
+
+#' @param x A `plaft` fit.
+#' @param parm `NULL`, or a character or integer vector.
+#' @param level Number.
+#' @param vcov. `NULL`, or a matrix or function that gives the covariance.
+#' @param df `NULL` or a number.
+#' @param ... Passed on.
+#' @noRd
+#' @exportS3Method lmtest::coefci
+coefci.plaft <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) { # nolint: object_name_linter.
+  lmtest::coefci.default(x, parm = parm, level = level, vcov. = vcov., df = df %||% read_fit(x)$df, ...)
+}
+
+#' @rdname plaft-methods
+#' @export
+confint.plaft <- function(object, parm, level = 0.95, ...) {
+  check_no_dots(...)
+  tails <- (1 + c(-1, 1) * check_fraction(level)) / 2
+  limits <- coef(object) + outer(half_width(standard_errors(object), object$df, level), c(-1, 1))
+  colnames(limits) <- paste(format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3), "%")
+  if (missing(parm)) {
+    return(limits)
+  }
+  known <- if (is.character(parm)) rownames(limits) else seq_len(nrow(limits))
+  limits[check_that(parm, all(parm %in% known), paste("among", toString(known))), , drop = FALSE]
+}
+
+#' @rdname plaft-methods
+#' @export
+residuals.plaft <- function(object, type = c("log_time", "exposure", "influence"), ...) {
+  check_no_dots(...)
+  values <- subject_residuals(read_fit(object), check_choice(type, c("log_time", "exposure", "influence")))
+  dimnames(values) <- list(object$subjects$rows, if (ncol(values) > 1L) names(object$coefficients))
+  stats::naresid(object$na.action, if (ncol(values) == 1L) values[, 1L] else values)
+}
+
+#' @rdname plaft-methods
+#' @method update plaft
+#' @export
+update.plaft <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+  object <- read_fit(object)
+  call <- object$call
+  # do.call() puts the function itself in the call, and a saved one is that of its own release.
+  if (is.function(call[[1L]])) {
+    call[[1L]] <- if (is.null(object$learners)) quote(plaftdml::plaft_rank) else quote(plaftdml::plaft_dml)
+  }
+  if (!missing(formula.)) call$formula <- update_formula(object$formula, formula.)
+  if (inherits(call$formula, "formula")) environment(call$formula) <- formula_scope(object)
+  changes <- match.call(expand.dots = FALSE)$...
+  check_that(changes, length(changes) == sum(nzchar(names(changes))), "named arguments", "...")
+  for (name in names(changes)) {
+    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
+  }
+  if (!evaluate) {
+    return(call)
+  }
+  data <- if (is.name(call$data) && !"data" %in% names(changes)) get0(as.character(call$data), parent.frame())
+  difference <- if (is.data.frame(data)) data_difference(object, data)
+  if (!is.null(difference)) inform("data", "The new fit's data are not the old one's: ", difference, ".")
+  eval(call, parent.frame())
+}
+
+#' @param old,new Formulas.
+#' @noRd
+update_formula <- function(old, new) {
+  check_that(new, inherits(new, "formula"), "a formula", "formula.")
+  fill <- function(part, with) do.call(substitute, list(part, list(. = with)))
+  was <- split_bar(old[[3L]])
+  now <- split_bar(new[[length(new)]])
+  if (is.null(now$covariates) && !is.null(was$covariates) && "." %in% all.vars(now$exposures)) {
+    now <- list(exposures = quote(.), covariates = now$exposures)
+  }
+  if (length(new) == 3L) old[[2L]] <- fill(new[[2L]], old[[2L]])
+  old[[3L]] <- fill(now$exposures, was$exposures)
+  if (!is.null(now$covariates)) old[[3L]] <- call("|", old[[3L]], fill(now$covariates, was$covariates %||% 1))
+  old
+}
+
+#' @rdname plaft-methods
+#' @method summary plaft
+#' @export
+summary.plaft <- function(object, level = 0.95, ...) {
+  check_no_dots(...)
+  object <- read_fit(object)
+  estimate <- coef(object)
+  error <- standard_errors(object)
+  coefficients <- cbind(estimate, error, estimate / error, 2 * stats::pt(-abs(estimate / error), object$df))
+  letter <- if (is.finite(object$df)) "t" else "z"
+  colnames(coefficients) <- c("Estimate", "Std. Error", paste(letter, "value"), paste0("Pr(>|", letter, "|)"))
+  time_ratios <- exp(cbind("Time ratio" = estimate, confint(object, level = level)))
+  structure(
+    list(fit = object, coefficients = coefficients, time_ratios = time_ratios, level = level, wald = wald_test(object)),
+    class = "summary.plaft"
+  )
+}

@@ -1,0 +1,40 @@
+# Pair rows: some subjects' residuals, in the form and order in which the Rust core takes them.
+
+#' The pair rows of some subjects. They come matching cell by matching cell, in the `order` given with them, and
+#' `ends` says where each cell ends. In a rectangle, `split` says how many of each cell's rows are on the first side.
+#'
+#' The orthogonal equation adds `adjustment`, a matrix of each row's alpha_ell phi + alpha_m v. Rank weights add
+#' `rank_weight` and `rank_slope`.
+#' @param cohort A cohort, or a list with its `outcome`, `exposure` and `design`.
+#' @param subjects Integer vector of positions in the cohort.
+#' @param means Means, for all its subjects.
+#' @param first `NULL`, or for a rectangle the number of subjects that make its first side.
+#' @noRd
+pair_rows <- function(cohort, subjects, means, first = NULL) {
+  cell <- means$cell[subjects] %||% rep(1L, length(subjects))
+  order <- order(cell)
+  split <- if (!is.null(first)) tabulate(cell[seq_len(first)], max(cell))
+  subjects <- subjects[order]
+  rows <- list(
+    subjects = subjects, order = order, cell = cell[order], ends = cumsum(tabulate(cell)), split = split,
+    exposure_residual = cohort$exposure[subjects, , drop = FALSE] - means$m[subjects, , drop = FALSE],
+    weights = cohort$design$weights[subjects]
+  )
+  with_outcome(rows, subtract_from(take_outcome(cohort$outcome, subjects), means$ell[subjects]))
+}
+
+#' @param rows Pair rows.
+#' @param outcome An outcome: theirs, less ell.
+#' @noRd
+with_outcome <- function(rows, outcome) {
+  columns <- c(list(outcome = outcome), core_columns(outcome))
+  replace(rows, names(columns), columns)
+}
+
+#' The residuals of some pair rows at an estimate, as an outcome.
+#' @param rows Pair rows.
+#' @param beta Numeric vector.
+#' @noRd
+residuals_at <- function(rows, beta) subtract_from(rows$outcome, drop(rows$exposure_residual %*% beta))
+
+rank_columns <- c("rank_weight", "rank_slope")

@@ -1,0 +1,58 @@
+# What works with each kind of outcome. Whatever this table does not list for a kind works with it.
+
+unsupported <- list(
+  right_censored = list(),
+  left_truncated = list(
+    list(
+      features = c("ipcw", "ksvr", "true_y"), kind = "entry", cause = "cannot allow for delayed entry.",
+      remedy = "Use the default `correction`."
+    ),
+    list(
+      features = c("least_squares", "gehan"), kind = "entry", cause = "cannot allow for delayed entry.",
+      remedy = "Leave this estimator out."
+    ),
+    list(
+      features = "learner_without_entry", kind = "entry", cause = "cannot allow for delayed entry.",
+      remedy = "Use the default learners. One of your own must read `entry` and declare it: see ?plaft_learner."
+    ),
+    list(
+      features = "survival_from_zero", kind = "entry",
+      cause = "cannot be estimated with delayed entry. It is conditional on being alive at some time.",
+      remedy = "Give it as `from`."
+    ),
+    list(
+      features = "sensitivity", kind = "not_applicable",
+      cause = "does not apply with delayed entry, where a confounder also selects who is seen.",
+      remedy = "Use the time since entry as the time scale, with the time of entry as a covariate."
+    )
+  )
+)
+
+#' Those of some features that work with an outcome.
+#' @param outcome An outcome.
+#' @param features Character vector.
+#' @noRd
+supported <- function(outcome, features) {
+  setdiff(features, unlist(lapply(unsupported[[class(outcome)]], `[[`, "features")))
+}
+
+#' Refuses a feature that does not work with an outcome.
+#' @param outcome An outcome.
+#' @param feature String.
+#' @param name String, the subject of the error's sentence.
+#' @param advice `NULL`, or a string to follow the remedy.
+#' @noRd
+check_supported <- function(outcome, feature, name, advice = NULL) {
+  for (row in unsupported[[class(outcome)]]) {
+    if (feature %in% row$features) {
+      abort(row$kind, name, " ", row$cause, remedy = paste(c(row$remedy, advice), collapse = " "))
+    }
+  }
+}
+
+#' @param outcome An outcome.
+#' @param corrections Character vector.
+#' @noRd
+check_corrections <- function(outcome, corrections) {
+  for (correction in corrections) check_supported(outcome, correction, paste("The correction", quoted(correction)))
+}

@@ -1,0 +1,72 @@
+# The figures of dose-response curves and predictions.
+
+#' @param table Data frame from `dose_curve()`.
+#' @param level Number.
+#' @param subtitle String.
+#' @noRd
+plot_dose <- function(table, level, subtitle) {
+  table$setting <- in_order(table$setting)
+  canvas(table, ggplot2::aes(.data$dose, exp(.data$estimate), colour = .data$setting, fill = .data$setting)) +
+    ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = "grey45") +
+    ggplot2::geom_ribbon(
+      ggplot2::aes(ymin = exp(.data$conf.low), ymax = exp(.data$conf.high)), alpha = 0.18, colour = NA
+    ) +
+    ggplot2::geom_line(linewidth = 0.8) +
+    ggplot2::scale_y_log10(breaks = ratio_breaks, labels = plain_numbers_text) +
+    panels_by(table, "name", scales = "free_x") +
+    group_legend(table$setting) +
+    figure_titles(
+      "Dose-response", subtitle, toString(unique(table$name)), paste0("Time ratio (", percent(level), " CI)")
+    )
+}
+
+#' The figure of a fit's curves, or of the line of a numeric exposure that has no curve.
+#' @param fit A `plaft` fit.
+#' @param level Number.
+#' @noRd
+plot_fitted_doses <- function(fit, level) {
+  model <- exposure_model(fit)
+  numbers <- Filter(
+    function(input) is.numeric(input) && !is.matrix(input) && !is_binary(input), model$frame[model$is_exposure]
+  )
+  doses <- if (length(fit$doses) > 0L) fit$doses else names(numbers)
+  if (length(doses) == 0L) {
+    abort("argument", "This fit has no numeric exposure to draw a curve of.", remedy = "Use `which = \"estimate\"`.")
+  }
+  curves <- lapply(doses, function(dose) {
+    ends <- stats::quantile(as.double(model$frame[[dose]]), dose_quantiles$drawn, names = FALSE)
+    at <- seq(ends[1L], ends[2L], length.out = 100L)
+    if (is_category(model$frame[[dose]])) at <- usual_values(model, dose)
+    dose_curve(fit, model, dose, sort(unique(c(at, usual_reference(model)[[dose]]))), level)
+  })
+  tests <- unlist(lapply(doses, function(dose) linearity_text(linearity_test(fit, model, dose))))
+  subtitle <- paste(c(paste("Against", value_labels(usual_reference(model)[doses])), tests), collapse = ". ")
+  table <- do.call(rbind, curves)
+  seen <- do.call(rbind, lapply(doses, function(dose) {
+    shown <- range(table$dose[table$name == dose])
+    marks <- spread_over(sort(as.double(model$frame[[dose]])), 200L)
+    data.frame(name = dose, dose = marks[marks >= shown[1L] & marks <= shown[2L]])
+  }))
+  plot_dose(table, level, subtitle) +
+    ggplot2::geom_rug(ggplot2::aes(.data$dose), seen, inherit.aes = FALSE, alpha = 0.25)
+}
+
+#' @rdname predict.plaft
+#' @export
+plot.plaft_prediction <- function(x, ...) {
+  check_no_dots(...)
+  values <- predicted_values(x)
+  shown <- !is.na(x$estimate) & !duplicated(value_labels(values))
+  values <- lapply(values, take_rows, rows = shown)
+  table <- plain_table(x)[shown, ]
+  dose <- names(Filter(function(input) !is.matrix(input) && !is_category(input), values))
+  against <- paste("Against", about(x)$against)
+  if (length(dose) != 1L) {
+    return(forest_plot(cbind(table, label = value_labels(values)), about(x)$level) + figure_titles(subtitle = against))
+  }
+  others <- values[names(values) != dose]
+  table <- cbind(
+    table, dose = values[[dose]], name = dose, setting = if (length(others) > 0L) value_labels(others) else ""
+  )
+  plot_dose(table, about(x)$level, against)
+}

@@ -1,0 +1,68 @@
+# Parametric regressions of log time on some columns.
+
+#' A parametric model with delayed entry, which `survreg()` does not take: its `coefficients`, the intercept first, its
+#' `scale` and `loglik`, whether it `converged`, and functions that give the slopes' `covariance`, from the
+#' information, and each row's `influence` on them.
+#' @param law List, one of `error_laws`.
+#' @param x Numeric matrix without an intercept.
+#' @param y,entry,status,weights Numeric vectors. The first two are log times.
+#' @noRd
+fit_truncated <- function(law, x, y, entry, status, weights) {
+  columns <- standard_columns(x)
+  x <- cbind(1, columns$values)
+  unit <- max(stats::sd(y), 1e-8)
+  late <- is.finite(entry)
+  times <- (cbind(y, ifelse(late, entry, y)) - mean(y)) / unit
+  # The parameters are the log of the precision, and the coefficients times the precision.
+  standardised <- function(theta) exp(theta[1L]) * times - drop(x %*% theta[-1L])
+  loss <- function(theta) {
+    z <- standardised(theta)
+    survived <- law$log_survival(z[, 1L]) - late * law$log_survival(z[, 2L])
+    terms <- status * (theta[1L] + law$log_hazard(z[, 1L])) + survived
+    min(-sum(weights * terms), .Machine$double.xmax, na.rm = TRUE)
+  }
+  scores <- function(theta) {
+    z <- standardised(theta)
+    slopes <- cbind(status * law$slope(z[, 1L]) - exp(law$log_hazard(z[, 1L])), late * exp(law$log_hazard(z[, 2L])))
+    weights * cbind(status + exp(theta[1L]) * rowSums(slopes * times), -rowSums(slopes) * x)
+  }
+  gradient <- function(theta) -colSums(scores(theta))
+  start <- c(
+    0, log(sum(weights * (exp(times[, 1L]) - late * exp(times[, 2L]))) / sum(weights * status)), 0 * columns$centre
+  )
+  found <- stats::nlminb(start, loss, gradient, control = list(iter.max = 500L, eval.max = 1000L))
+  theta <- found$par
+  scale <- unit * exp(-theta[1L])
+  slopes <- scale * theta[-(1:2)] / columns$spread
+  change <- function() cbind(-slopes, 0, diag(scale / columns$spread, length(slopes)))
+  sensitivity <- function() solve(stats::optimHess(theta, loss, gradient), t(change()))
+  list(
+    coefficients = unname(c(mean(y) + scale * theta[2L] - sum(slopes * columns$centre), slopes)), scale = unname(scale),
+    loglik = -found$objective - sum(weights * status) * log(unit), converged = found$convergence == 0L,
+    covariance = function() change() %*% sensitivity(), influence = function() scores(theta) %*% sensitivity()
+  )
+}
+
+#' As `fit_truncated()`, for right-censored times, by `survreg()` wherever that finds the maximum.
+#' @param distribution String, a name in `error_laws`.
+#' @param x Numeric matrix without an intercept.
+#' @param times,status,weights Numeric vectors.
+#' @noRd
+fit_survreg <- function(distribution, x, times, status, weights) {
+  law <- error_laws[[distribution]]
+  # Under heavy censoring survreg()'s own start can fail, and it then writes beyond its memory.
+  null <- fit_law(law, log(times), status, weights)
+  model <- if (is.finite(null$loglik)) {
+    start <- c(null$location, numeric(ncol(x)), log(null$scale))
+    survival::survreg(Surv(times, status) ~ x, weights = weights, dist = distribution, x = TRUE, init = start)
+  }
+  if (is.null(model) || !is_maximum(law, (log(times) - model$linear.predictors) / model$scale, status, weights)) {
+    return(fit_truncated(law, x, log(times), rep(-Inf, length(times)), status, weights))
+  }
+  slopes <- 1L + seq_len(ncol(x))
+  list(
+    coefficients = model$coefficients, converged = TRUE, covariance = function() model$var[slopes, slopes],
+    # survreg()'s own robust variance leaves the weights out of the scores in some versions.
+    influence = function() weights * residuals(model, "dfbeta", weighted = FALSE)[, slopes, drop = FALSE]
+  )
+}
