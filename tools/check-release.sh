@@ -1,12 +1,15 @@
 #!/usr/bin/env bash
 # Runs CRAN's checks on the tarball $1 from tools/release.sh, and fails on an error, a warning or a note.
 # Two notes are let through: a first submission's, and the one about the clock on a machine with no network.
+# It needs the current R, with HTML Tidy and the package V8:
+#
+#   .ci/current-stack tools/check-release.sh TARBALL
 set -euo pipefail
 tarball=$(realpath "$1")
 cd "$(dirname "$0")/.."
 tools/dependencies.sh --tests
 if command -v apt-get >/dev/null; then
-  tools/apt.sh texlive-latex-recommended texlive-fonts-recommended tidy devscripts r-cran-v8
+  tools/apt.sh texlive-latex-recommended texlive-fonts-recommended devscripts
 fi
 
 scratch=$(mktemp -d)

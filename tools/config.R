@@ -22,8 +22,6 @@ fields <- c(
   TRIPLE = triple,
   # cargo optimises across crates only if the static library is all that it is asked for.
   BUILD = paste0("RUSTC=\"", rustc, "\" \"", cargo, "\" rustc --lib --crate-type=staticlib --locked"),
-  # Rust's standard library brings debugging tables as large as the rest. Symbols stay.
-  LINK_FLAGS = if (debugging) "" else "-Wl,-S",
   UNPACK = if (vendored) unpack else "@true",
   CARGO_HOME = if (vendored) "CARGO_HOME=\"$(CURDIR)/.cargo\"" else "",
   CARGO_FLAGS = paste(c(if (vendored) "-j 2 --offline", if (!debugging) "--release"), collapse = " "),

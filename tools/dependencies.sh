@@ -4,12 +4,14 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 command -v cargo >/dev/null || {
-  echo "cargo was not found. Install Rust 1.85 or later, then run this again." >&2
+  echo "cargo was not found. Install Rust 1.83 or later, then run this again." >&2
   exit 1
 }
 if command -v apt-get >/dev/null; then
   command -v Rscript >/dev/null || tools/apt.sh r-base-dev
-  [ "${1:-}" != --tests ] || tools/apt.sh pandoc qpdf
+  if [ "${1:-}" = --tests ]; then
+    for tool in pandoc qpdf; do command -v "$tool" >/dev/null || tools/apt.sh "$tool"; done
+  fi
 fi
 export MAKEFLAGS=${MAKEFLAGS:--j$(getconf _NPROCESSORS_ONLN)}
 if [ -z "${R_MAKEVARS_USER:-}" ] && [ ! -e ~/.R/Makevars ]; then

@@ -2,7 +2,7 @@
 # Runs the Rust tests as they are compiled for 64-bit ARM (under qemu, which runs the NEON code of Apple silicon) and for
 # Windows (under wine). It needs Debian 13 on x86-64 and root, and installs about 2 GB. From any other Debian:
 #
-#   .ci/current-stack tools/other-machines.sh [aarch64] [windows]
+#   tools/debian-13.sh tools/other-machines.sh [aarch64] [windows]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=tools/cache.sh
