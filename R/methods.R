@@ -25,6 +25,7 @@
 #' confint(fit, level = 0.9)
 #' update(fit, . ~ . | . + wt.loss)
 #' @name plaft-methods
+#' @order 1
 NULL
 
 #' @rdname plaft-methods
