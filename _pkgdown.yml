@@ -23,7 +23,7 @@ reference:
   - plaft_learner
   - plaft_curves
 - title: Simulate
-  contents: [plaft_study, summary.plaft_study, plaft_design, plaft_simulate]
+  contents: [plaft_study, summary.plaft_study, plaft_design, plaft_designs_random, plaft_simulate]
 
 articles:
 - title: Using it
