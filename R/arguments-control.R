@@ -24,9 +24,12 @@
 #' @param pairs `NULL` or a string. `"similar"` compares a subject only with those whose predicted exposure and log time
 #'   are like its own, which guards against errors whose law varies with the covariates. `"all"` is the paper's
 #'   equation.
-#' @param rank_weights `NULL` or a string: `"gehan"`, `"prentice"`, `"logrank"` or `"early"`. They differ in precision,
-#'   as the tests of the first three names do. Log-rank weights are best when hazards are proportional too, and
-#'   Prentice's lie between. Early-event weights suit a hazard that peaks early and then falls, as when many are cured.
+#' @param rank_weights `NULL` or a string: `"gehan"`, which is the paper's choice and the default, `"prentice"`,
+#'   `"logrank"`, `"early"` or `"auto"`. If the exposure stretches all times alike, they differ only in precision.
+#'   Log-rank weights are best when hazards are proportional too, and Prentice's lie between. Early-event weights suit a
+#'   hazard that peaks early and then falls, as when many are cured. `"auto"` takes log-rank or early-event weights
+#'   where the residuals have such a shape, and otherwise Gehan's. A real effect often differs between early and late
+#'   events, and each choice then estimates its own average of the two.
 #' @param resolution `NULL` or a number: the width of the grid on which times were recorded, in their unit, such as 7
 #'   for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the
 #'   learner set is the paper's, `NULL` detects a grid that is coarse enough to matter, and `print()` says so.
@@ -59,7 +62,7 @@ plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, 
       memory = if (!is.null(memory)) check_positive(memory),
       simd = check_flag(simd),
       pairs = if (!is.null(pairs)) check_choice(pairs, c("similar", "all")),
-      rank_weights = if (!is.null(rank_weights)) check_choice(rank_weights, names(rank_weight_names)),
+      rank_weights = if (!is.null(rank_weights)) check_choice(rank_weights, rank_weight_choices),
       resolution = check_resolution(resolution),
       rounding = if (!is.null(rounding)) check_choice(rounding, names(rounding_reach))
     ),
@@ -113,6 +116,8 @@ mention_unused <- function(control, settings, where) {
 }
 
 rank_weight_names <- c(gehan = "Gehan", prentice = "Prentice", logrank = "log-rank", early = "early-event")
+
+rank_weight_choices <- c("gehan", "auto", "prentice", "logrank", "early")
 
 # The share of a cell that lies above its recorded time.
 rounding_reach <- c(up = 0, nearest = 0.5, down = 1)

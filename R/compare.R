@@ -6,9 +6,12 @@
 #' * The plug-in, whose learners see every row and whose interval ignores their error.
 #' * The orthogonal estimators with IPCW and Leurgans, which share their nuisance fits.
 #'
-#' All see the same rows and the same covariates, filled in as [plaft_dml()] fills them. An estimator that fails, or
-#' whose package is missing, keeps its row with `NA` and the reason, and draws a warning. The two from aftgee take
-#' minutes on thousands of rows. They and IPCW cannot allow for delayed entry, and are then left out unless named.
+#' All see the same rows and the same covariates, filled in as [plaft_dml()] fills them. The unadjusted, plug-in and
+#' orthogonal rows share one choice of rank weights, so that what differs between them is the adjustment.
+#'
+#' An estimator that fails, or whose package is missing, keeps its row with `NA` and the reason, and draws a warning.
+#' The two from aftgee take minutes on thousands of rows. They and IPCW cannot allow for delayed entry, and are then
+#' left out unless named.
 #'
 #' @inheritParams plaft_dml
 #' @param formula Formula, `Surv(time, status) ~ exposure | covariates`, as in [plaft_dml()].
@@ -52,11 +55,14 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   usual <- supported(cohort$outcome, setdiff(names(estimator_labels), "unadjusted"))
   estimators <- unique(c(if (unadjusted) "unadjusted", named %||% usual))
   corrections <- supported(cohort$outcome, intersect(c("ipcw", "leurgans"), estimators))
+  specification <- new_specification(control, learners, corrections, folds, repeats, seed)
+  ranked <- any(c("unadjusted", "plug_in", corrections) %in% estimators)
+  if (ranked) specification$control$rank_weights <- control$rank_weights <- shared_rank_weights(cohort, specification)
   if (length(corrections) > 0L) {
-    orthogonal <- fit_orthogonal(cohort, new_specification(control, learners, corrections, folds, repeats, seed))
+    orthogonal <- tryCatch(fit_orthogonal(cohort, specification), plaftdml_error_learner = identity)
   }
   fit <- function(estimator) {
-    switch(estimator,
+    made <- switch(estimator,
       unadjusted = fit_unadjusted(cohort, control),
       least_squares = ,
       gehan = with_seed(seed, fit_semiparametric(cohort, estimator, resamples)),
@@ -64,15 +70,33 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
       ipcw = ,
       leurgans = {
         check_corrections(cohort$outcome, estimator)
-        raise(orthogonal[[estimator]])
+        raise(raise(orthogonal)[[estimator]])
       },
       fit_parametric(cohort, estimator)
     )
+    if (any(rank_weights_of(made) != control$rank_weights[1L])) {
+      warn("rank_weights", "It found no root with the other rows' rank weights, and takes Gehan's.")
+    }
+    made
   }
   table <- do.call(
     rbind, lapply(estimators, function(estimator) comparison_rows(estimator, fit(estimator), cohort, level))
   )
   structure(table, class = c("plaft_compare", "data.frame"), level = level, labels = cohort$notes$contrasts)
+}
+
+#' The rank weights of every rank row, and then any to fall back on. A choice from the data is the one that
+#' `plaft_dml()` would make, whichever rows are asked for, or Gehan's if its learners fail.
+#' @param cohort A cohort.
+#' @param specification A specification.
+#' @noRd
+shared_rank_weights <- function(cohort, specification) {
+  control <- complete_control(specification$control, cohort, specification$learners)
+  if (control$rank_weights != "auto") {
+    return(control$rank_weights)
+  }
+  specification$control <- settle_control(control, cohort)
+  tryCatch(pilot_rank_weights(cohort, specification), plaftdml_error = function(error) "gehan")
 }
 
 estimator_labels <- c(
@@ -121,7 +145,8 @@ fit_unadjusted <- function(cohort, control) {
   control["smoothing"] <- list(NULL)
   fit <- fit_rank(cohort, 0 * cohort$outcome$y, 0 * cohort$exposure, control)
   own <- seq_len(count)
-  structure(list(coefficients = fit$coefficients[own], vcov = fit$vcov[own, own], df = fit$df), class = "plaft_linear")
+  kept <- c(list(coefficients = fit$coefficients[own], vcov = fit$vcov[own, own]), unclass(fit)[c("df", "splits")])
+  structure(kept, class = "plaft_linear")
 }
 
 #' @rdname plaft_compare

@@ -9,6 +9,7 @@
 print.plaft_diagnosis <- function(x, digits = 2, ...) {
   labels <- read_fit(x$fit)$contrasts
   print_adjustment(x)
+  print_confounding(x$confounding)
   extreme <- x$exposure$extreme
   exposure <- list(" " = labels, "Variance left" = percent(x$exposure$left))
   if (!all(is.na(extreme))) {
@@ -87,6 +88,16 @@ print_adjustment <- function(x) {
   ))
 }
 
+#' @param confounding List from `confounding_test()`, or `NULL`.
+#' @noRd
+print_confounding <- function(confounding) {
+  if (!is.null(confounding)) {
+    suspects <- confounding$covariates
+    verdict <- if (length(suspects) > 0L) paste("It seems so, in", enumerate(suspects, 6L)) else "No clear sign"
+    say(paste0("Did the learners miss some confounding? ", verdict, ": ", test_text(confounding$test), "."), "")
+  }
+}
+
 #' @param x A `plaft_diagnosis`.
 #' @param labels Character vector, for each coefficient.
 #' @noRd
@@ -97,8 +108,10 @@ print_timing <- function(x, labels) {
   verdict <- if (isTRUE(x$timing$test[["p.value"]] < 0.05)) "It seems not" else "No clear evidence against it"
   say(paste0("Does one time ratio fit early and late events? ", verdict, ": ", test_text(x$timing$test), "."))
   shown <- read_fit(x$fit)$kinds != "basis"
-  ratios <- lapply(x$timing$estimates[shown, c("early", "all")], function(values) figures(exp(values), 3L))
-  if (any(shown)) writeLines(table_lines(list(" " = labels[shown], "Early events" = ratios$early, "All" = ratios$all)))
+  headings <- c(early = "Early events", late = "Late events", all = "All")
+  estimates <- x$timing$estimates[shown, intersect(names(headings), names(x$timing$estimates))]
+  ratios <- stats::setNames(lapply(estimates, function(values) figures(exp(values), 3L)), headings[names(estimates)])
+  if (any(shown)) writeLines(table_lines(c(list(" " = labels[shown]), ratios)))
   writeLines("")
 }
 

@@ -1,7 +1,7 @@
 #' Can this fit be trusted?
 #'
-#' Checks a fit from the predictions that it holds for subjects whom the learners did not see. Nothing is refitted. With
-#' `repeats`, the learners' scores and the test of early events are those of the first split.
+#' Checks a fit from the predictions that it holds for subjects whom the learners did not see. They are not refitted.
+#' With `repeats`, the learners' scores and the test of early events are those of the first split.
 #'
 #' @section What to look for:
 #' * **What was adjusted for.** For each covariate, the share of the exposure's variance, and of that of the predicted
@@ -10,10 +10,15 @@
 #' * **Balance.** How far each covariate goes with the exposure, before and after adjustment. For groups it is the
 #'   standardised mean difference from the rest, afterwards under overlap weights. For a number it is the correlation.
 #'   Under 0.1 is good. A covariate that stays unbalanced is a concern only if it predicts the outcome.
+#' * **Confounding that is left.** Trees look for a pattern in the exposure that its learner missed, and the test asks
+#'   whether that pattern goes with survival too. A small p-value says that the estimate may be biased, and the
+#'   covariates behind it are named. The fit warns below 0.002. A large p-value does not show that there is no bias,
+#'   and the test knows nothing of covariates that were not measured.
 #' * **Exposure variation.** The estimate rests on the share `left` after adjustment. For a binary exposure, `extreme`
 #'   is the share of subjects whose predicted chance of exposure is under 2.5% or over 97.5%.
 #' * **Early and late events.** Events are early if they came sooner, for the subject's exposure and covariates, than
-#'   the median event. A small p-value says that they give another time ratio than the later ones.
+#'   the median event. A small p-value says that they give another time ratio than the later ones. Below 0.01,
+#'   `print()` of the fit gives both.
 #' * **Residual curves.** If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 #'   every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
 #' * **The learners.** `skill` is the share of a constant prediction's error that a learner removes on held-out rows.
@@ -30,9 +35,10 @@
 #' @param data Data frame, the one that was fitted, for the covariates. By default it is looked up from the fit's call.
 #'   If it is not found, the diagnosis goes without `covariates` and `balance`.
 #' @return A list of class `plaft_diagnosis` with the data frames `covariates`, `balance`, `exposure`, `curves`,
-#'   `nuisance`, `pilot` and `influential`; `timing`, a list with the `test` and `estimates` of early events; the number
-#'   `floored`; and the fit's `doubts`. It has `print()` and [plot()][plot.plaft] methods. `tidy()` gives the `balance`,
-#'   or the data frame named by its argument `which`.
+#'   `nuisance`, `pilot` and `influential`; `timing`, a list with the `test` and the `estimates` from early, late and
+#'   all events; `confounding`, a list with the `test` and the `covariates` behind it; the number `floored`; and the
+#'   fit's `doubts`. It has `print()` and [plot()][plot.plaft] methods. `tidy()` gives the `balance`, or the data frame
+#'   named by its argument `which`.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' diagnosis <- plaft_diagnose(fit)
@@ -48,20 +54,22 @@ plaft_diagnose <- function(fit, top = 5, data = NULL) {
   term <- max.col(abs(influence[largest, , drop = FALSE]), "first")
   subjects <- fit$subjects
   shown <- shown_variables(fit)
-  columns <- covariates_if_found(fit, data, parent.frame())$columns
+  covariates <- covariates_if_found(fit, data, parent.frame())
+  columns <- covariates$columns
   targets <- if (length(columns) > 0L && fit$covariates > 0L) exposure_targets(fit, shown)
   structure(
     list(
       covariates = if (!is.null(targets)) covariate_importance(fit, columns, targets),
-      balance = if (!is.null(targets)) covariate_balance(fit, columns, targets), timing = timing_test(fit),
-      nuisance = nuisance_skill(fit),
+      balance = if (!is.null(targets)) covariate_balance(fit, columns, targets),
+      timing = fit$timing %||% timing_test(fit),
+      confounding = fit$confounding %||% confounding_again(fit, covariates), nuisance = nuisance_skill(fit),
       exposure = data.frame(
         term = terms, left = 1 - exposure_explained(fit), extreme = extreme_share(fit), row.names = NULL
       ),
       floored = floored_share(fit), floor = fit$control$censoring_floor,
       pilot = data.frame(
-        term = terms, pilot = fit$pilot, estimate = fit$coefficients,
-        shift = (fit$coefficients - fit$pilot) / standard_errors(fit), row.names = NULL
+        term = terms, pilot = uncorrected_estimate(fit), estimate = fit$coefficients,
+        shift = (fit$coefficients - uncorrected_estimate(fit)) / standard_errors(fit), row.names = NULL
       ),
       influential = data.frame(
         row = subjects$rows[largest], time = subjects$recorded[largest], status = subjects$status[largest],
@@ -83,4 +91,14 @@ extreme_share <- function(fit) {
     coding <- exposure_coding(fit$subjects$exposure[, k])
     if (coding$binary) mean(abs((predicted[, k] - coding$origin) / coding$unit - 0.5) > 0.475) else NA_real_
   }, 1)
+}
+
+#' The `confounding_test()` of a fit that was saved without one.
+#' @param fit A `plaft` fit.
+#' @param covariates List from `covariates_again()`, or `NULL`.
+#' @noRd
+confounding_again <- function(fit, covariates) {
+  size <- length(fit$subjects$y)
+  encoded <- suppressMessages(encode_covariates(covariates, covariates$columns, size, function(...) NULL))
+  confounding_test(fit, encoded$values, encoded$large_factors)
 }

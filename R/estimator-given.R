@@ -10,13 +10,21 @@ solve_given <- function(cohort, ell, m, control) {
   means <- new_means(ell, m, cells_of(cohort, ell, m, cohort$exposure, control))
   rows <- pair_rows(cohort, seq_along(ell), means)
   start <- starting_values(subtract_from(cohort$outcome, ell), cohort$exposure - m, cohort$design$weights)
-  weigher <- NULL
-  if (control$rank_weights != "gehan") {
-    start <- core_root(list(rows), control, start)
-    # The slopes of the weights take the residuals to turn about their mean.
-    centre <- colSums(rows$weights * rows$exposure_residual) / sum(rows$weights)
-    rows$exposure_residual <- rows$exposure_residual - by_column(centre, rows$exposure_residual)
-    weigher <- own_weigher(rows, control)
+  solve <- function(rank_weights, rows, start) {
+    control$rank_weights <- rank_weights[1L]
+    solution <- tryCatch(
+      solve_equation(list(rows), list(own_weigher(rows, control)), start, cohort, control),
+      plaftdml_error_no_root = function(error) if (length(rank_weights) == 1L) stop(error)
+    )
+    if (is.null(solution)) solve(rank_weights[-1L], rows, start) else new_split(solution, means)
   }
-  new_split(solve_equation(list(rows), list(weigher), start, cohort, control), means)
+  if (identical(control$rank_weights, "gehan")) {
+    return(solve("gehan", rows, start))
+  }
+  start <- core_root(list(rows), control, start)
+  rank_weights <- rank_weights_to_try(control, rows, start)
+  # The slopes of the weights take the residuals to turn about their mean.
+  centre <- colSums(rows$weights * rows$exposure_residual) / sum(rows$weights)
+  rows$exposure_residual <- rows$exposure_residual - by_column(centre, rows$exposure_residual)
+  solve(rank_weights, rows, start)
 }

@@ -10,13 +10,18 @@ solve_corrections <- function(blocks, means, pilot, corrections, cohort, specifi
   control <- replace(specification$control, "rank_weights", pilot$rank_weights[1L])
   scored <- Map(scored_rows, blocks, means, list(cohort))
   weighers <- Map(block_weigher, blocks, means, list(pilot), list(cohort))
+  without_correction <- function(solution) {
+    weighted <- Map(function(rows, ranks) c(rows, lapply(ranks, `[`, rows$order)), scored, solution$ranks)
+    core_step(weighted, control, solution$estimate, length(cohort$rows))$estimate
+  }
   solve <- function(correction) {
     nuisances <- Map(new_nuisances, blocks, means, corrections, correction)
     noise <- noise_share(nuisances, cohort)
     corrected <- control$variance == "corrected"
     rows <- Map(with_adjustment, scored, nuisances)
     solution <- solve_equation(rows, weighers, pilot$estimate, cohort, control, if (corrected) noise)
-    new_split(solution, pilot$out_of_fold, pilot$estimate, blocks[[1L]]$half, nuisances, noise, corrected,
+    uncorrected <- if (control$rank_weights == "gehan") pilot$estimate else without_correction(solution)
+    new_split(solution, pilot$out_of_fold, pilot$estimate, uncorrected, blocks[[1L]]$half, nuisances, noise, corrected,
       learned = lapply(means, `[[`, "learned")
     )
   }

@@ -19,19 +19,38 @@ solve_pilot <- function(blocks, means, cohort, specification) {
   everyone <- pair_rows(cohort, seq_along(cohort$rows), pooled)
   start <- starting_values(everyone$outcome, everyone$exposure_residual, everyone$weights)
   estimate <- core_root(Map(scored_rows, blocks, means, list(cohort)), specification$control, start)
-  rank_weights <- specification$control$rank_weights
-  if (identical(rank_weights, "auto")) {
-    rank_weights <- union(choose_rank_weights(residuals_at(everyone, estimate), everyone$weights), "gehan")
-  }
-  new_pilot(estimate, rank_weights, pooled)
+  new_pilot(estimate, rank_weights_to_try(specification$control, everyone, estimate), pooled)
 }
 
-#' Whether some correction found no root, with rank weights that may give way to others.
+#' The rank weights to use, and then any to fall back on. Log-rank weights need not give a root, and a choice that the
+#' user did not make is no reason to stop.
+#' @param control A settled `plaft_control`.
+#' @param rows Pair rows.
+#' @param estimate Numeric vector, the root with Gehan's weights.
+#' @noRd
+rank_weights_to_try <- function(control, rows, estimate) {
+  if (!identical(control$rank_weights, "auto")) {
+    return(control$rank_weights)
+  }
+  union(choose_rank_weights(residuals_at(rows, estimate), rows$weights), "gehan")
+}
+
+#' The rank weights that the first split's pilot would take, for estimators that are to share them.
+#' @param cohort A cohort.
+#' @param specification A settled specification.
+#' @noRd
+pilot_rank_weights <- function(cohort, specification) {
+  splits <- draw_splits(cohort, replace(specification, "repeats", 1L))
+  means <- block_runner(splits, cohort, specification)("means", fit_means, splits)
+  solve_pilot(splits[[1L]], means[[1L]], cohort, specification)$rank_weights
+}
+
+#' Whether each correction found no root, with rank weights that may give way to others.
 #' @param results List of each correction's result or error.
 #' @param pilot A pilot.
 #' @noRd
 can_fall_back <- function(results, pilot) {
-  length(pilot$rank_weights) > 1L && any(vapply(results, inherits, NA, "plaftdml_error_no_root"))
+  length(pilot$rank_weights) > 1L & vapply(results, inherits, NA, "plaftdml_error_no_root")
 }
 
 #' @param pilot A pilot.

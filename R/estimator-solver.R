@@ -33,7 +33,13 @@ new_solution <- function(estimate, covariance, influence, rounding, several_root
 #' @param noise `NULL`, or a matrix from `noise_share()` by which to widen the influences.
 #' @noRd
 solve_equation <- function(rows, weighers, start, cohort, control, noise = NULL) {
-  if (control$rank_weights != "gehan") rows <- settle_rank_weights(rows, weighers, start, cohort, control)
+  if (control$rank_weights != "gehan") {
+    settled <- settled_estimate(rows, weighers, start, cohort, control) %||% abort("no_root",
+      "The equation with ", rank_weight_names[[control$rank_weights]], " weights has no root near Gehan's.",
+      remedy = "Use `rank_weights = \"gehan\"` in plaft_control()."
+    )
+    rows <- with_rank_weights(rows, weighers, settled)
+  }
   root <- core_solve(rows, control, start, length(cohort$rows))
   influence <- if (is.null(noise)) root$influence else root$influence %*% t(diag(nrow(noise)) + noise)
   rounding <- rounding_shift(rows, root$estimate, cohort, control)
@@ -43,27 +49,28 @@ solve_equation <- function(rows, weighers, start, cohort, control, noise = NULL)
   new_solution(root$estimate, covariance, influence, rounding, several_roots, control$rank_weights, ranks)
 }
 
-#' The rows with the rank weights that they have at the root of their own equation. The weights are made anew after
-#' each of the core's Newton steps.
+#' The estimate at which the rank weights settle, or `NULL` if they do not. They are made anew after each of the core's
+#' Newton steps.
 #' @param rows,weighers,start,cohort,control As for `solve_equation()`.
 #' @noRd
-settle_rank_weights <- function(rows, weighers, start, cohort, control) {
-  weighted_at <- function(beta) Map(function(own, weigher) c(own, weigher(own, beta)), rows, weighers)
+settled_estimate <- function(rows, weighers, start, cohort, control) {
   beta <- start
   for (step in seq_len(solver_tuning$most_steps)) {
-    moved <- core_step(weighted_at(beta), control, beta, length(cohort$rows))
+    moved <- core_step(with_rank_weights(rows, weighers, beta), control, beta, length(cohort$rows))
     size <- max(abs(moved$estimate - beta) / sqrt(diag(design_variance(cohort$design, moved$influence))))
     share <- min(1, solver_tuning$stride / size) / max(1, step - solver_tuning$full_steps)
     beta <- beta + share * (moved$estimate - beta)
     if (!isTRUE(size > solver_tuning$tolerance)) break
   }
-  if (!isTRUE(size < solver_tuning$unsettled)) {
-    abort("no_root",
-      "The equation with ", rank_weight_names[[control$rank_weights]], " weights has no root near Gehan's.",
-      remedy = "Use `rank_weights = \"gehan\"` in plaft_control()."
-    )
-  }
-  weighted_at(beta)
+  if (isTRUE(size < solver_tuning$unsettled)) beta
+}
+
+#' The rows of some blocks with their rank weights at an estimate.
+#' @param rows,weighers As for `solve_equation()`.
+#' @param beta Numeric vector.
+#' @noRd
+with_rank_weights <- function(rows, weighers, beta) {
+  Map(function(own, weigher) c(own, weigher(own, beta)), rows, weighers)
 }
 
 #' How far the estimate moves with one standard deviation of the doubt about how times were rounded. `NULL` if there is
@@ -90,16 +97,17 @@ rounding_shift <- function(rows, estimate, cohort, control) {
 #' A split's result, as a fit keeps it. Without cross-fitting there is one, with a solution and its means alone.
 #' @param solution A solution.
 #' @param out_of_fold Means.
-#' @param pilot `NULL`, or a numeric vector.
+#' @param pilot,uncorrected `NULL`, or numeric vectors: the estimate without the correction, with Gehan's weights and
+#'   with the solution's own.
 #' @param half `NULL`, or an integer vector of each subject's half-fold.
 #' @param nuisances `NULL`, or a list of each block's.
 #' @param noise,corrected `NULL` or a matrix from `noise_share()`, and whether the influences were widened by it.
 #' @param learned `NULL`, or a list of what each block's learners chose.
 #' @noRd
-new_split <- function(solution, out_of_fold, pilot = NULL, half = NULL, nuisances = NULL, noise = NULL,
-                      corrected = FALSE, learned = NULL) {
+new_split <- function(solution, out_of_fold, pilot = NULL, uncorrected = NULL, half = NULL, nuisances = NULL,
+                      noise = NULL, corrected = FALSE, learned = NULL) {
   c(solution[names(solution) != "ranks"], list(
-    out_of_fold = out_of_fold[c("ell", "m")], pilot = pilot, half = half,
+    out_of_fold = out_of_fold[c("ell", "m")], pilot = pilot, uncorrected = uncorrected, half = half,
     blocks = if (!is.null(nuisances)) Map(c, nuisances, solution$ranks), noise = noise, corrected = corrected,
     learned = learned
   ))

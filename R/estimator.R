@@ -20,9 +20,12 @@ cross_fit <- function(cohort, specification) {
   }
   results <- second_stage(splits, means, pilots)
 
-  # Log-rank weights need not give a root, and a choice that the user did not make is no reason to stop.
-  again <- mapply(can_fall_back, results, pilots)
-  if (any(again)) results[again] <- second_stage(splits[again], means[again], lapply(pilots[again], fall_back))
+  # A correction that found no root may try other rank weights, and the rest keep theirs.
+  rootless <- Map(can_fall_back, results, pilots)
+  for (k in which(vapply(rootless, any, NA))) {
+    again <- second_stage(splits[k], means[k], list(fall_back(pilots[[k]])))[[1L]]
+    results[[k]][rootless[[k]]] <- again[rootless[[k]]]
+  }
   results
 }
 

@@ -86,9 +86,21 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
   )
   if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
   specification <- new_specification(control, learners, correction, folds, repeats, settle_seed(seed))
-  fit <- raise(fit_orthogonal(cohort, specification)[[1L]])
+  fit <- with_tests(raise(fit_orthogonal(cohort, specification)[[1L]]), cohort)
   raise_warnings(fit$doubts)
   with_call(fit, asked$call, formula, data)
+}
+
+#' A fit with its tests of `timing` and of `confounding` that is left, and any warning from the second.
+#' @param fit A `plaft` fit.
+#' @param cohort Its cohort.
+#' @noRd
+with_tests <- function(fit, cohort) {
+  threads <- settle_control(fit$specification$control, cohort)$threads
+  fit$timing <- timing_test(fit, threads)
+  fit$confounding <- confounding_test(fit, cohort$covariates, cohort$large_factors, threads)
+  fit$doubts <- c(fit$doubts, confounding = confounding_warning(fit$confounding))
+  fit
 }
 
 #' For each correction a fit, or the error of its equation, all from the same nuisance fits.

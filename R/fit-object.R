@@ -2,9 +2,9 @@
 
 fit_format_version <- 3L
 
-#' A fit. Beside these fields it has its cohort's `notes`, and `with_call()` adds its `call` and `formula`. `control`,
-#' `learners`, `correction`, `folds` and `seed` say what was done, and the last four only if it was cross-fitted. Its
-#' `specification` says what was asked, and is for refits.
+#' A fit. Beside these fields it has its cohort's `notes`, and `with_tests()` and `with_call()` add theirs.
+#' `control`, `learners`, `correction`, `folds` and `seed` say what was done, and the last four only if it was
+#' cross-fitted. Its `specification` says what was asked, and is for refits.
 #' @param cohort A cohort.
 #' @param splits List of the splits' results.
 #' @param specification A specification with one correction.
@@ -81,13 +81,15 @@ from_format_1 <- function(fit) {
 }
 
 #' Format 2 has no specification. What it did keep makes one, without any smoothing, fold labels or threads that the
-#' user gave. It has the `recorded` times only on a grid, and those `entered` only with delayed entry.
+#' user gave. It has the `recorded` times only on a grid, and those `entered` only with delayed entry. Its pilot
+#' stands in for the `uncorrected` estimate, and it has none of the tests of `with_tests()`.
 #' @param fit A `plaft` fit.
 #' @noRd
 from_format_2 <- function(fit) {
   fit$format_version <- 3L
   fit$kinds <- fit$kinds %||% rep("ratio", length(fit$coefficients))
   fit$from_dot <- fit$swept
+  fit$splits <- lapply(fit$splits, function(split) c(split, list(uncorrected = split$pilot)))
   fit$subjects$recorded <- fit$subjects$recorded %||% exp(fit$subjects$y)
   fit$subjects$entered <- fit$subjects$entered %||% numeric(length(fit$subjects$y))
   done <- unclass(fit)[intersect(c("learners", "correction", "folds", "seed"), names(fit))]

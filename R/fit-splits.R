@@ -67,3 +67,8 @@ floored_share <- function(fit) {
 residual_outcome <- function(fit) {
   subtract_from(fit_outcome(fit), fit$subjects$y - subject_residuals(fit, "log_time")[, 1L])
 }
+
+#' The estimate without the correction for the learners' errors, with the fit's own rank weights. `NULL` if it has none.
+#' @param fit A `plaft` fit.
+#' @noRd
+uncorrected_estimate <- function(fit) if (!is.null(fit$pilot)) split_median(fit$splits, "uncorrected")

@@ -56,7 +56,7 @@ influence_warning <- function(fit) {
 #' @param fit A `plaft` fit.
 #' @noRd
 pilot_warning <- function(fit) {
-  moved <- abs(fit$coefficients - fit$pilot) / standard_errors(fit)
+  moved <- abs(fit$coefficients - uncorrected_estimate(fit)) / standard_errors(fit)
   if (isTRUE(any(moved > 3))) {
     paste0(
       "Correcting for the learners' errors moved the estimate by ", signif(max(moved), 2), " standard errors, so they ",

@@ -26,9 +26,7 @@
 #' @param censoring_floor `NULL` or a number in (0, 1]: the least value of G, unless [plaft_control()] gives one.
 #'   `NULL` is 0.2 for Leurgans, which leans on S beyond the floor, and 0.01 for IPCW and KSvR, which cannot.
 #' @param pairs,rank_weights,resolution Two strings, and `NULL` or a number: the set's own values of these settings of
-#'   [plaft_control()]. `"auto"` takes log-rank weights where the residuals look like a Weibull model's, as is
-#'   presumed if events are rare; early-event weights where they are skewed to the right; and otherwise Gehan's. The
-#'   paper's set takes all pairs, Gehan's weights and exact times.
+#'   [plaft_control()]. The paper's set takes all pairs, Gehan's weights and exact times.
 #' @param ... Not used. A misspelt name is an error.
 #' @return A list of class `plaft_learners`.
 #' @examples
@@ -44,7 +42,7 @@ plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), ev
                            censoring = plaft_cox(), riesz = plaft_glmnet(penalty = 0.02), offset = TRUE,
                            riesz_on = c("predictions", "covariates"), pseudo_from = c("block", "triangle"),
                            censoring_floor = NULL, ..., slope = plaft_terms(), pairs = c("similar", "all"),
-                           rank_weights = c("auto", "gehan", "prentice", "logrank", "early"), resolution = NULL) {
+                           rank_weights = c("gehan", "auto", "prentice", "logrank", "early"), resolution = NULL) {
   check_no_dots(...)
   learners <- list(exposure = exposure, outcome = outcome, event = event, censoring = censoring, riesz = riesz)
   if (check_flag(offset)) learners$slope <- slope
@@ -59,14 +57,14 @@ plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), ev
     }
   }
   # A program may pass on the default as an earlier release spelt it.
-  if (identical(rank_weights, c("auto", "gehan", "prentice", "logrank"))) rank_weights <- "auto"
+  if (identical(utils::head(rank_weights, 4L), c("auto", "gehan", "prentice", "logrank"))) rank_weights <- "auto"
   recipe <- list(
     offset = check_flag(offset),
     riesz_on = check_choice(riesz_on, c("predictions", "covariates")),
     pseudo_from = check_choice(pseudo_from, c("block", "triangle")),
     censoring_floor = if (!is.null(censoring_floor)) check_positive(censoring_floor, most = 1),
     pairs = check_choice(pairs, c("similar", "all")),
-    rank_weights = check_choice(rank_weights, c("auto", names(rank_weight_names))),
+    rank_weights = check_choice(rank_weights, rank_weight_choices),
     resolution = check_resolution(resolution)
   )
   structure(c(learners, recipe), class = "plaft_learners")

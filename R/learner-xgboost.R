@@ -85,10 +85,13 @@ check_xgboost_effect <- function(params) {
 #' @noRd
 xgboost_threads <- function(train) if (nrow(train$x) < 5000L || parallelly::isForkedChild()) 1L else train$threads
 
-#' @param x Numeric matrix. Its names are dropped, as xgboost refuses some characters in them.
+#' @param x Numeric matrix or `dgCMatrix`. Its names are dropped, as xgboost refuses some characters in them.
 #' @param train List, a learner's training data.
 #' @noRd
-xgboost_matrix <- function(x, train) xgboost::xgb.DMatrix(unname(x), nthread = xgboost_threads(train))
+xgboost_matrix <- function(x, train) {
+  dimnames(x) <- list(NULL, NULL)
+  xgboost::xgb.DMatrix(x, nthread = xgboost_threads(train))
+}
 
 #' The loss that suits a learner's response, from `new_loss()`.
 #' @param train List, a learner's training data.

@@ -20,7 +20,7 @@ print.summary.plaft <- function(x, digits = 3, ...) {
   )
   stats::printCoefmat(x$coefficients, digits = digits, signif.stars = FALSE)
   if (!is.null(x$fit$pilot)) {
-    pilot <- toString(figures(x$fit$pilot, digits))
+    pilot <- toString(figures(uncorrected_estimate(x$fit), digits))
     say(paste("Pilot, the estimate before the correction for the learners' errors:", pilot))
   }
   cat("", fit_lines(x$fit, digits), correction_lines(x$fit), learned_lines(x$fit), sep = "\n")
@@ -81,6 +81,7 @@ fit_lines <- function(fit, digits) {
       )
       paste0("Median of ", length(fit$splits), " splits, whose time ratios run from ", paste(ranges, collapse = "; "))
     },
+    timing_line(fit, digits),
     if (length(fit$doubts) > 0L) paste("In doubt:", fit$doubts)
   )
   strwrap(lines, width = getOption("width"), exdent = 2L)
@@ -152,5 +153,23 @@ grid_line <- function(grid) {
     "Times lie on a grid of width ", signif(grid$width, 3L), if (grid$detected) " (detected)", ", rounded ",
     paste(likely, collapse = " or "), ", and are spread over its cells",
     if (grid$doubt > 0) ". The interval allows for either; `rounding` in plaft_control() can say which"
+  )
+}
+
+#' What `print()` says if early and late events clearly give different time ratios.
+#' @param fit A `plaft` fit.
+#' @param digits Whole number.
+#' @noRd
+timing_line <- function(fit, digits) {
+  if (!isTRUE(fit$timing$test[["p.value"]] < timing_tuning$clear)) {
+    return(NULL)
+  }
+  shown <- fit$kinds != "basis"
+  ratios <- lapply(fit$timing$estimates[shown, c("early", "late")], function(values) figures(exp(values), digits))
+  terms <- if (length(shown) > 1L) paste(" for", fit$contrasts[shown]) else ""
+  both <- paste0(ratios$early, " from early events and ", ratios$late, " from late ones", terms, collapse = "; ")
+  paste0(
+    "Early and late events disagree (", p_text(fit$timing$test[["p.value"]]), "), so the estimate is an average",
+    if (any(shown)) paste(". The time ratio is about", both)
   )
 }

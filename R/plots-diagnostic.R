@@ -103,7 +103,7 @@ plot_splits <- function(fit, level) {
   table <- do.call(rbind, Map(function(split, number) {
     cbind(
       interval_table(split$estimate, sqrt(diag(split$covariance)), fit$df, level), label = paste("Split", number),
-      panel = unname(fit$contrasts), pilot = split$pilot %||% NA_real_
+      panel = unname(fit$contrasts), pilot = split$uncorrected %||% NA_real_
     )[fit$kinds != "basis", ]
   }, fit$splits, seq_along(fit$splits)))
   forest_plot(table[order(match(table$panel, table$panel)), ], level) +

@@ -4,7 +4,7 @@
 study_format_version <- 2L
 
 # Raised whenever a change to the default learners or equation changes their results. Format 1 is revision 1.
-estimator_revision <- 5L
+estimator_revision <- 6L
 
 #' What must be the same for two runs to be one study.
 #' @param study List of the arguments of `plaft_study()`.
@@ -81,6 +81,11 @@ differing_settings <- function(stored, settings) {
     }
     stored$equation <- settings$equation
     stored$equation$control[] <- list(NULL)
+  }
+  # Up to revision 5 the default was "auto", so the call that made such a checkpoint now asks for Gehan's weights.
+  was_default <- identical(stored$equation$learners$rank_weights, "auto") && isTRUE(stored$revision <= 5L)
+  if (was_default && identical(settings$equation$learners$rank_weights, "gehan")) {
+    stored$equation$learners$rank_weights <- "gehan"
   }
   shared <- seq_len(min(length(stored$designs), length(settings$designs)))
   stored$designs <- stored$designs[shared]

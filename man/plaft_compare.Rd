@@ -86,9 +86,12 @@ The estimators of the paper's application, from the most assumptions to the fewe
 }
 }
 \details{
-All see the same rows and the same covariates, filled in as \code{\link[=plaft_dml]{plaft_dml()}} fills them. An estimator that fails, or
-whose package is missing, keeps its row with \code{NA} and the reason, and draws a warning. The two from aftgee take
-minutes on thousands of rows. They and IPCW cannot allow for delayed entry, and are then left out unless named.
+All see the same rows and the same covariates, filled in as \code{\link[=plaft_dml]{plaft_dml()}} fills them. The unadjusted, plug-in and
+orthogonal rows share one choice of rank weights, so that what differs between them is the adjustment.
+
+An estimator that fails, or whose package is missing, keeps its row with \code{NA} and the reason, and draws a warning.
+The two from aftgee take minutes on thousands of rows. They and IPCW cannot allow for delayed entry, and are then
+left out unless named.
 }
 \examples{
 comparison <- plaft_compare(Surv(time, status) ~ sex | age + ph.ecog, survival::lung,

@@ -55,9 +55,12 @@ slowly.}
 are like its own, which guards against errors whose law varies with the covariates. \code{"all"} is the paper's
 equation.}
 
-\item{rank_weights}{\code{NULL} or a string: \code{"gehan"}, \code{"prentice"}, \code{"logrank"} or \code{"early"}. They differ in precision,
-as the tests of the first three names do. Log-rank weights are best when hazards are proportional too, and
-Prentice's lie between. Early-event weights suit a hazard that peaks early and then falls, as when many are cured.}
+\item{rank_weights}{\code{NULL} or a string: \code{"gehan"}, which is the paper's choice and the default, \code{"prentice"},
+\code{"logrank"}, \code{"early"} or \code{"auto"}. If the exposure stretches all times alike, they differ only in precision.
+Log-rank weights are best when hazards are proportional too, and Prentice's lie between. Early-event weights suit a
+hazard that peaks early and then falls, as when many are cured. \code{"auto"} takes log-rank or early-event weights
+where the residuals have such a shape, and otherwise Gehan's. A real effect often differs between early and late
+events, and each choice then estimates its own average of the two.}
 
 \item{resolution}{\code{NULL} or a number: the width of the grid on which times were recorded, in their unit, such as 7
 for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the

@@ -16,13 +16,14 @@ If it is not found, the diagnosis goes without \code{covariates} and \code{balan
 }
 \value{
 A list of class \code{plaft_diagnosis} with the data frames \code{covariates}, \code{balance}, \code{exposure}, \code{curves},
-\code{nuisance}, \code{pilot} and \code{influential}; \code{timing}, a list with the \code{test} and \code{estimates} of early events; the number
-\code{floored}; and the fit's \code{doubts}. It has \code{print()} and \link[=plot.plaft]{plot()} methods. \code{tidy()} gives the \code{balance},
-or the data frame named by its argument \code{which}.
+\code{nuisance}, \code{pilot} and \code{influential}; \code{timing}, a list with the \code{test} and the \code{estimates} from early, late and
+all events; \code{confounding}, a list with the \code{test} and the \code{covariates} behind it; the number \code{floored}; and the
+fit's \code{doubts}. It has \code{print()} and \link[=plot.plaft]{plot()} methods. \code{tidy()} gives the \code{balance}, or the data frame
+named by its argument \code{which}.
 }
 \description{
-Checks a fit from the predictions that it holds for subjects whom the learners did not see. Nothing is refitted. With
-\code{repeats}, the learners' scores and the test of early events are those of the first split.
+Checks a fit from the predictions that it holds for subjects whom the learners did not see. They are not refitted.
+With \code{repeats}, the learners' scores and the test of early events are those of the first split.
 }
 \section{What to look for}{
 
@@ -33,10 +34,15 @@ predictions, with curves and products, so covariates that are near copies each g
 \item \strong{Balance.} How far each covariate goes with the exposure, before and after adjustment. For groups it is the
 standardised mean difference from the rest, afterwards under overlap weights. For a number it is the correlation.
 Under 0.1 is good. A covariate that stays unbalanced is a concern only if it predicts the outcome.
+\item \strong{Confounding that is left.} Trees look for a pattern in the exposure that its learner missed, and the test asks
+whether that pattern goes with survival too. A small p-value says that the estimate may be biased, and the
+covariates behind it are named. The fit warns below 0.002. A large p-value does not show that there is no bias,
+and the test knows nothing of covariates that were not measured.
 \item \strong{Exposure variation.} The estimate rests on the share \code{left} after adjustment. For a binary exposure, \code{extreme}
 is the share of subjects whose predicted chance of exposure is under 2.5\% or over 97.5\%.
 \item \strong{Early and late events.} Events are early if they came sooner, for the subject's exposure and covariates, than
-the median event. A small p-value says that they give another time ratio than the later ones.
+the median event. A small p-value says that they give another time ratio than the later ones. Below 0.01,
+\code{print()} of the fit gives both.
 \item \strong{Residual curves.} If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
 \item \strong{The learners.} \code{skill} is the share of a constant prediction's error that a learner removes on held-out rows.

@@ -18,7 +18,7 @@ plaft_learners(
   ...,
   slope = plaft_terms(),
   pairs = c("similar", "all"),
-  rank_weights = c("auto", "gehan", "prentice", "logrank", "early"),
+  rank_weights = c("gehan", "auto", "prentice", "logrank", "early"),
   resolution = NULL
 )
 
@@ -54,9 +54,7 @@ from each row's out-of-fold prediction in its \code{"triangle"}.}
 \item{...}{Not used. A misspelt name is an error.}
 
 \item{pairs, rank_weights, resolution}{Two strings, and \code{NULL} or a number: the set's own values of these settings of
-\code{\link[=plaft_control]{plaft_control()}}. \code{"auto"} takes log-rank weights where the residuals look like a Weibull model's, as is
-presumed if events are rare; early-event weights where they are skewed to the right; and otherwise Gehan's. The
-paper's set takes all pairs, Gehan's weights and exact times.}
+\code{\link[=plaft_control]{plaft_control()}}. The paper's set takes all pairs, Gehan's weights and exact times.}
 }
 \value{
 A list of class \code{plaft_learners}.

@@ -92,3 +92,39 @@ test_that("with no censoring, least squares is lm()'s", {
   table <- expect_silent(plaft_compare(Surv(time, status) ~ x | b, complete, estimators = "least_squares", seed = 1))
   expect_equal(table$estimate, coef(lm(log(time) ~ x + b, data))[["x"]])
 })
+
+test_that("the rank rows share one choice of weights, whichever rows are asked for", {
+  weibull <- transform(small_cohort(500), status = 1)
+  weibull$time <- with(weibull, exp(0.3 * x + 0.5 * a) * withr::with_seed(1, rweibull(500, 1)))
+  compare <- function(kind, estimators = c("unadjusted", "plug_in", "leurgans"), ...) {
+    learners <- plaft_learners(rank_weights = kind, ...)
+    plaft_compare(usual, weibull, learners = learners, folds = 2, seed = 1, estimators = estimators)$estimate
+  }
+  logrank <- plaft_control(rank_weights = "logrank")
+  chosen <- compare("auto")
+  expect_identical(chosen, compare("logrank"))
+  expect_equal(chosen[1], coef(plaft_rank(Surv(time, status) ~ x, weibull, control = logrank))[[1]])
+  expect_identical(chosen[3], coef(quick_fit(weibull, control = logrank))[[1]])
+  expect_identical(compare("auto", "unadjusted"), chosen[1])
+  expect_gt(min(abs(chosen - compare("gehan"))), 1e-4)
+  broken <- plaft_learner("broken", "event", function(train) stop("no"))
+  expect_warning(partial <- compare("auto", event = broken), "Leurgans.*broken")
+  expect_identical(partial, replace(chosen, 3, NA))
+})
+
+test_that("a correction that finds no root does not change another's weights", {
+  weibull <- small_cohort(500)
+  death <- with(weibull, exp(0.3 * x + 0.5 * a) * withr::with_seed(1, rweibull(500, 1)))
+  weibull <- transform(weibull, time = pmin(death, 8 * b + 1), status = death < 8 * b + 1)
+  # This curve is always at its floor, which is twenty times lower for IPCW than for Leurgans.
+  wrong <- plaft_learner("wrong", "censoring", function(train) function(new) plaft_curves(-20, 1e-4))
+  constant <- plaft_learner("constant", "riesz", function(train) function(new) rep(0.2, nrow(new$x)))
+  learners <- plaft_learners(censoring = wrong, riesz = constant, rank_weights = "auto")
+  compare <- function(estimators) {
+    suppressWarnings(plaft_compare(usual, weibull, learners = learners, folds = 2, seed = 1, estimators = estimators))
+  }
+  both <- compare(c("ipcw", "leurgans"))
+  expect_match(both$note[1], "no root")
+  expect_identical(both$estimate[2], compare("leurgans")$estimate)
+  expect_false(grepl("no root", both$note[2]))
+})

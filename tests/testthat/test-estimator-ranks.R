@@ -80,9 +80,11 @@ test_that("log-rank weights are chosen for Weibull errors, early ones for the op
   for (error in list(rexp(1000) - 1, cured)) expect_identical(choice(error), "early")
 })
 
-test_that("the default takes early-event weights for colon's recurrences, says so, and keeps them in subgroups", {
+test_that("\"auto\" takes early-event weights for colon's recurrences, says so, and keeps them in subgroups", {
   colon <- survival::colon[survival::colon$etype == 1, ]
   fit <- plaft_dml(Surv(time, status) ~ obstruct | age + sex + node4 + extent, colon, seed = 1)
+  expect_output(print(fit), "with Gehan weights")
+  fit <- update(fit, control = ranked("auto"))
   expect_output(print(fit), "with early-event weights")
   expect_identical(coef(update(fit, control = ranked("early"))), coef(fit))
   expect_lt(standard_error(fit), standard_error(update(fit, control = ranked("gehan"))))
@@ -91,6 +93,7 @@ test_that("the default takes early-event weights for colon's recurrences, says s
 
 test_that("a learner set takes its choices as each release listed them", {
   expect_identical(plaft_learners(rank_weights = c("auto", "gehan", "prentice", "logrank"))$rank_weights, "auto")
+  expect_identical(plaft_learners(rank_weights = c("auto", names(rank_weight_names)))$rank_weights, "auto")
   expect_identical(plaft_learners(rank_weights = "early")$rank_weights, "early")
 })
 
@@ -109,13 +112,42 @@ test_that("with rare events log-rank weights are chosen, unless most are cured o
 test_that("chosen log-rank weights that have no root give way to Gehan's, and named ones do not", {
   withr::local_seed(1)
   data <- transform(small_cohort(500), time = exp(0.3 * x + 0.5 * a) * rweibull(500, 1), status = 1)
-  chosen <- quick_fit(data)
+  chosen <- quick_fit(data, control = ranked("auto"))
+  alone <- function(kind) plaft_rank(Surv(time, status) ~ x, data, ell = a / 2, control = ranked(kind))
+  expect_identical(coef(alone("auto")), coef(alone("logrank")))
   expect_identical(rank_weights_of(chosen), "logrank")
   # No search can meet this standard.
   tuning <- solver_tuning
   utils::assignInNamespace("solver_tuning", replace(tuning, "unsettled", 0), "plaftdml")
   withr::defer(utils::assignInNamespace("solver_tuning", tuning, "plaftdml"))
-  expect_identical(coef(quick_fit(data)), coef(quick_fit(data, control = ranked("gehan"))))
+  expect_identical(coef(quick_fit(data, control = ranked("auto"))), coef(quick_fit(data)))
+  expect_same_answer(alone("auto"), alone("gehan"))
   expect_refusal(quick_fit(data, control = ranked("logrank")), "no_root", "gehan")
   expect_message(plaft_subgroups(chosen, ~group), "take Gehan's", class = "plaftdml_message_subgroup")
+})
+
+test_that("when early and late events disagree, print() gives both ratios and no warning blames the learners", {
+  withr::local_seed(1)
+  data <- data.frame(a = rnorm(12000), x = rbinom(12000, 1, 0.5), status = 1)
+  # The exposed have their early events later, and their late events sooner.
+  error <- log(rexp(12000))
+  data$time <- exp(data$a + error * (1 - data$x / 2))
+  fit <- function(kind) quick_fit(data, Surv(time, status) ~ x | a, control = ranked(kind))
+  expect_silent(logrank <- fit("logrank"))
+  expect_gt(abs(coef(logrank) - logrank$pilot), 3 * standard_error(logrank))
+  expect_lt(abs(plaft_diagnose(logrank)$pilot$shift), 1)
+  gehan <- fit("gehan")
+  printed <- paste(trimws(capture.output(gehan)), collapse = " ")
+  ratios <- regmatches(printed, regexec("disagree.*about ([0-9.]+) from early events and ([0-9.]+) from late", printed))
+  # The unsmoothed rank equations with the true means.
+  residual <- function(beta) log(data$time) - data$a - beta * (data$x - 0.5)
+  overall <- residual(coef(gehan))
+  equation <- function(beta, sign) {
+    order <- order(-residual(beta))
+    weight <- plogis(sign * (residual(beta)[order] - median(overall)) / (IQR(overall) / 4))
+    sum(weight * (seq_along(order) * data$x[order] - cumsum(data$x[order])))
+  }
+  roots <- vapply(c(-1, 1), function(sign) uniroot(equation, c(-1, 1), sign = sign)$root, 1)
+  expect_near(log(as.numeric(ratios[[1]][2:3])), roots, 0.02)
+  expect_false(any(grepl("disagree", capture.output(quick_fit(small_cohort(600))))))
 })

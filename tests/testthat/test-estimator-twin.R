@@ -5,7 +5,7 @@ expect_twin <- function(data, kind = NULL, grid = FALSE, within = 1e-6) {
   fit_with <- function(learners) {
     plaft_dml(Surv(entry, time, status) ~ x | a + b, data,
       weights = w, cluster = cluster, folds = data$half, seed = 1, learners = learners,
-      control = plaft_control(rank_weights = kind)
+      control = plaft_control(rank_weights = kind %||% "auto")
     )
   }
   record <- new.env()
@@ -28,7 +28,7 @@ expect_twin <- function(data, kind = NULL, grid = FALSE, within = 1e-6) {
 
 sampled <- function(data) transform(data, w = 1 + b, cluster = rep_len(1:100, nrow(data)))
 
-test_that("the default agrees with its twin, with sampling weights and clusters, and chooses its rank weights alike", {
+test_that("the default agrees with its twin, with sampling weights and clusters, and can choose its weights alike", {
   data <- small_cohort(300)
   expect_identical(expect_twin(data)$kind, "gehan")
   skip_on_cran()

@@ -96,7 +96,7 @@ test_that("a seed fixes the fit and leaves the generator alone", {
   # Freeing an xgboost object starts R's generator, whenever the garbage is collected. So none may be left or made here.
   gc()
   suppressWarnings(rm(".Random.seed", envir = globalenv()))
-  linear_fit_of(data)
+  quick_fit(data, Surv(time, status) ~ x)
   expect_false(exists(".Random.seed", globalenv()))
 
   unseeded <- function() coef(plaft_dml(usual, data, learners = least_squares_learners(), folds = 2))

@@ -5,6 +5,10 @@ rerun_shipped <- function(name, design) {
   shipped <- readRDS(system.file("studies", paste0(name, ".rds"), package = "plaftdml"))
   arguments <- definitions$studies[[name]]()
   arguments[c("designs", "replications", "seed")] <- list(arguments$designs[design], 1, shipped$settings$seed)
+  # The default's studies were made when it chose its rank weights from the data.
+  if (!is.null(shipped$settings$learners)) {
+    arguments$learners <- plaft_learners(rank_weights = shipped$settings$equation$learners$rank_weights)
+  }
   rerun <- do.call(plaft_study, arguments)
 
   both <- merge(rerun$results, shipped$results, c("design", "replication", "seed", "method"))
