@@ -18,6 +18,8 @@ cd "$scratch"
 # The checks that ask CRAN itself stop everything where it cannot be reached.
 Rscript -e 'quit(status = nrow(suppressWarnings(available.packages())) == 0L)' 2>/dev/null ||
   export _R_CHECK_CRAN_INCOMING_REMOTE_=false
+# conda-forge lacks future.batchtools, whose one test runs on Debian.
+export _R_CHECK_FORCE_SUGGESTS_=false
 # The manual's usual typewriter font comes in a very large package.
 env -u CARGO_TARGET_DIR -u NOT_CRAN R_RD4PDF=times,hyper R CMD check --as-cran "$tarball" || {
   tail -n 40 plaftdml.Rcheck/00install.out plaftdml.Rcheck/tests/*.fail
