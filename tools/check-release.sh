@@ -20,6 +20,8 @@ Rscript -e 'quit(status = nrow(suppressWarnings(available.packages())) == 0L)' 2
   export _R_CHECK_CRAN_INCOMING_REMOTE_=false
 # conda-forge lacks future.batchtools, whose one test runs on Debian.
 export _R_CHECK_FORCE_SUGGESTS_=false
+# This flag is in the settings of conda-forge's R, and not in ours.
+export _R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona
 # The manual's usual typewriter font comes in a very large package.
 env -u CARGO_TARGET_DIR -u NOT_CRAN R_RD4PDF=times,hyper R CMD check --as-cran "$tarball" || {
   tail -n 40 plaftdml.Rcheck/00install.out plaftdml.Rcheck/tests/*.fail
