@@ -37,9 +37,13 @@ complete_control <- function(control, cohort, learners = NULL) {
 settle_control <- function(control, cohort) {
   control <- complete_control(control, cohort)
   control$smoothing <- smoothing_matrix(control$smoothing, cohort)
-  control$threads <- control$threads %||% unname(parallelly::availableCores())
+  control$threads <- thread_count(control)
   control
 }
+
+#' @param control A `plaft_control`, or a list of its settings.
+#' @noRd
+thread_count <- function(control) control$threads %||% unname(parallelly::availableCores())
 
 #' Gamma, as a matrix.
 #' @param smoothing `NULL`, or the numeric vector or matrix that the user gave.

@@ -75,7 +75,7 @@ find_pattern <- function(train, y) {
     data <- xgboost_data(own, seq_along(y), y)
     booster <- train_booster(data, own, tuning$trees, tuning$rounds)
     carried <- function(score) {
-      chunks <- split(seq_along(y), as.integer((seq_along(y) - 1L) %/% ceiling(tuning$values / length(columns))))
+      chunks <- chunks_of(length(y), ceiling(tuning$values / length(columns)))
       totals <- Reduce(`+`, lapply(chunks, function(rows) {
         some <- if (length(chunks) > 1L) xgboost_matrix(take_rows(own$x, rows), own) else data
         parts <- stats::predict(booster, some, predcontrib = TRUE, approxcontrib = TRUE)
@@ -100,9 +100,7 @@ find_pattern <- function(train, y) {
 #' @param weights Numeric vector.
 #' @noRd
 martingale_residuals <- function(outcome, weights) {
-  curve <- product_limit(outcome$y, outcome$status, weights, entry = entry_times(outcome))
-  hazard <- function(time) c(0, curve$hazard)[findInterval(time, curve$time) + 1L]
-  expected <- hazard(outcome$y) - hazard(entry_times(outcome))
+  expected <- expected_events(outcome$y, outcome$status, weights, entry_times(outcome))
   list(residual = outcome$status - expected, expected = expected)
 }
 

@@ -96,7 +96,7 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
 #' @param cohort Its cohort.
 #' @noRd
 with_tests <- function(fit, cohort) {
-  threads <- settle_control(fit$specification$control, cohort)$threads
+  threads <- thread_count(fit$specification$control)
   fit$timing <- timing_test(fit, threads)
   fit$confounding <- confounding_test(fit, cohort$covariates, cohort$large_factors, threads)
   fit$doubts <- c(fit$doubts, confounding = confounding_warning(fit$confounding))

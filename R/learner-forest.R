@@ -71,7 +71,7 @@ fit_forest <- function(train, trees, arguments) {
   formula <- if (regression) y ~ . else Surv(y, status) ~ .
   grow <- function(...) randomForestSRC::rfsrc(formula, data, ...)
   # rfsrc() cannot be interrupted, so the forest is grown in groves of about a second each.
-  sizes <- lengths(split(seq_len(trees), (seq_len(trees) - 1L) %/% ceiling(1e5 / nrow(data))), use.names = FALSE)
+  sizes <- lengths(chunks_of(trees, ceiling(1e5 / nrow(data))))
   groves <- lapply(sizes, function(size) on_one_thread(do.call(grow, c(list(ntree = size), arguments)))$forest)
   average <- function(x, part) {
     total <- 0

@@ -55,8 +55,8 @@ corrected_residuals.right_censored <- function(outcome, corrections, context) {
   features <- curve_features(context)
   keep <- if (context$block$triangle) curve_keeper(outcome, predictors$censoring, context)
   subjects <- context$block$held_out
-  chunks <- lapply(seq.int(1L, length(subjects), by = right_tuning$chunk), function(first) {
-    rows <- subjects[first:min(first + right_tuning$chunk - 1L, length(subjects))]
+  chunks <- lapply(chunks_of(length(subjects), right_tuning$chunk), function(positions) {
+    rows <- subjects[positions]
     new <- features(rows)
     curves <- lapply(predictors, function(predict) predict(new))
     scored <- c(take_outcome(outcome, rows), list(ell = context$means$ell[rows]))

@@ -58,9 +58,7 @@ select_cox <- function(rows, most) {
   model <- list(chosen = integer())
   risk <- rep(1, length(rows$time))
   while (length(model$chosen) < min(most, sum(rows$status) %/% cox_events_per_term)) {
-    baseline <- product_limit(rows$time, rows$status, rows$weights, risk = risk, entry = rows$entry)
-    hazard <- function(time) c(0, baseline$hazard)[findInterval(time, baseline$time) + 1L]
-    expected <- risk * (hazard(rows$time) - hazard(rows$entry %||% -Inf))
+    expected <- expected_events(rows$time, rows$status, rows$weights, rows$entry, risk)
     statistic <- core_score_statistics(rows$x, rows$weights * (rows$status - expected), rows$threads)
     statistic[model$chosen] <- 0
     if (max(statistic) < 2 * log(ncol(rows$x)) + cox_extra_cost) break

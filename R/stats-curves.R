@@ -72,6 +72,16 @@ product_limit <- function(y, status, weights, of_censoring = FALSE, risk = NULL,
   list(time = time, survival = exp(-hazard), hazard = hazard)
 }
 
+#' The number of events expected of each row under Breslow's hazard. Its martingale residual is its status less this.
+#' @param y,status,weights,entry Numeric vectors. The last may be `NULL`.
+#' @param risk Numeric vector of relative hazards, or one for all.
+#' @noRd
+expected_events <- function(y, status, weights, entry = NULL, risk = 1) {
+  baseline <- product_limit(y, status, weights, risk = risk, entry = entry)
+  hazard <- function(time) c(0, baseline$hazard)[findInterval(time, baseline$time) + 1L]
+  risk * (hazard(y) - hazard(entry %||% -Inf))
+}
+
 #' The sum of each value and those after it.
 #' @param values Numeric vector.
 #' @noRd

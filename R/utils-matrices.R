@@ -34,6 +34,13 @@ standard_columns <- function(x) {
   list(values = standardise(x, centre, spread), centre = centre, spread = spread)
 }
 
+#' The positions from 1 to `count`, as a list of runs of at most `size`.
+#' @param count,size Whole numbers.
+#' @noRd
+chunks_of <- function(count, size) {
+  lapply(seq.int(1L, count, by = size), function(first) first:min(first + size - 1L, count))
+}
+
 #' Applies a row-wise function to some rows at a time, which keeps its temporaries small and lets an interrupt in.
 #' @param x Numeric matrix.
 #' @param columns Integer vector of the columns that it needs.
@@ -41,8 +48,7 @@ standard_columns <- function(x) {
 #' @param size Number of rows at a time.
 #' @noRd
 in_chunks <- function(x, columns, transform, size) {
-  chunk <- function(start) transform(x[start:min(start + size - 1L, nrow(x)), columns, drop = FALSE])
-  do.call(rbind, lapply(seq(1L, nrow(x), by = size), chunk))
+  do.call(rbind, lapply(chunks_of(nrow(x), size), function(rows) transform(x[rows, columns, drop = FALSE])))
 }
 
 #' A sum that depends on the order of its terms.
