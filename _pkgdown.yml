@@ -14,8 +14,10 @@ reference:
 - title: Choose or write learners
   contents:
   - plaft_learners
-  - plaft_boost
+  - plaft_stack
   - plaft_terms
+  - plaft_smooths
+  - plaft_boost
   - plaft_xgboost
   - plaft_glmnet
   - plaft_forest

@@ -35,6 +35,8 @@
 #'   learner set is the paper's, `NULL` detects a grid that is coarse enough to matter, and `print()` says so.
 #' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`. With
 #'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
+#' @param spread `NULL` or logical: whether [plaft_dml()] learns how the error's spread varies with the covariates, and
+#'   compares residuals on its scale. `NULL` does so with similar pairs, and not with all pairs.
 #' @details For `pairs`, `rank_weights` and `resolution`, `NULL` takes the learner set's own: see [plaft_learners()].
 #' @return A list of class `plaft_control`.
 #' @examples
@@ -44,7 +46,8 @@
 #' @export
 plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, threads = NULL, ...,
                           variance = c("auto", "hoeffding", "corrected"), riesz_rows = 20000, memory = NULL,
-                          simd = TRUE, pairs = NULL, rank_weights = NULL, resolution = NULL, rounding = NULL) {
+                          simd = TRUE, pairs = NULL, rank_weights = NULL, resolution = NULL, rounding = NULL,
+                          spread = NULL) {
   check_no_dots(...)
   if (!is.null(smoothing)) {
     finite <- is.numeric(smoothing) && length(smoothing) > 0L && all(is.finite(smoothing))
@@ -64,7 +67,8 @@ plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, 
       pairs = if (!is.null(pairs)) check_choice(pairs, c("similar", "all")),
       rank_weights = if (!is.null(rank_weights)) check_choice(rank_weights, rank_weight_choices),
       resolution = check_resolution(resolution),
-      rounding = if (!is.null(rounding)) check_choice(rounding, names(rounding_reach))
+      rounding = if (!is.null(rounding)) check_choice(rounding, names(rounding_reach)),
+      spread = if (!is.null(spread)) check_flag(spread)
     ),
     class = "plaft_control"
   )

@@ -20,7 +20,7 @@ centre_modified <- function(values, cohort) {
 #' @noRd
 exposure_effect <- function(context) drop((context$cohort$exposure - context$means$m) %*% context$pilot$estimate)
 
-#' A function of some subjects, which gives the `x` and `location` that the learners of curves see.
+#' A function of some subjects, which gives the `x`, `location` and any `spread` that the learners of curves see.
 #' @param context A block's context.
 #' @param exposure Numeric matrix: the exposures that `x` holds.
 #' @noRd
@@ -28,7 +28,10 @@ curve_features <- function(context, exposure = context$cohort$exposure) {
   cohort <- context$cohort
   location <- context$means$ell + exposure_effect(context)
   exposure <- `colnames<-`(centre_modified(exposure, cohort), colnames(cohort$exposure))
-  function(rows) list(x = bind_rows_of(exposure, cohort$covariates, rows), location = location[rows])
+  function(rows) {
+    x <- bind_rows_of(exposure, cohort$covariates, rows)
+    list(x = x, location = location[rows], spread = context$means$spread[rows])
+  }
 }
 
 #' The predicting function of each role's learner.
@@ -40,7 +43,7 @@ learn_curves <- function(outcomes, context) {
   known <- curve_features(context)(train)
   task <- new_task(context$cohort, train, known$x, context$block$label, context$control$threads)
   Map(function(outcome, role) {
-    train_learner(context$learners, role, c(task, known["location"], lapply(outcome, `[`, train)))
+    train_learner(context$learners, role, c(task, known[c("location", "spread")], lapply(outcome, `[`, train)))
   }, outcomes, names(outcomes))
 }
 
@@ -72,7 +75,8 @@ riesz_features <- function(context, train) {
   distinct <- min(diff(knots)) > 1e-3 * (knots[4L] - knots[1L])
   x <- cbind(
     if (distinct) orthonormal_spline(ell[rows], knots) else ell[rows],
-    take_rows(centre_modified(context$means$m, cohort), rows), take_rows(cohort$exposure_parts$multiplier, rows)
+    take_rows(centre_modified(context$means$m, cohort), rows), take_rows(cohort$exposure_parts$multiplier, rows),
+    context$means$spread[rows]
   )
   colnames(x) <- paste0("feature", seq_len(ncol(x)))
   x

@@ -16,13 +16,29 @@ new_task <- function(cohort, train, x, label, threads, factors = NULL) {
   )
 }
 
-#' Trains the learner of a role. Returns its predicting function, wrapped so that a fault names its source.
+#' Trains the learner of a role, and returns its predicting function.
 #' @param learners A `plaft_learners`.
 #' @param role String.
 #' @param task List, the training data.
 #' @noRd
 train_learner <- function(learners, role, task) {
-  learner <- learners[[role]]
+  call_learner(learners[[role]], with_fitted_to(c(served(task, learners[[role]]), role = role)))
+}
+
+#' Training data whose `working` says which data it belongs to, so that a change to them shows.
+#' @param task List, the training data.
+#' @noRd
+with_fitted_to <- function(task) {
+  if (!is.null(task$working)) attr(task$working, "fitted_to") <- task[c("x", "y", "weights")]
+  task
+}
+
+#' A learner's predicting function, wrapped so that a fault names its source.
+#' @param learner A `plaft_learner`.
+#' @param task List, the training data with their `role`.
+#' @noRd
+call_learner <- function(learner, task) {
+  role <- task$role
   curves <- role %in% c("event", "censoring")
   if (curves && !any(task$status == 1)) {
     return(function(new) plaft_curves(max(task$y), 1))
@@ -35,14 +51,18 @@ train_learner <- function(learners, role, task) {
       remedy = paste0("Correct it, or choose another with plaft_learners(", role, " = ). See ?plaft_learner.")
     )
   }
-  guarded <- function(code) catching(code, function(error) blame("failed (", trimws(conditionMessage(error)), ")"))
-  task <- c(served(task, learner), role = role)
-  if (!is.null(task$working)) attr(task$working, "fitted_to") <- task[c("x", "y", "weights")]
+  # A stack's learner has been named already.
+  guarded <- function(code) {
+    catching(code, function(error) {
+      if (inherits(error, "plaftdml_error_learner")) stop(error)
+      blame("failed (", trimws(conditionMessage(error)), ")")
+    })
+  }
   predict <- guarded(learner$fit(task))
   if (!is.function(predict)) blame("returned ", describe(predict), " and not a function")
   check <- if (curves) check_predicted_curves else check_predicted_means
   checked <- function(new) check(guarded(predict(served(new, learner))), nrow(new$x), blame)
-  structure(checked, record = attr(predict, "record"))
+  structure(checked, record = attr(predict, "record"), members = attr(predict, "members"))
 }
 
 #' Some data with their `x` in a form that a learner takes.
@@ -69,7 +89,9 @@ check_predicted_means <- function(predicted, size, blame) {
 #' @noRd
 check_predicted_curves <- function(predicted, size, blame) {
   if (!inherits(predicted, "plaft_curves")) blame("returned ", describe(predicted), " and not plaft_curves()")
-  sizes <- c(nrow(predicted$survival), length(predicted$shift), length(predicted$power))
+  # Curves that an earlier release made have none.
+  predicted$scale <- predicted$scale %||% 1
+  sizes <- c(nrow(predicted$survival), lengths(predicted[c("shift", "power", "scale")]))
   if (!all(sizes %in% c(1L, size))) {
     blame("returned ", counted(setdiff(sizes, c(1L, size))[1L], "curve"), " for ", counted(size, "row"))
   }

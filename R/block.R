@@ -66,9 +66,10 @@ new_block <- function(halves, half, label) {
   triangle <- halves[2L] %% 2L == 0L && diff(halves) == 1L
   first <- which(half == halves[1L])
   seed <- draw_seeds(1L)
+  seeds <- c(trials = seed, means = seed, corrections = with_seed(seed, draw_seeds(1L)))
   list(
     triangle = triangle, held_out = c(first, which(half == halves[2L])), first_side = if (!triangle) length(first),
-    half = half, label = label, seeds = c(means = seed, corrections = with_seed(seed, draw_seeds(1L)))
+    half = half, label = label, seeds = seeds
   )
 }
 
@@ -113,10 +114,11 @@ check_trainable <- function(block, cohort) {
 #' A block's context: all that a stage knows. The first has no means or pilot yet.
 #' @param block,cohort,specification A block, its cohort, and a settled specification.
 #' @param means,pilot `NULL`, or the block's means and the pilot of its split.
+#' @param stacking `NULL`, or a list of the weights of its split's stacks.
 #' @noRd
-new_context <- function(block, cohort, specification, means = NULL, pilot = NULL) {
+new_context <- function(block, cohort, specification, means = NULL, pilot = NULL, stacking = NULL) {
   list(
-    block = block, means = means, pilot = pilot, cohort = cohort, learners = specification$learners,
-    corrections = specification$correction, control = specification$control
+    block = block, means = means, pilot = pilot, stacking = stacking, cohort = cohort,
+    learners = specification$learners, corrections = specification$correction, control = specification$control
   )
 }

@@ -20,19 +20,35 @@ core_response <- function(response) {
   )
 }
 
+#' @param train,responses,offset As for `core_learn_terms()`.
+#' @noRd
+core_task <- function(train, responses, offset) {
+  factors <- train$factors %||% rep(NA, ncol(train$x))
+  list(
+    x = core_matrix(train$x), responses = lapply(responses, core_response), weights = as.double(train$weights),
+    offset = offset, cluster = match(train$cluster, train$cluster),
+    factors = match(factors, factors[!is.na(factors)], nomatch = 0L)
+  )
+}
+
 #' A model for each response.
 #' @param train List, a learner's training data.
 #' @param responses List of lists for `core_response()`, the outcome last.
 #' @param offset Logical: whether the forced columns stay in the final models.
 #' @noRd
 core_learn_terms <- function(train, responses, offset = FALSE) {
-  factors <- train$factors %||% rep(NA, ncol(train$x))
-  task <- list(
-    x = core_matrix(train$x), responses = lapply(responses, core_response), weights = as.double(train$weights),
-    offset = offset, cluster = match(train$cluster, train$cluster),
-    factors = match(factors, factors[!is.na(factors)], nomatch = 0L)
-  )
-  unwrap(rust_learn_terms(task, plain_engine(train$threads)))$models
+  unwrap(rust_learn_terms(core_task(train, responses, offset), plain_engine(train$threads)))$models
+}
+
+#' Those models with the patterns of one kind, or as they are if there are none.
+#' @param train,responses,offset As for `core_learn_terms()`.
+#' @param models List, what that gave.
+#' @param patterns String: "smooths" or "rules".
+#' @noRd
+core_extend_terms <- function(train, responses, offset, models, patterns) {
+  task <- core_task(train, responses, offset)
+  found <- rust_extend_terms(task, lapply(models, `[[`, "model"), patterns == "rules", plain_engine(train$threads))
+  unwrap(found)$models
 }
 
 #' @param model List from `core_learn_terms()`.
@@ -43,13 +59,14 @@ core_predict_terms <- function(model, x, threads) {
   unwrap(rust_predict_terms(model$model, core_matrix(x), plain_engine(threads)))$predicted
 }
 
-#' At some linear predictors: the best `scale`, each row's `score` and `curvature`, the response's `centre`, and the
-#' `information` in a typical row at unit scale.
+#' At some linear predictors: the best `scale`, each row's `score` and `curvature`, and the `information` in a typical
+#' row at unit scale.
 #' @param train List, a learner's training data.
 #' @param eta Numeric vector.
+#' @param level Logical: whether first to add the constant that suits them best, which comes back as `level`.
 #' @noRd
-core_likelihood <- function(train, eta) {
-  unwrap(rust_likelihood(core_response(train), as.double(train$weights), as.double(eta), NULL, plain_engine()))
+core_likelihood <- function(train, eta, level = FALSE) {
+  unwrap(rust_likelihood(core_response(train), as.double(train$weights), as.double(eta), level, plain_engine()))
 }
 
 #' Minus the log likelihood of some rows.
@@ -62,7 +79,7 @@ core_loss <- function(train, rows, eta, scale) {
   response <- core_response(
     list(y = train$y[rows], status = train$status[rows], entry = train$entry[rows], binary = train$binary)
   )
-  unwrap(rust_likelihood(response, as.double(train$weights[rows]), eta, scale, plain_engine()))$loss
+  unwrap(rust_loss(response, as.double(train$weights[rows]), eta, scale, plain_engine()))$loss
 }
 
 #' The columns on which trees are worth trying, if any.
@@ -84,3 +101,8 @@ core_patterned_columns <- function(train, known, fit) {
 core_score_statistics <- function(x, score, threads) {
   unwrap(rust_score_statistics(core_matrix(x), score, plain_engine(threads)))$statistics
 }
+
+#' Which of so many rows a search sees.
+#' @param count Whole number.
+#' @noRd
+core_search_rows <- function(count) unwrap(rust_search_rows(as.integer(count), plain_engine()))$rows

@@ -42,7 +42,7 @@ block_pseudo_outcomes <- function(context) {
   pilot <- context$pilot
   weigher <- block_weigher(context$block, context$means, pilot, context$cohort)
   from <- if (context$learners$pseudo_from == "triangle") pilot$out_of_fold else context$means
-  means <- new_means(from$ell, from$m, context$means$cell)
+  means <- new_means(from$ell, from$m, context$means$cell, spread = from$spread)
   function(subjects, trained = FALSE) {
     rows <- pair_rows(context$cohort, subjects, means)
     ranks <- if (!is.null(weigher)) weigher(rows, pilot$estimate, own = trained * rows$weights)

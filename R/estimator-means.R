@@ -6,8 +6,12 @@
 #' @param cell `NULL` for all pairs, or an integer vector of each subject's matching cell.
 #' @param learned `NULL`, or a list of what the learners chose: a record for each base of the exposures, by name, and
 #'   then for the outcome.
+#' @param spread `NULL` if the error's spread is the same for all, or a numeric vector of each subject's, about 1.
+#' @param slope `NULL`, or a numeric vector: the multiple of m that ell holds.
 #' @noRd
-new_means <- function(ell, m, cell = NULL, learned = NULL) list(ell = ell, m = m, cell = cell, learned = learned)
+new_means <- function(ell, m, cell = NULL, learned = NULL, spread = NULL, slope = NULL) {
+  list(ell = ell, m = m, cell = cell, learned = learned, spread = spread, slope = slope)
+}
 
 #' Each subject's matching cell, or `NULL` if all pairs are compared.
 #' @param cohort A cohort.
@@ -25,7 +29,10 @@ cells_of <- function(cohort, ell, m, exposure, control) {
 #' @param context A block's context.
 #' @noRd
 fit_means <- function(context) {
-  learn_means(context$cohort, training(context$block), context$learners, context$control, context$block$label)
+  cohort <- context$cohort
+  train <- training(context$block)
+  means <- learn_means(cohort, train, context$learners, context$control, context$block$label, context$stacking)
+  if (context$control$spread) with_spread(means, train, context) else means
 }
 
 #' @param cohort A cohort.
@@ -33,45 +40,62 @@ fit_means <- function(context) {
 #' @param learners A `plaft_learners`.
 #' @param control A settled `plaft_control`.
 #' @param label String that names the block in errors.
+#' @param stacking `NULL`, or a list from `weigh_stacks()`.
 #' @noRd
-learn_means <- function(cohort, train, learners, control, label) {
+learn_means <- function(cohort, train, learners, control, label, stacking = NULL) {
   task <- means_task(cohort, train, learners$offset, label, control$threads)
-  on.exit(rm(list = names(task$joint$memo), envir = task$joint$memo))
-  joint <- task$joint
+  on.exit(forget(task))
+  trained <- train_means(task, learners, stacking)
   parts <- cohort$exposure_parts
   everyone <- list(x = cohort$covariates, rows = cohort$rows)
-  learn <- function(role, response, working) {
+  unscaled <- function(predict, base) base$origin + base$unit * predict(everyone)
+  base <- mapply(unscaled, trained$exposures, task$joint$bases)
+  m <- unname(base[, parts$base_of, drop = FALSE] * (parts$multiplier %||% 1))
+  ell <- drop(centre_modified(m, cohort) %*% trained$slope) + trained$outcome(everyone)
+  learned <- stats::setNames(lapply(c(trained$exposures, trained$outcome), attr, "record"), c(colnames(parts$base), ""))
+  new_means(ell, m, cells_of(cohort, ell, base, parts$base, control), learned, slope = trained$slope)
+}
+
+#' The predicting functions of the bases of the `exposures` and of the `outcome`, and the `slope` of the offset.
+#' @param task List from `means_task()`.
+#' @param learners A `plaft_learners`.
+#' @param stacking `NULL`, or a list from `weigh_stacks()`.
+#' @noRd
+train_means <- function(task, learners, stacking) {
+  joint <- task$joint
+  last <- length(joint$bases) + 1L
+  learn <- function(role, response, searched, k) {
     if (ncol(task$x) == 0L) {
       return(function(new) rep(stats::weighted.mean(response$y, task$weights), nrow(new$x)))
     }
-    train_learner(learners, role, c(task, response, working = working))
+    own <- list(working = function(patterns = NULL) searched(patterns)[[k]])
+    if (role != "slope") own$stack_weights <- stacking[[k]]
+    train_learner(learners, role, c(task, response, own))
   }
 
-  # The terms of the exposures and the outcome are searched together, when a learner first asks for its working model.
-  delayedAssign("searched", search_jointly(task))
-
+  # The exposures and the outcome are searched together, when a learner first asks for its working model.
+  searched <- searcher(task, c(joint$bases, list(c(as_outcome(joint), list(forced = joint$exposure)))), joint$offset)
   exposures <- Map(function(base, name, k) {
-    learn("exposure", c(base[c("y", "binary")], name = name), function() searched$exposures[[k]])
-  }, joint$bases, colnames(parts$base), seq_along(joint$bases))
-  base <- mapply(function(predict, base) base$origin + base$unit * predict(everyone), exposures, joint$bases)
-  m <- unname(base[, parts$base_of, drop = FALSE] * (parts$multiplier %||% 1))
+    learn("exposure", c(base[c("y", "binary")], name = name), searched, k)
+  }, unname(joint$bases), names(joint$bases), seq_along(joint$bases))
 
   # With the offset the learner fits f, and ell = slope * m + f shares the noise of m, which then cancels.
-  slope <- numeric(ncol(m))
+  slope <- numeric(ncol(joint$exposure))
   if (joint$offset) {
-    effect <- learn("slope", as_outcome(joint), function() searched$outcome)(list(x = rbind(0, diag(ncol(m)))))
+    effect <- learn("slope", as_outcome(joint), searched, last)(list(x = rbind(0, diag(length(slope)))))
     slope <- effect[-1L] - effect[1L]
   }
   left <- subtract_from(as_outcome(joint), drop(joint$exposure %*% slope))
   # A slope from another learner leaves another response than the one that was searched.
-  f <- learn("outcome", left, function() {
-    if (all(slope == searched$outcome$slopes)) searched$outcome else search_terms(task, list(left))[[1L]]
-  })
-  ell <- drop(centre_modified(m, cohort) %*% slope) + f(everyone)
-
-  learned <- stats::setNames(lapply(c(exposures, f), attr, "record"), c(colnames(parts$base), ""))
-  new_means(ell, m, cells_of(cohort, ell, base, parts$base, control), learned)
+  again <- searcher(task, c(joint$bases, list(left)))
+  fitting <- function(patterns) if (all(slope == searched()[[last]]$slopes)) searched(patterns) else again(patterns)
+  list(exposures = exposures, slope = slope, outcome = learn("outcome", left, fitting, last))
 }
+
+#' Empties the `memo` that a block's learners shared.
+#' @param task List from `means_task()`.
+#' @noRd
+forget <- function(task) rm(list = names(task$joint$memo), envir = task$joint$memo)
 
 #' The training list that the exposure, outcome and slope learners share. Its `memo` is for users' learners.
 #' @param cohort A cohort.
@@ -84,9 +108,9 @@ means_task <- function(cohort, train, offset, label, threads) {
   x <- cohort$covariates[train, , drop = FALSE]
   base <- cohort$exposure_parts$base
   joint <- c(take_outcome(cohort$outcome, train), list(
-    bases = lapply(seq_len(ncol(base)), function(k) exposure_coding(base[train, k])),
+    bases = lapply(stats::setNames(seq_len(ncol(base)), colnames(base)), function(k) exposure_coding(base[train, k])),
     exposure = take_rows(centre_modified(cohort$exposure, cohort), train), covariates = x,
     offset = offset && ncol(x) > 0L, memo = new.env()
   ))
-  c(new_task(cohort, train, x, label, threads, cohort$large_factors), list(joint = joint))
+  c(new_task(cohort, train, x, label, threads, cohort$large_factors), list(rows = cohort$rows[train], joint = joint))
 }

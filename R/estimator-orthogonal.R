@@ -41,8 +41,8 @@ new_nuisances <- function(block, means, corrections, correction) {
   corrected <- corrections$corrected[[correction]]
   list(
     subjects = subjects, triangle = block$triangle, ell = means$ell[subjects], m = m, stratum = means$cell[subjects],
-    phi = corrected$phi %||% numeric(nrow(m)), alpha_ell = corrections$alpha_ell %||% (0 * m),
-    alpha_m = corrections$alpha_m %||% matrix(0, nrow(m), ncol(m)^2),
+    spread = means$spread[subjects], phi = corrected$phi %||% numeric(nrow(m)),
+    alpha_ell = corrections$alpha_ell %||% (0 * m), alpha_m = corrections$alpha_m %||% matrix(0, nrow(m), ncol(m)^2),
     uncensored = corrected$uncensored, pseudo = corrections$pseudo, curves = corrections$curves
   )
 }
@@ -55,5 +55,6 @@ with_adjustment <- function(rows, nuisances) {
   dimension <- ncol(rows$exposure_residual)
   fitted <- lapply(nuisances[c("phi", "alpha_ell", "alpha_m")], take_rows, rows = rows$order)
   by_exposure <- fitted$alpha_m * rows$exposure_residual[, rep(seq_len(dimension), dimension), drop = FALSE]
-  c(rows, list(adjustment = fitted$alpha_ell * fitted$phi + by_exposure %*% (diag(dimension) %x% rep(1, dimension))))
+  by_outcome <- fitted$alpha_ell * fitted$phi / rows$spread
+  c(rows, list(adjustment = by_outcome + by_exposure %*% (diag(dimension) %x% rep(1, dimension))))
 }

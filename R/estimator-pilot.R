@@ -41,7 +41,7 @@ rank_weights_to_try <- function(control, rows, estimate) {
 #' @noRd
 pilot_rank_weights <- function(cohort, specification) {
   splits <- draw_splits(cohort, replace(specification, "repeats", 1L))
-  means <- block_runner(splits, cohort, specification)("means", fit_means, splits)
+  means <- first_stage(splits, block_runner(splits, cohort, specification), cohort, specification$learners)
   solve_pilot(splits[[1L]], means[[1L]], cohort, specification)$rank_weights
 }
 
@@ -68,11 +68,14 @@ scored_rows <- function(block, means, cohort) pair_rows(cohort, block$held_out, 
 #' @noRd
 out_of_fold <- function(blocks, means) {
   pooled <- new_means(means[[1L]]$ell, means[[1L]]$m)
+  spread <- rep(1, length(pooled$ell))
   for (k in which(vapply(blocks, `[[`, NA, "triangle"))) {
     subjects <- blocks[[k]]$held_out
     pooled$ell[subjects] <- means[[k]]$ell[subjects]
     pooled$m[subjects, ] <- means[[k]]$m[subjects, ]
+    spread[subjects] <- means[[k]]$spread[subjects] %||% 1
   }
+  if (any(spread != 1)) pooled$spread <- spread
   pooled
 }
 

@@ -88,8 +88,7 @@ rounding_shift <- function(rows, estimate, cohort, control) {
   moved <- lapply(rows, function(own) {
     # The weights are held as they are.
     if (!is.null(own$rank_slope)) own$rank_slope <- 0 * own$rank_slope
-    ell <- cohort$outcome$y[own$subjects] - own$outcome$y
-    with_outcome(own, subtract_from(take_outcome(other, own$subjects), ell))
+    with_outcome(own, other)
   })
   core_step(moved, control, estimate, length(cohort$rows))$estimate - estimate
 }
@@ -107,8 +106,8 @@ rounding_shift <- function(rows, estimate, cohort, control) {
 new_split <- function(solution, out_of_fold, pilot = NULL, uncorrected = NULL, half = NULL, nuisances = NULL,
                       noise = NULL, corrected = FALSE, learned = NULL) {
   c(solution[names(solution) != "ranks"], list(
-    out_of_fold = out_of_fold[c("ell", "m")], pilot = pilot, uncorrected = uncorrected, half = half,
-    blocks = if (!is.null(nuisances)) Map(c, nuisances, solution$ranks), noise = noise, corrected = corrected,
-    learned = learned
+    out_of_fold = Filter(Negate(is.null), out_of_fold[c("ell", "m", "spread")]), pilot = pilot,
+    uncorrected = uncorrected, half = half, blocks = if (!is.null(nuisances)) Map(c, nuisances, solution$ranks),
+    noise = noise, corrected = corrected, learned = learned
   ))
 }

@@ -25,6 +25,7 @@ complete_control <- function(control, cohort, learners = NULL) {
   own <- if (ncol(cohort$covariates) > 0L) learners
   if (control$variance == "auto") control$variance <- if (isTRUE(own$offset)) "corrected" else "hoeffding"
   control$pairs <- control$pairs %||% own$pairs %||% "all"
+  control$spread <- ncol(cohort$covariates) > 0L && (control$spread %||% (!is.null(own) && control$pairs == "similar"))
   control$rank_weights <- control$rank_weights %||% own$rank_weights %||% "gehan"
   control
 }

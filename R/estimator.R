@@ -10,7 +10,7 @@ cross_fit <- function(cohort, specification) {
   given <- list(cohort = cohort, specification = specification)
 
   # In each block, fit ell and m. Solve the unaugmented equation for the pilot.
-  means <- for_each_block("means", fit_means, splits)
+  means <- first_stage(splits, for_each_block, cohort, specification$learners)
   pilots <- Map(solve_pilot, splits, means, MoreArgs = given)
 
   # In each block, fit G and S, and so phi, and regress the pseudo-outcomes. Solve the orthogonal equation.
@@ -29,6 +29,14 @@ cross_fit <- function(cohort, specification) {
   results
 }
 
+#' For each split, the list of its blocks' means.
+#' @param splits,for_each_block,cohort,learners As for `weigh_stacks()`.
+#' @noRd
+first_stage <- function(splits, for_each_block, cohort, learners) {
+  stacking <- weigh_stacks(splits, for_each_block, cohort, learners)
+  for_each_block("means", fit_means, splits, stacking = lapply(stacking, list))
+}
+
 #' A function that runs a stage in every block of some splits, and gives a list of results for each split. It takes the
 #' stage's name, its function and the splits. Any further named lists hold, for each split, a part of each block's
 #' context, or one for all.
@@ -37,7 +45,8 @@ cross_fit <- function(cohort, specification) {
 #' @param specification A settled specification.
 #' @noRd
 block_runner <- function(splits, cohort, specification) {
-  progress <- progressr::progressor(steps = 2L * sum(lengths(splits)), envir = parent.frame())
+  trials <- needs_stacking(cohort, specification$learners) * sum(lengths(lapply(splits, triangles_of)))
+  progress <- progressr::progressor(steps = trials + 2L * sum(lengths(splits)), envir = parent.frame())
   shared <- list(cohort = cohort, specification = specification)
   code <- learner_functions(specification$learners)
   function(stage, run, splits, ...) {
@@ -45,18 +54,18 @@ block_runner <- function(splits, cohort, specification) {
       list(label = block$label, seed = block$seeds[[stage]], run = run, block = block, ...)
     }
     tasks <- do.call(c, Map(function(...) Map(task_of, ...), splits, ...))
-    doing <- c(means = "exposure and outcome", corrections = "corrections")[[stage]]
+    doing <- c(trials = "weights of the stack", means = "exposure and outcome", corrections = "corrections")[[stage]]
     report <- function(task, result) progress(paste0(doing, ", ", task$label))
     results <- map_tasks(tasks, run_stage, shared, specification$control$threads, report, code)
     unname(split(results, rep(seq_along(splits), lengths(splits))))
   }
 }
 
-#' @param task List with a stage's function to `run`, a `block`, and perhaps its `means` and `pilot`.
+#' @param task List with a stage's function to `run`, a `block`, and perhaps its `means`, `pilot` and `stacking`.
 #' @param shared List with the `cohort` and the `specification`.
 #' @param threads Integer.
 #' @noRd
 run_stage <- function(task, shared, threads) {
   shared$specification$control$threads <- threads
-  task$run(new_context(task$block, shared$cohort, shared$specification, task$means, task$pilot))
+  task$run(new_context(task$block, shared$cohort, shared$specification, task$means, task$pilot, task$stacking))
 }

@@ -44,7 +44,7 @@ confounding_test <- function(fit, covariates, large_factors, threads = 1L) {
   }
 
   # Whatever goes with the residual exposure is taken out, because the estimate has absorbed it.
-  martingale <- martingale_residuals(take_outcome(residual_outcome(fit), rows), design$weights)
+  martingale <- martingale_residuals(take_outcome(compared_residuals(fit), rows), design$weights)
   beside_exposure <- function(values) {
     stats::lm.wfit(cbind(1, left), values, design$weights * martingale$expected)$residuals
   }

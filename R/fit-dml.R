@@ -56,10 +56,10 @@
 #' @param ... Not used. A misspelt name is an error.
 #' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
 #'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; `learned`, the terms
-#'   chosen and the trees grown for each block and response; `doubts`, the warnings that it raised; and `seed`. It holds
-#'   plain R data and a `format_version`, and can be saved with [saveRDS()]. It keeps the columns that the
-#'   exposures are made from, and no other covariates. Of a function that made it, a saved fit keeps
-#'   only the variables and columns that the call reads.
+#'   chosen, the trees grown and a stack's weights, for each block and response; `doubts`, the warnings that it raised;
+#'   and `seed`. It holds plain R data and a `format_version`, and can be saved with [saveRDS()]. It keeps the columns
+#'   that the exposures are made from, and no other covariates. Of a function that made it, a saved fit keeps only the
+#'   variables and columns that the call reads.
 #' @references Okuno, Zheng, Chau, Li, Zhou and Zhou, "Debiased machine learning for partially linear accelerated
 #'   failure time models".
 #' @seealso [plaft_diagnose()] to check a fit, and [plaft_compare()] to set it beside other estimators.

@@ -20,29 +20,57 @@ learned_table <- function(splits) {
     trees = vapply(records, function(record) as.integer(record$trees %||% NA), 1L, USE.NAMES = FALSE)
   )
   table$terms <- unname(lapply(records, function(record) as.character(record$terms)))
+  for (name in c("weights", "spread")) {
+    values <- unname(lapply(records, `[[`, name))
+    if (any(lengths(values) > 0L)) table[[name]] <- values
+  }
   `rownames<-`(table[kept, ], NULL)
 }
 
-#' The learners' names. Boosting is named for what it did.
+#' The learners' names. Boosting is named for what it did, and a stack for the learners that carried its weight.
 #' @param fit A `plaft` fit.
 #' @noRd
 learner_descriptions <- function(fit) {
   names <- learner_names(fit$learners)
-  for (role in intersect(names(which(names == "boosting")), fit$learned$role)) {
-    trees <- fit$learned$trees[fit$learned$role == role]
-    names[[role]] <- if (anyNA(trees)) {
-      names[[role]]
-    } else if (all(trees == 0L)) {
-      "selected terms"
-    } else {
-      most <- counted(max(trees), "tree")
-      paste("selected terms, and up to", most, "in", sum(trees > 0L), "of", length(trees), "fits")
+  for (role in intersect(names(names), fit$learned$role)) {
+    own <- fit$learned[fit$learned$role == role, ]
+    if (names[[role]] == "boosting" && !anyNA(own$trees)) {
+      names[[role]] <- paste0("selected terms", if (any(own$trees > 0L)) paste(", and", tree_counts(own$trees)))
+    } else if (length(weights <- mean_weights(own)) > 0L) {
+      names[[role]] <- paste(names(weights)[weights > 0], collapse = " + ")
     }
   }
   names
 }
 
-#' For each response, the terms that most blocks chose.
+#' @param trees Integer vector, the trees in each fit.
+#' @noRd
+tree_counts <- function(trees) {
+  paste("up to", counted(max(trees), "tree"), "in", sum(trees > 0L), "of", length(trees), "fits")
+}
+
+#' A stack's mean weights, the greatest first. `NULL` if the learner is no stack.
+#' @param learned Data frame: some rows of one role from `learned_table()`.
+#' @noRd
+mean_weights <- function(learned) {
+  weights <- do.call(rbind, as.list(learned[["weights"]]))
+  if (!is.null(weights)) sort(colMeans(weights), decreasing = TRUE)
+}
+
+#' What `print()` says if the error's spread was found to vary.
+#' @param fit A `plaft` fit.
+#' @noRd
+spread_line <- function(fit) {
+  varies <- lengths(fit$learned[["spread"]][fit$learned$role == "outcome"]) > 0L
+  if (any(varies)) {
+    paste(
+      "The covariates move the error's spread in", sum(varies), "of", length(varies),
+      "fits, where residuals are compared on its scale"
+    )
+  }
+}
+
+#' For each response, the weights of its stack and the terms that most blocks chose.
 #' @param fit A `plaft` fit.
 #' @noRd
 learned_lines <- function(fit) {
@@ -50,11 +78,30 @@ learned_lines <- function(fit) {
     return(NULL)
   }
   key <- paste(fit$learned$role, fit$learned$response)
-  lines <- vapply(split(fit$learned, factor(key, unique(key))), function(own) {
-    terms <- unlist(own$terms)
-    counts <- table(factor(terms, unique(terms)))
-    usual <- names(counts)[order(-counts)][sort(counts, decreasing = TRUE) > nrow(own) / 2]
-    paste0(own$response[1L], ": ", if (length(usual) > 0L) enumerate(usual, 12L, "; ") else "none")
-  }, "")
-  c("", "Terms chosen in most blocks", strwrap(lines, getOption("width"), indent = 2L, exdent = 4L))
+  responses <- split(fit$learned, factor(key, unique(key)))
+  section <- function(heading, lines) {
+    if (length(lines) > 0L) c("", heading, strwrap(lines, getOption("width"), indent = 2L, exdent = 4L))
+  }
+  weights_line <- function(own) {
+    weights <- mean_weights(own)
+    if (length(weights) > 0L) {
+      paste0(own$response[1L], ": ", paste(names(weights), percent(round(weights, 2L)), collapse = "; "))
+    }
+  }
+  terms_line <- function(own) paste0(own$response[1L], ": ", usual_terms(own$terms))
+  spread <- fit$learned[["spread"]][fit$learned$role == "outcome"]
+  spread <- if (any(lengths(spread) > 0L)) paste("the error's spread:", usual_terms(spread))
+  c(
+    section("Weights in the stack", unlist(lapply(responses, weights_line))),
+    section("Terms chosen in most blocks", c(vapply(responses, terms_line, ""), spread))
+  )
+}
+
+#' @param chosen List of character vectors, the terms of each block.
+#' @noRd
+usual_terms <- function(chosen) {
+  terms <- unlist(chosen)
+  counts <- table(factor(terms, unique(terms)))
+  usual <- names(counts)[order(-counts)][sort(counts, decreasing = TRUE) > length(chosen) / 2]
+  if (length(usual) > 0L) enumerate(usual, 12L, "; ") else "none"
 }

@@ -11,6 +11,7 @@
 #' * `phi`, the censoring-corrected residual.
 #' * `alpha_ell` and `alpha_m`, the Riesz representers. These and `phi` are zero when the equation is not augmented.
 #' * `stratum`, with similar pairs: only rows in the same stratum of a block are paired.
+#' * `spread`, if any block found that the error's spread varies. Both residuals and `phi` are divided by it.
 #' * `rank_weight` and `rank_slope`, unless the weights are Gehan's: an event's weight, and its derivative in the
 #'   residual.
 #' * `y`, if times are on a grid: the log time once it was spread over its cell.
@@ -35,6 +36,9 @@ plaft_nuisance <- function(fit) {
   table <- data.frame(block = stack("block"), row = fit$subjects$rows[stack("subjects")])
   for (name in c("half", "ell", "m", "phi", "alpha_ell", "alpha_m")) table[[name]] <- stack(name)
   if (fit$control$pairs == "similar") table$stratum <- stack("stratum")
+  if (any(lengths(lapply(blocks, `[[`, "spread")) > 0L)) {
+    table$spread <- unlist(lapply(blocks, function(block) block$spread %||% rep(1, length(block$subjects))))
+  }
   if (any(rank_weights_of(fit) != "gehan")) {
     # With repeats, some splits may have kept Gehan's weights.
     gehan <- function(size) list(rank_weight = rep(1, size), rank_slope = numeric(size))

@@ -82,7 +82,8 @@ from_format_1 <- function(fit) {
 
 #' Format 2 has no specification. What it did keep makes one, without any smoothing, fold labels or threads that the
 #' user gave. It has the `recorded` times only on a grid, and those `entered` only with delayed entry. Its pilot
-#' stands in for the `uncorrected` estimate, and it has none of the tests of `with_tests()`.
+#' stands in for the `uncorrected` estimate, it never learned the error's spread, and it has none of the tests of
+#' `with_tests()`.
 #' @param fit A `plaft` fit.
 #' @noRd
 from_format_2 <- function(fit) {
@@ -93,7 +94,7 @@ from_format_2 <- function(fit) {
   fit$subjects$recorded <- fit$subjects$recorded %||% exp(fit$subjects$y)
   fit$subjects$entered <- fit$subjects$entered %||% numeric(length(fit$subjects$y))
   done <- unclass(fit)[intersect(c("learners", "correction", "folds", "seed"), names(fit))]
-  control <- do.call(plaft_control, if (is.null(fit$learners)) list() else fit$control)
+  control <- do.call(plaft_control, c(if (!is.null(fit$learners)) fit$control, list(spread = FALSE)))
   fit$specification <- store_specification(new_specification(control, repeats = length(fit$splits)))
   fit$specification[names(done)] <- done
   fit

@@ -39,7 +39,7 @@ plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(),
     given_predictions(if (is.null(argument$expression)) 0 else values, name, columns, cohort)
   }
   fit <- fit_rank(cohort, given("ell", 1L)[, 1L], given("m", ncol(cohort$exposure)), control)
-  mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "in plaft_rank()")
+  mention_unused(control, c("censoring_floor", "tau", "riesz_rows", "spread"), "in plaft_rank()")
   raise_warnings(fit$doubts)
   with_call(fit, asked$call, formula, data)
 }

@@ -8,7 +8,7 @@ restore_learners <- function(fit, caller) {
   stored <- fit$specification$learners
   roles <- intersect(all_roles, names(stored))
   is_stored <- function(learner, role) {
-    inherits(learner, "plaft_learner") && isTRUE(all.equal(unclass(learner)[c("name", "settings")], stored[[role]]))
+    inherits(learner, "plaft_learner") && isTRUE(all.equal(describe_learner(learner), stored[[role]]))
   }
   look <- function(scope) catching(suppressMessages(eval(fit$call$learners, scope)), function(error) NULL)
   called <- Filter(function(set) inherits(set, "plaft_learners"), lapply(list(formula_scope(fit), caller), look))

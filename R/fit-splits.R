@@ -68,6 +68,16 @@ residual_outcome <- function(fit) {
   subtract_from(fit_outcome(fit), fit$subjects$y - subject_residuals(fit, "log_time")[, 1L])
 }
 
+#' Each subject's spread of the error, or 1 for all.
+#' @param fit A `plaft` fit.
+#' @noRd
+subject_spread <- function(fit) split_mean(fit, function(split) split$out_of_fold$spread %||% 1)
+
+#' The residual log times on the scale on which they were compared, as an outcome.
+#' @param fit A `plaft` fit.
+#' @noRd
+compared_residuals <- function(fit) divide_by(residual_outcome(fit), subject_spread(fit))
+
 #' The estimate without the correction for the learners' errors, with the fit's own rank weights. `NULL` if it has none.
 #' @param fit A `plaft` fit.
 #' @noRd

@@ -22,7 +22,7 @@ timing_test <- function(fit, threads = 1L) {
   control <- replace(fit$specification$control, c("smoothing", "threads"), list(as.matrix(fit$smoothing), threads))
   split <- fit$splits[[1L]]
   blocks <- lapply(split$blocks, stored_rows, cohort = cohort, half = split$half)
-  events <- subject_residuals(fit, "log_time")[cohort$outcome$status == 1, 1L]
+  events <- compared_residuals(fit)$y[cohort$outcome$status == 1]
   weighers <- lapply(c(early = -1, late = 1), timing_weigher, events = events)
   attempt <- function(code) tryCatch(code, plaftdml_error_no_root = function(error) NULL)
   step <- function(weigher) {
@@ -68,5 +68,6 @@ timing_weigher <- function(sign, events) {
 stored_rows <- function(block, cohort, half) {
   at <- match(seq_along(half), block$subjects)
   first <- if (!block$triangle) sum(half[block$subjects] == half[block$subjects[1L]])
-  pair_rows(cohort, block$subjects, new_means(block$ell[at], take_rows(block$m, at), block$stratum[at]), first)
+  means <- new_means(block$ell[at], take_rows(block$m, at), block$stratum[at], spread = block$spread[at])
+  pair_rows(cohort, block$subjects, means, first)
 }

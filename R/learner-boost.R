@@ -1,15 +1,17 @@
-#' Boosting from selected terms, tuned by validation
+#' Boosted trees, tuned by validation
 #'
-#' The default learner of the exposure and the outcome. It starts from the regression of [plaft_terms()], and boosted
-#' trees add what that misses.
+#' `plaft_boost()` starts from the regression of [plaft_terms()], and boosted trees add what that misses.
+#' `plaft_trees()` starts from a constant, so it does not inherit that regression's mistakes. It is in the default
+#' [plaft_stack()].
 #'
-#' Trees use the columns that the regression selected, and any other along which its residuals differ. They are only
-#' tried if the residuals show a pattern in those columns or their pairs. A fifth of the rows (about 20,000 at most) is
-#' held back, in whole clusters, and trees grow on at most 150,000 of the rest. They are added in stages while they
-#' lower the loss on the rows held back, and often none do. If two stages or more helped, the next depth is tried.
+#' Trees use the columns that the regression selected, or for `plaft_trees()` up to 30 along which the response clearly
+#' rises or falls. They also use any other along which the residuals differ, and are only tried if the residuals show a
+#' pattern in those columns or their pairs. A fifth of the rows (about 20,000 at most) is held back, in whole clusters,
+#' and trees grow on at most 150,000 of the rest. They are added in stages while they lower the loss on the rows held
+#' back, and often none do. If two stages or more helped, the next depth is tried.
 #'
 #' @param depths Vector of whole numbers: the tree depths to try, in order.
-#' @param rounds Whole number: the most trees. With 0 the regression stands alone.
+#' @param rounds Whole number: the most trees. With 0 the start stands alone.
 #' @param eta Positive number, the learning rate.
 #' @param stage Whole number: the trees added between checks of the loss.
 #' @return A [plaft_learner()] for the exposure, outcome and Riesz roles.
@@ -17,13 +19,27 @@
 #' plaft_learners(outcome = plaft_boost(depths = c(2, 4, 6), rounds = 1000))
 #' @export
 plaft_boost <- function(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8) {
+  settings <- boost_settings(depths, rounds, eta, stage)
+  fit <- function(train) fit_boost(train, settings, if (!is.null(train$working)) train$working())
+  plaft_learner("boosting", mean_roles, fit, settings, sparse = TRUE, entry = TRUE)
+}
+
+#' @rdname plaft_boost
+#' @export
+plaft_trees <- function(depths = 4, rounds = 200, eta = 0.25, stage = 12) {
+  settings <- boost_settings(depths, rounds, eta, stage)
+  fit <- function(train) fit_boost(train, settings, list(columns = sloping_columns(train)))
+  plaft_learner("trees", mean_roles, fit, settings, sparse = TRUE, entry = TRUE)
+}
+
+#' @param depths,rounds,eta,stage Any objects, the arguments.
+#' @noRd
+boost_settings <- function(depths, rounds, eta, stage) {
   check_that(depths, is.numeric(depths) && length(depths) > 0L, "a vector of whole numbers")
-  settings <- list(
+  list(
     depths = vapply(depths, check_count, 1L, name = "depths"), rounds = check_count(rounds, least = 0L),
     eta = check_positive(eta, most = 1), stage = check_count(stage)
   )
-  fit <- function(train) fit_boost(train, settings)
-  plaft_learner("boosting", c("exposure", "outcome", "riesz"), fit, settings, sparse = TRUE, entry = TRUE)
 }
 
 boost_tuning <- list(
@@ -37,16 +53,27 @@ boost_tuning <- list(
   bins = c(32L, 128L), rows_for_fine_bins = 5000L,
   # One stage that helps may be luck. From this many on, deeper trees are worth their time.
   stages_for_depth = 2L,
+  # Trees that start from nothing get at most this many columns for their slopes, each of two standard errors or more.
+  sloping = 30L, least_statistic = 4,
   # Rows predicted at a time, so that an interrupt is seen.
   predicted_rows = 50000L
 )
 
+#' The columns along which a response clearly rises or falls.
+#' @param train List, a learner's training data.
+#' @noRd
+sloping_columns <- function(train) {
+  score <- core_likelihood(train, numeric(length(train$y)), level = TRUE)$score
+  statistics <- core_score_statistics(train$x, score, train$threads)
+  utils::head(order(-statistics), min(boost_tuning$sloping, sum(statistics > boost_tuning$least_statistic)))
+}
+
 #' @param train List, a learner's training data.
 #' @param settings List of the arguments of `plaft_boost()`.
+#' @param working `NULL`, or a working model to start from. Without its `predict` the start is a constant.
 #' @noRd
-fit_boost <- function(train, settings) {
-  working <- if (!is.null(train$working)) train$working()
-  centre <- if (is.null(working)) core_likelihood(train, numeric(length(train$y)))$centre
+fit_boost <- function(train, settings, working) {
+  centre <- if (is.null(working$predict)) core_likelihood(train, numeric(length(train$y)), level = TRUE)$level
   start <- working$predict %||% function(x) rep(centre, nrow(x))
   eta <- start(train$x)
   fit <- core_likelihood(train, eta)
@@ -70,7 +97,7 @@ fit_boost <- function(train, settings) {
     }))
   }
   structure(
-    mean_predictor(train, function(x) start(x) + trees(x), eta + trees(train$x)),
+    mean_predictor(train, function(x) start(x) + trees(x)),
     record = list(terms = working$terms, trees = min(settings$rounds, length(stages) * settings$stage))
   )
 }

@@ -5,15 +5,16 @@
 #'
 #' | Role | Default | Paper | Others |
 #' | --- | --- | --- | --- |
-#' | `exposure`, m | [plaft_boost()] | [plaft_xgboost()] | [plaft_known()], [plaft_terms()], [plaft_glmnet()] |
-#' | `outcome`, \eqn{\ell} | [plaft_boost()] | [plaft_xgboost()] | [plaft_terms()], [plaft_forest()] |
+#' | `exposure`, m | [plaft_stack()] | [plaft_xgboost()] | [plaft_known()], [plaft_boost()], [plaft_glmnet()] |
+#' | `outcome`, \eqn{\ell} | [plaft_stack()] | [plaft_xgboost()] | [plaft_boost()], [plaft_forest()] |
 #' | `event`, S | [plaft_residual_law()] | [plaft_forest()] | [plaft_cox()], [plaft_km()] |
 #' | `censoring`, G | [plaft_cox()] | [plaft_km()] | [plaft_forest()] |
 #' | `riesz` | [plaft_glmnet()] | [plaft_glmnet()] | [plaft_xgboost()], [plaft_forest()], [plaft_boost()] |
 #' | `slope` | [plaft_terms()] | none | |
 #'
-#' [plaft_forest()] fills any role but the slope. The paper's application estimates G by a forest too, and grows 1,000
-#' trees: see the examples. `vignette("method")` says why the default differs from the paper.
+#' Each learner in the default stack can also stand alone. [plaft_forest()] fills any role but the slope. The paper's
+#' application estimates G by a forest too, and grows 1,000 trees: see the examples. `vignette("method")` says why the
+#' default differs from the paper.
 #'
 #' @param exposure,outcome,event,censoring,riesz,slope A `plaft_learner` for each role.
 #' @param offset Logical. If `TRUE`, the outcome learner fits f to log time less a preliminary slope times the exposure,
@@ -38,7 +39,7 @@
 #'   plaft_learners_paper(event = forest, censoring = forest)
 #' }
 #' @export
-plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), event = plaft_residual_law(),
+plaft_learners <- function(exposure = plaft_stack(), outcome = plaft_stack(), event = plaft_residual_law(),
                            censoring = plaft_cox(), riesz = plaft_glmnet(penalty = 0.02), offset = TRUE,
                            riesz_on = c("predictions", "covariates"), pseudo_from = c("block", "triangle"),
                            censoring_floor = NULL, ..., slope = plaft_terms(), pairs = c("similar", "all"),
@@ -48,7 +49,7 @@ plaft_learners <- function(exposure = plaft_boost(), outcome = plaft_boost(), ev
   if (check_flag(offset)) learners$slope <- slope
   for (role in names(learners)) {
     learner <- check_class(
-      learners[[role]], "plaft_learner", "a learner function such as plaft_boost() or plaft_learner", role
+      learners[[role]], "plaft_learner", "a learner function such as plaft_stack() or plaft_learner", role
     )
     if (!role %in% learner$roles) {
       abort("argument", "The learner ", backtick(learner$name), " cannot fill the role ", backtick(role), ".",
@@ -82,9 +83,17 @@ plaft_learners_paper <- function(exposure = plaft_xgboost(colsample_bytree = 0.4
   )
 }
 
+#' A set's learners, without its other settings.
 #' @param learners A `plaft_learners`.
 #' @noRd
-learner_functions <- function(learners) lapply(learners[intersect(all_roles, names(learners))], `[[`, "fit")
+role_learners <- function(learners) unclass(learners)[intersect(all_roles, names(learners))]
+
+#' @param learners A `plaft_learners`.
+#' @noRd
+learner_functions <- function(learners) {
+  functions_of <- function(learner) c(list(learner$fit), unlist(lapply(unname(learner$members), functions_of)))
+  unlist(lapply(role_learners(learners), functions_of))
+}
 
 # These are stored with the other settings of `plaft_control()`.
 equation_settings <- c("pairs", "rank_weights", "resolution")
@@ -95,9 +104,13 @@ equation_settings <- c("pairs", "rank_weights", "resolution")
 describe_learners <- function(learners) {
   described <- unclass(learners)[setdiff(names(learners), equation_settings)]
   roles <- intersect(all_roles, names(learners))
-  described[roles] <- lapply(described[roles], function(learner) unclass(learner)[c("name", "settings")])
+  described[roles] <- lapply(described[roles], describe_learner)
   described
 }
+
+#' @param learner A `plaft_learner`.
+#' @noRd
+describe_learner <- function(learner) unclass(learner)[c("name", "settings")]
 
 #' @param learners List from `describe_learners()`, or a `plaft_learners`.
 #' @noRd
@@ -126,8 +139,18 @@ check_learners <- function(learners, cohort, roles) {
     name <- paste("The", role, "learner", backtick(learners[[role]]$name))
     check_supported(cohort$outcome, "learner_without_entry", name)
   }
-  own <- unlist(lapply(unname(learners), function(learner) if (!is.null(learner$check)) learner$check(cohort)))
-  c(learner = own, learner_weights = learner_weights_warning(learners[names(learners) != "slope"], cohort))
+  c(
+    learner = learners_own_warnings(learners, cohort),
+    learner_weights = learner_weights_warning(learners[names(learners) != "slope"], cohort)
+  )
+}
+
+#' Runs the checks that some learners bring with them.
+#' @param learners List of learners.
+#' @param cohort A cohort.
+#' @noRd
+learners_own_warnings <- function(learners, cohort) {
+  unlist(lapply(unname(learners), function(learner) if (!is.null(learner$check)) learner$check(cohort)))
 }
 
 #' @param learners Named list of learners.
@@ -158,7 +181,8 @@ rebuild_learner <- function(described) {
   makers <- list(
     boosting = plaft_boost, "selected terms" = plaft_terms, xgboost = plaft_xgboost, glmnet = plaft_glmnet,
     forest = plaft_forest, "Kaplan-Meier" = plaft_km, Cox = plaft_cox, "residual law" = plaft_residual_law,
-    known = plaft_known
+    known = plaft_known, smooths = plaft_smooths, rules = plaft_rules, trees = plaft_trees,
+    stack = function(...) do.call(plaft_stack, lapply(list(...), rebuild_learner))
   )
   catching(suppressMessages(do.call(makers[[described$name]], described$settings)), function(error) NULL)
 }
@@ -167,9 +191,15 @@ rebuild_learner <- function(described) {
 #' @param learners A `plaft_learners`.
 #' @noRd
 with_current_code <- function(learners) {
-  for (role in intersect(all_roles, names(learners))) {
-    built_in <- if (identical(topenv(environment(learners[[role]]$fit)), topenv())) rebuild_learner(learners[[role]])
-    for (part in intersect(c("fit", "check"), names(built_in))) learners[[role]][[part]] <- built_in[[part]]
+  current <- function(learner) {
+    built_in <- if (!is.null(learner$members)) {
+      do.call(plaft_stack, lapply(learner$members, current))
+    } else if (identical(topenv(environment(learner$fit)), topenv())) {
+      rebuild_learner(learner)
+    }
+    for (part in intersect(c("fit", "check", "members"), names(built_in))) learner[[part]] <- built_in[[part]]
+    learner
   }
+  for (role in intersect(all_roles, names(learners))) learners[[role]] <- current(learners[[role]])
   learners
 }

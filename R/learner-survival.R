@@ -33,8 +33,9 @@ plaft_cox <- function(points = 200, terms = 15) {
 plaft_residual_law <- function(points = 500) {
   points <- check_count(points, least = 10L)
   fit <- function(train) {
-    curve <- thin_curve(error_curve(subtract_from(as_outcome(train), train$location), train$weights), points)
-    function(new) plaft_curves(curve$time, curve$survival, shift = new$location)
+    residuals <- divide_by(subtract_from(as_outcome(train), train$location), train$spread %||% 1)
+    curve <- thin_curve(error_curve(residuals, train$weights), points)
+    function(new) plaft_curves(curve$time, curve$survival, shift = new$location, scale = new$spread %||% 1)
   }
   plaft_learner("residual law", "event", fit, list(points = points), sparse = TRUE, entry = TRUE)
 }

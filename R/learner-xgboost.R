@@ -33,7 +33,7 @@ plaft_xgboost <- function(rounds = 500, eta = 0.05, max_depth = 3, min_child_wei
       if (isTRUE(train$binary) && logistic) stats::plogis(eta) else centre + spread * eta
     }
   }
-  plaft_learner("xgboost", c("exposure", "outcome", "riesz"), fit, c(list(rounds = rounds), params))
+  plaft_learner("xgboost", mean_roles, fit, c(list(rounds = rounds), params))
 }
 
 #' xgboost only mentions a parameter that it does not know, so a misspelt one is caught here.

@@ -1,12 +1,16 @@
 learner_roles <- c("exposure", "outcome", "event", "censoring", "riesz")
 
+# The roles that predict a mean.
+mean_roles <- c("exposure", "outcome", "riesz")
+
 # The slope is no nuisance of the equation. It only sets the offset.
 all_roles <- c(learner_roles, "slope")
 
 #' Write a learner of your own
 #'
 #' A learner is a function that takes training data and returns a function that predicts. It is called once
-#' for each block, on the block's training rows alone, under a seed of the block's own.
+#' for each block, on the block's training rows alone, under a seed of the block's own. In a [plaft_stack()] it is
+#' first called once for each fold, and then for each block if it earned any weight.
 #'
 #' @section What `fit` receives:
 #' A list with:
@@ -22,14 +26,16 @@ all_roles <- c(learner_roles, "slope")
 #' * `cluster`: integers. Keep each cluster together when you tune.
 #' * `threads`: how many you may use.
 #' * `binary` and `name` (exposure): whether `y` is 0/1, and the name of its column.
-#' * `working` (exposure, outcome and slope): a function of no arguments that gives the regression of [plaft_terms()],
-#'   as a list with `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns`
-#'   selected. It costs nothing unless you call it.
+#' * `working` (exposure, outcome and slope): a function that gives the regression of [plaft_terms()], as a list with
+#'   `predict`, a function of a matrix like `x` (log odds for a binary exposure), and the `columns` selected. With the
+#'   argument `"smooths"` or `"rules"` it gives that of [plaft_smooths()] or [plaft_rules()]. It costs nothing unless
+#'   you call it.
 #' * `joint` (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
 #'   It has `bases`, a list with the `y` and `binary` of each exposure; the matrices `exposure` and `covariates`; the
 #'   log time `y`, its `status` and any `entry`; whether there is an `offset`; and `memo`, an environment for your
 #'   own use, which is emptied when the block's means are done.
-#' * `location` (event and censoring): each row's predicted log time given its exposure and covariates.
+#' * `location` (event and censoring): each row's predicted log time given its exposure and covariates. If the error's
+#'   spread was found to vary, `spread` is each row's, as a multiple of the usual one.
 #'
 #' | Role | `x` | `y`, `status` | Predict |
 #' | --- | --- | --- | --- |
@@ -40,11 +46,10 @@ all_roles <- c(learner_roles, "slope")
 #' | `"riesz"` | see `riesz_on` in [plaft_learners()] | a pseudo-outcome | its mean |
 #' | `"slope"` | covariates | log time, 1 for an event | given exposures as `x`, their linear effect on log time |
 #'
-#' The predicting function receives a list with `x`; for the two curves, `location`; and for the exposure and the
-#' outcome, `rows`, the positions in the data. It may be called more than
-#' once. A learner is not called if `y` is constant, or for a curve with no events. The predicting function of an
-#' exposure or the outcome may carry an attribute `"record"`, a list with `terms` (strings) and `trees` (a count), which
-#' the fit keeps in `learned`.
+#' The predicting function receives a list with `x`; for the two curves, `location` and any `spread`; and for the
+#' exposure and the outcome, `rows`, the positions in the data. It may be called more than once. A learner is not called
+#' if `y` is constant, or for a curve with no events. The predicting function of an exposure or the outcome may carry an
+#' attribute `"record"`, a list with `terms` (strings) and `trees` (a count), which the fit keeps in `learned`.
 #'
 #' @param name String, shown by `print()` and in errors.
 #' @param roles Character vector, the roles that it can fill.

@@ -111,7 +111,7 @@ method_lines <- function(fit) {
       fit$seed, if (fit$correction != "leurgans") paste0(", with correction ", quoted(fit$correction))
     ),
     paste("Learners:", paste0(learners, " (", names(learners), ")", collapse = "; ")),
-    compared,
+    compared, spread_line(fit),
     if (any(widened >= notable_widening)) {
       paste("Standard errors widened by", percent(mean(widened)), "for noise in the exposure's learner")
     }

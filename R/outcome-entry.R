@@ -27,6 +27,9 @@ core_columns.left_truncated <- function(outcome) {
 }
 
 #' @export
+working_law.left_truncated <- function(outcome) error_laws$weibull
+
+#' @export
 entry_times.left_truncated <- function(outcome) outcome$entry
 
 # The slopes of a Weibull model.

@@ -16,6 +16,9 @@ right_tuning <- list(
 core_columns.right_censored <- function(outcome) list(outcome_residual = outcome$y, status = outcome$status)
 
 #' @export
+working_law.right_censored <- function(outcome) error_laws$loglogistic
+
+#' @export
 entry_times.right_censored <- function(outcome) rep(-Inf, length(outcome$y))
 
 # The equation is the gradient of a convex function, so it has one root, which any start reaches.

@@ -2,6 +2,7 @@
 
 #' The pair rows of some subjects. They come matching cell by matching cell, in the `order` given with them, and
 #' `ends` says where each cell ends. In a rectangle, `split` says how many of each cell's rows are on the first side.
+#' Both residuals are divided by the error's `spread`.
 #'
 #' The orthogonal equation adds `adjustment`, a matrix of each row's alpha_ell phi + alpha_m v. Rank weights add
 #' `rank_weight` and `rank_slope`.
@@ -15,18 +16,21 @@ pair_rows <- function(cohort, subjects, means, first = NULL) {
   order <- order(cell)
   split <- if (!is.null(first)) tabulate(cell[seq_len(first)], max(cell))
   subjects <- subjects[order]
+  spread <- means$spread[subjects] %||% 1
   rows <- list(
     subjects = subjects, order = order, cell = cell[order], ends = cumsum(tabulate(cell)), split = split,
-    exposure_residual = cohort$exposure[subjects, , drop = FALSE] - means$m[subjects, , drop = FALSE],
-    weights = cohort$design$weights[subjects]
+    exposure_residual = (cohort$exposure[subjects, , drop = FALSE] - means$m[subjects, , drop = FALSE]) / spread,
+    weights = cohort$design$weights[subjects], ell = means$ell[subjects], spread = spread
   )
-  with_outcome(rows, subtract_from(take_outcome(cohort$outcome, subjects), means$ell[subjects]))
+  with_outcome(rows, cohort$outcome)
 }
 
+#' Pair rows with the residuals of an outcome.
 #' @param rows Pair rows.
-#' @param outcome An outcome: theirs, less ell.
+#' @param outcome An outcome, for all the subjects of their cohort.
 #' @noRd
 with_outcome <- function(rows, outcome) {
+  outcome <- divide_by(subtract_from(take_outcome(outcome, rows$subjects), rows$ell), rows$spread)
   columns <- c(list(outcome = outcome), core_columns(outcome))
   replace(rows, names(columns), columns)
 }

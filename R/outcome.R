@@ -27,6 +27,20 @@ subtract_from <- function(outcome, predicted) {
   outcome
 }
 
+#' An outcome of residuals on another scale.
+#' @param outcome An outcome.
+#' @param spread Positive numeric vector.
+#' @noRd
+divide_by <- function(outcome, spread) {
+  for (name in intersect(outcome_columns$timed, names(outcome))) outcome[[name]] <- outcome[[name]] / spread
+  outcome
+}
+
+#' The law of errors that the core's likelihood assumes, from `error_laws`.
+#' @param outcome An outcome.
+#' @noRd
+working_law <- function(outcome) UseMethod("working_law")
+
 #' The columns by which the Rust core knows some residuals.
 #' @param outcome An outcome.
 #' @noRd

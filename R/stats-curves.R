@@ -1,13 +1,14 @@
 #' Survival curves, as a learner returns them
 #'
-#' Row i's curve at log time t is `survival[i, ]` at `t - shift[i]`, raised to `power[i]`. It is a right-continuous
-#' step function that is 1 before the first time. An event curve is taken to end at its last time.
+#' Row i's curve at log time t is `survival[i, ]` at `(t - shift[i]) / scale[i]`, raised to `power[i]`. It is a
+#' right-continuous step function that is 1 before the first time. An event curve is taken to end at its last time.
 #'
 #' @param time Numeric vector of increasing log times. A few hundred are enough.
 #' @param survival Numeric matrix with a column for each time and a row for each subject, or one vector for all.
 #'   Values lie in \[0, 1\] and never rise.
 #' @param shift Numeric vector, with a value for each subject or one for all: an accelerated failure time model.
 #' @param power Positive numeric vector, likewise: a proportional hazards model.
+#' @param scale Positive numeric vector, likewise: errors whose spread varies.
 #' @return A list of class `plaft_curves`.
 #' @examples
 #' # Censoring known to be uniform over ten years
@@ -17,7 +18,7 @@
 #' })
 #' plaft_learners(censoring = known)
 #' @export
-plaft_curves <- function(time, survival, shift = 0, power = 1) {
+plaft_curves <- function(time, survival, shift = 0, power = 1, scale = 1) {
   finite <- function(values) is.numeric(values) && length(values) > 0L && all(is.finite(values))
   check_that(time, finite(time) && !is.unsorted(time, strictly = TRUE), "finite and increasing")
   check_that(
@@ -28,11 +29,10 @@ plaft_curves <- function(time, survival, shift = 0, power = 1) {
   check_that(survival, all(survival[, -1L] <= survival[, -length(time)] + 1e-8), "falling or level over time")
   check_that(shift, finite(shift), "finite")
   check_that(power, finite(power) && all(power > 0), "finite and positive")
+  check_that(scale, finite(scale) && all(scale > 0), "finite and positive")
   storage.mode(survival) <- "double"
-  structure(
-    list(time = as.double(time), survival = survival, shift = as.double(shift), power = as.double(power)),
-    class = "plaft_curves"
-  )
+  by_subject <- lapply(list(shift = shift, power = power, scale = scale), as.double)
+  structure(c(list(time = as.double(time), survival = survival), by_subject), class = "plaft_curves")
 }
 
 #' Each subject's survival at one time.
@@ -41,7 +41,7 @@ plaft_curves <- function(time, survival, shift = 0, power = 1) {
 #' @param size Number of subjects.
 #' @noRd
 survival_at <- function(curves, time, size) {
-  step <- rep_len(findInterval(time - curves$shift, curves$time), size)
+  step <- rep_len(findInterval((time - curves$shift) / curves$scale, curves$time), size)
   level <- curves$survival[cbind(rep_len(seq_len(nrow(curves$survival)), size), pmax(step, 1L))]
   ifelse(step == 0L, 1, level)^curves$power
 }

@@ -4,14 +4,14 @@
 study_format_version <- 2L
 
 # Raised whenever a change to the default learners or equation changes their results. Format 1 is revision 1.
-estimator_revision <- 6L
+estimator_revision <- 7L
 
 #' What must be the same for two runs to be one study.
 #' @param study List of the arguments of `plaft_study()`.
 #' @noRd
 study_settings <- function(study) {
   learners <- function(set) {
-    if (!is.null(set)) c(describe_learners(set), list(code = lapply(learner_functions(set), fingerprint)))
+    if (!is.null(set)) c(describe_learners(set), list(code = lapply(role_learners(set), learner_fingerprint)))
   }
   list(
     format_version = study_format_version,
@@ -29,7 +29,7 @@ study_settings <- function(study) {
     learners = learners(study$learners), paper_learners = learners(study$paper_learners),
     control = unclass(study$control)[c("smoothing", "censoring_floor", "tau", "variance", "riesz_rows")],
     equation = list(
-      control = unclass(study$control)[c(equation_settings, "rounding")],
+      control = c(unclass(study$control)[c(equation_settings, "rounding")], spread = study$control$spread),
       learners = unclass(study$learners)[equation_settings],
       paper_learners = unclass(study$paper_learners)[equation_settings]
     ),
@@ -59,14 +59,21 @@ fingerprint <- function(f) {
   list(code = code(f), reads = reads)
 }
 
+#' @param learner A `plaft_learner`.
+#' @noRd
+learner_fingerprint <- function(learner) {
+  if (is.null(learner$members)) fingerprint(learner$fit) else do.call(c, lapply(learner$members, learner_fingerprint))
+}
+
 #' Whether a study's results depend on the revision of the estimator. The paper's recipe is the same in all.
 #' @param settings List from `study_settings()`.
 #' @noRd
 follows_revision <- function(settings) {
   paper <- settings$paper_learners
-  revised <- c("boosting", "selected terms", "Cox")
+  revised <- c("boosting", "selected terms", "Cox", "stack", "smooths", "rules", "trees")
   code <- unlist(lapply(Filter(is.list, settings$methods), function(method) c(method$code, names(method$reads))))
-  !is.null(settings$learners) || isTRUE(paper$offset) || any(grepl("plaft_(dml|rank|compare)", code)) ||
+  !is.null(settings$learners) || isTRUE(paper$offset) || isTRUE(settings$equation$control$spread) ||
+    any(grepl("plaft_(dml|rank|compare)", code)) ||
     (!is.null(paper) && (any(learner_names(paper) %in% revised) || settings$equation$paper_learners$pairs != "all"))
 }
 
@@ -86,6 +93,13 @@ differing_settings <- function(stored, settings) {
   was_default <- identical(stored$equation$learners$rank_weights, "auto") && isTRUE(stored$revision <= 5L)
   if (was_default && identical(settings$equation$learners$rank_weights, "gehan")) {
     stored$equation$learners$rank_weights <- "gehan"
+  }
+  # Likewise, up to revision 6 both means were left to plaft_boost().
+  for (role in if ((stored$revision %||% 1L) <= 6L) c("exposure", "outcome")) {
+    was_default <- isTRUE(all.equal(stored$learners[[role]], describe_learner(plaft_boost())))
+    if (was_default && identical(settings$learners[[role]], describe_learner(plaft_stack()))) {
+      stored$learners[[role]] <- settings$learners[[role]]
+    }
   }
   shared <- seq_len(min(length(stored$designs), length(settings$designs)))
   stored$designs <- stored$designs[shared]

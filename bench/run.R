@@ -2,8 +2,8 @@
 #
 #   Rscript bench/run.R [NAME ...]
 #
-# With no names it runs them all. `aftgee` and `paper` need aftgee and randomForestSRC, and peak memory needs Linux.
-# `release` needs the library of release 47bc795, named in PLAFTDML_BASELINE.
+# With no names it runs them all. `aftgee`, `paper` and `grf` need aftgee, randomForestSRC and grf, and peak memory
+# needs Linux. `release` needs the library of release fd6b47f, named in PLAFTDML_BASELINE.
 library(plaftdml)
 
 #' Elapsed seconds: the median of some runs.
@@ -47,6 +47,18 @@ rank_data <- function(n, kind = "continuous") {
 #' @param data Data frame from `rank_data()`.
 #' @param ... Settings for `plaft_control()`.
 rank_fit <- function(data, ...) plaft_rank(Surv(time, status) ~ x, data, control = plaft_control(...))
+
+#' A binary exposure and ten covariates, five of which confound it through a guideline of two rules.
+#' @param n Whole number.
+rule_data <- function(n) {
+  set.seed(1)
+  z <- matrix(runif(n * 10), n)
+  guideline <- drop(scale((z[, 1] > 0.4 & z[, 2] < 0.6 & z[, 3] > 0.3) | (z[, 4] > 0.7 & z[, 5] > 0.5)))
+  x <- rbinom(n, 1, plogis(1.2 * guideline))
+  time <- exp(1 + 0.3 * x - 0.45 * guideline + 0.7 * log(rexp(n)))
+  end <- runif(n, 1, 8)
+  data.frame(time = pmin(time, end), status = as.integer(time <= end), x, z)
+}
 
 #' The median time of some default fits, after one that loads the learners.
 #' @param kind String: "paper" for `plaft_simulate()`, "sites" for five covariates and a factor of 500 levels, or
@@ -140,14 +152,27 @@ benchmarks <- list(
     baseline <- Sys.getenv("PLAFTDML_BASELINE")
     stopifnot(dir.exists(file.path(baseline, "plaftdml")))
     compare <- function(kind, n, times, turns) {
-      time <- function(library) apart(timed_fit, kind, n, 1L, times, library = library)[[1L]]
+      time <- function(library) apart(timed_fit, kind, n, 1L, times, library = library)
       # A shared machine's speed drifts, so short runs take turns.
-      times <- apply(replicate(turns, c(time(baseline), time(NULL))), 1L, median)
-      report(paste0(kind, ", n = ", n), release = times[1L], now = times[2L], ratio = times[1L] / times[2L])
+      figures <- apply(replicate(turns, c(release = time(baseline), now = time(NULL))), 1L, median)
+      report(paste0(kind, ", n = ", n), figures, ratio = figures[["now.seconds"]] / figures[["release.seconds"]])
     }
-    compare("paper", 1000, 5L, 15L)
-    compare("paper", 20000, 1L, 1L)
+    compare("paper", 1000, 5L, 3L)
     compare("sites", 10000, 1L, 1L)
+    compare("paper", 1e6, 1L, 1L)
+  },
+  grf = function() {
+    for (n in c(2000, 10000)) {
+      data <- rule_data(n)
+      ours <- function() plaft_dml(Surv(time, status) ~ x | ., data, seed = 1, control = plaft_control(threads = 1))
+      theirs <- function() {
+        grf::causal_survival_forest(as.matrix(data[-(1:3)]), data$time, data$x, data$status,
+          horizon = 4, failure.times = seq(0, 4, length.out = 100), fast.logrank = TRUE, num.threads = 1, seed = 1
+        )
+      }
+      times <- apply(replicate(3L, c(seconds(theirs), seconds(ours))), 1L, median)
+      report(paste("a rule, n =", n), grf = times[1L], ours = times[2L], ratio = times[1L] / times[2L])
+    }
   },
   fit_threads = function() {
     time <- function(threads) timed_fit("paper", 5000, threads)[[1L]]

@@ -81,7 +81,7 @@ pub struct HeldRows {
 }
 
 /// Keeps the R vectors that a `Curves` borrows.
-pub struct HeldCurves([Robj; 4]);
+pub struct HeldCurves([Robj; 5]);
 
 /// Keeps what a `Block` borrows.
 pub struct HeldBlock {
@@ -91,8 +91,9 @@ pub struct HeldBlock {
     adjustment: Option<Robj>,
 }
 
-pub fn fields(list: &List, [a, b, c, d]: [&str; 4]) -> Result<[Robj; 4]> {
-    Ok([field(list, a)?, field(list, b)?, field(list, c)?, field(list, d)?])
+pub fn fields<const N: usize>(list: &List, names: [&str; N]) -> Result<[Robj; N]> {
+    let found = names.iter().map(|name| field(list, name)).collect::<Result<Vec<_>>>()?;
+    Ok(std::array::from_fn(|k| found[k].clone()))
 }
 
 pub fn rows(list: &List) -> Result<HeldRows> {
@@ -103,7 +104,7 @@ pub fn rows(list: &List) -> Result<HeldRows> {
 }
 
 pub fn curves(list: &List) -> Result<HeldCurves> {
-    fields(list, ["time", "survival", "shift", "power"]).map(HeldCurves)
+    fields(list, ["time", "survival", "shift", "power", "scale"]).map(HeldCurves)
 }
 
 pub fn blocks(lists: &List) -> Result<Vec<HeldBlock>> {
@@ -141,8 +142,14 @@ impl HeldRows {
 
 impl HeldCurves {
     pub fn view(&self) -> Result<Curves<'_>> {
-        let [time, survival, shift, power] = &self.0;
-        Ok(Curves { time: doubles(time)?, survival: matrix(survival)?, shift: doubles(shift)?, power: doubles(power)? })
+        let [time, survival, shift, power, scale] = &self.0;
+        Ok(Curves {
+            time: doubles(time)?,
+            survival: matrix(survival)?,
+            shift: doubles(shift)?,
+            power: doubles(power)?,
+            scale: doubles(scale)?,
+        })
     }
 }
 

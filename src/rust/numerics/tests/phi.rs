@@ -19,8 +19,15 @@ fn the_worked_example() {
                 survival: event.view(),
                 shift: &[0.0],
                 power: &[1.0],
+                scale: &[1.0],
             },
-            censoring_curves: Curves { time: &[2.0, 3.0], survival: censoring.view(), shift: &[0.0], power: &[1.0] },
+            censoring_curves: Curves {
+                time: &[2.0, 3.0],
+                survival: censoring.view(),
+                shift: &[0.0],
+                power: &[1.0],
+                scale: &[1.0],
+            },
             floor: 0.01,
             tau: 5.0,
         };

@@ -70,6 +70,13 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> Option<usize> {
     values.into_iter().enumerate().filter(|(_, value)| !value.is_nan()).reduce(keep).map(|(position, _)| position)
 }
 
+/// The positions of some values, from the largest down. Ties keep their order.
+pub fn descending(values: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+    order
+}
+
 /// At most `size` of `n` rows, in order, scattered by a hash so that no pattern in the data's order repeats in them.
 pub fn some_rows(n: usize, size: usize) -> Vec<usize> {
     if n <= size {
@@ -157,6 +164,22 @@ pub fn factor(matrix: &Small) -> Result<Cholesky> {
 
 pub fn solve(factor: &Cholesky, right: &[f64]) -> Vec<f64> {
     factor.solve(&DVector::from_column_slice(right)).data.into()
+}
+
+/// The inverse of a lower triangle. Each column is solved for below the diagonal alone, which is a third of the work.
+pub fn invert_lower(lower: &Small) -> Small {
+    let size = lower.nrows();
+    let mut inverse = Small::identity(size, size);
+    for k in 0..size {
+        let corner = lower.view((k, k), (size - k, size - k));
+        corner.solve_lower_triangular_mut(&mut inverse.view_mut((k, k), (size - k, 1)));
+    }
+    inverse
+}
+
+pub fn inverse(factor: &Cholesky) -> Small {
+    let root = invert_lower(factor.l_dirty());
+    root.transpose() * root
 }
 
 /// The eigenvalues of a symmetric matrix with their vectors, the largest first.

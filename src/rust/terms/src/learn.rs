@@ -44,19 +44,32 @@ pub struct Task<'a> {
     pub responses: Vec<Response<'a>>,
 }
 
+impl Task<'_> {
+    pub(crate) fn check(&self) -> Result<()> {
+        let columns = self.responses.iter().flat_map(|response| response.forced.iter().chain([&response.y]));
+        let mut lengths = columns.map(|column| column.len()).chain([self.weights.len(), self.clusters.len()]);
+        let even = lengths.all(|rows| rows == self.x.rows) && self.factors.len() == self.x.columns;
+        require(even && !self.responses.is_empty(), "a task has ragged parts")
+    }
+}
+
+#[derive(Debug, Clone)]
 pub struct Learned {
     pub predictor: Predictor,
     /// The coefficients of the forced columns that stayed.
     pub slopes: Vec<f64>,
 }
 
+/// Which of n rows a search sees. What it misses falls as one over their number, and the standard error as one over the
+/// root of n. So their number grows as that root, and the bias in standard errors is no more than at `SEARCH_ROWS`.
+pub fn search_rows(n: usize) -> Vec<usize> {
+    some_rows(n, (SEARCH_ROWS as f64 * n as f64).sqrt() as usize)
+}
+
 pub fn learn(task: &Task, runner: &Runner) -> Result<Vec<Learned>> {
+    task.check()?;
     let n = task.x.rows;
-    let lengths = task.responses.iter().flat_map(|response| response.forced.iter().chain([&response.y]));
-    let even =
-        lengths.map(|column| column.len()).chain([task.weights.len(), task.clusters.len()]).all(|rows| rows == n);
-    require(even && task.factors.len() == task.x.columns && !task.responses.is_empty(), "a task has ragged parts")?;
-    let rows = some_rows(n, SEARCH_ROWS);
+    let rows = search_rows(n);
     let layout = Layout::new(&task.x, task.factors, &rows, runner)?;
     let mut pool = Pool::new(&task.x, &rows, layout.sources.clone(), layout.codes.clone(), runner)?;
     let dense = Dense::new(&pool, runner)?;
@@ -256,6 +269,14 @@ fn finish(
     }
     let sparse = sparse.iter().zip(&coefficients[width..]).map(|(own, value)| (own.column, value / own.unit)).collect();
     let features = Arc::new(pool.features.clone());
-    let predictor = Predictor { features, width: task.x.columns, intercept, terms, chosen: chosen.len(), sparse };
+    let predictor = Predictor {
+        features,
+        width: task.x.columns,
+        intercept,
+        terms,
+        chosen: chosen.len(),
+        sparse,
+        patterns: Vec::new(),
+    };
     Ok(Learned { predictor, slopes: raw[..forced - 1].iter().map(|raw| raw.0).collect() })
 }

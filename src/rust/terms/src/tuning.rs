@@ -5,7 +5,7 @@
 
 /// What the search sees.
 pub mod size {
-    /// Terms are chosen on this many rows and fitted on all. A term too weak to be seen here is too weak to bias much.
+    /// Up to this many rows, the search sees them all. Newton's method is steered by no more.
     pub const SEARCH_ROWS: usize = 10_000;
     /// More terms than this are better left to trees.
     pub const MOST_TERMS: usize = 100;
@@ -172,4 +172,133 @@ pub mod pattern {
     pub const CELL_ROWS: usize = 150_000;
     /// Among more columns than this there is always something, and the test of their pairs is slow.
     pub const MOST_COLUMNS: usize = 30;
+}
+
+/// Curves, surfaces and rules. Their values were chosen on the kinds rules, bumps, waves, network, maximum and additive
+/// of `plaft_designs_random()`, with seeds 101 to 103, by the covariance of the errors of m and f.
+pub mod patterns {
+    /// In the outcome's model, a pattern's prior variance is at least this many times an exposure's. From 1 to 20 the
+    /// bias fell by a fifth, and beyond that only the noise grew.
+    pub const OUTCOME_LIGHTENING: f64 = 20.0;
+    /// An exposure's is this many times what predicts it best, which likewise trades a little noise for less bias.
+    pub const EXPOSURE_LIGHTENING: f64 = 2.0;
+    /// The gain in log likelihood at which a fit of a hundred or so coefficients stops.
+    pub const TOLERANCE: f64 = 0.5;
+}
+
+/// A feature on a scale from 0 to 1.
+pub mod input {
+    /// Its distribution function is a broken line of this many pieces.
+    pub const CELLS: usize = 64;
+    /// The density is smoothed over this many standard deviations. Twice as many bent a fast wave too much to follow.
+    pub const BANDWIDTH: f64 = 0.4;
+    /// This share of the scale is a straight line, which keeps values apart where there are hardly any.
+    pub const LINEAR_SHARE: f64 = 0.02;
+}
+
+/// The screening of features by cells.
+pub mod cells {
+    /// The numbers of cells along one feature, and along each of two. Few see a broad pattern best, and many a fine one.
+    pub const ALONE: [usize; 8] = [3, 4, 6, 8, 12, 24, 48, 96];
+    pub const PAIRED: [usize; 5] = [2, 3, 4, 6, 12];
+    /// The most features whose pairs are tried, which bounds the time.
+    pub const PAIRED_FEATURES: usize = 50;
+    /// The evidence that the best pair shows by chance, as a share of the usual cost among so many.
+    pub const CHANCE_SHARE: f64 = 0.5;
+    /// The evidence that a selected term stands for. A line may be all that one feature of a network shows by itself.
+    pub const SELECTED: f64 = 8.0;
+}
+
+pub mod curve {
+    /// The most cosines, as a multiple of the root of the rows and in all. A year's seasons take two.
+    pub const COSINES_PER_ROOT: f64 = 2.0;
+    pub const MOST_COSINES: usize = 200;
+    /// A curve has fewer cosines than its input has values, which are counted in this many rows for each.
+    pub const DISTINCT_ROWS: usize = 10;
+    /// Their variances fall as this power of the frequency, as those of a curve with corners do.
+    pub const FALL: i32 = 4;
+    /// A cosine whose signal is under this share of its noise would be shrunk away, and is left out.
+    pub const FAINTEST: f64 = 0.05;
+    /// A curve is tried if its cells show this share of its cost, in so many features at most.
+    pub const PLAUSIBLE: f64 = 0.4;
+    pub const MOST_CURVES: usize = 12;
+}
+
+pub mod surface {
+    /// The most knots, as a multiple of the root of the rows and in all. Half as many again gained nothing on a few
+    /// thousand rows. Metrics are compared on a share of them.
+    pub const KNOTS_PER_ROOT: f64 = 4.0;
+    pub const MOST_KNOTS: usize = 400;
+    pub const SEARCH_SHARE: f64 = 0.4;
+    /// Knots are chosen among this many rows for each.
+    pub const CANDIDATES_PER_KNOT: usize = 5;
+    /// Fewer do if the signal that they cannot hold is no more than this, as a chi-squared statistic. The share of
+    /// the prior that they leave stays above the last, or their kernels would be too alike to tell apart.
+    pub const SEARCH_MISSES: f64 = 2.0;
+    pub const FINAL_MISSES: f64 = 0.2;
+    pub const LEAST_LEFT: f64 = 1e-6;
+    /// No squared distance counts as more than this. Products of smaller kernels would be subnormal, and slow.
+    pub const FARTHEST: f64 = 100.0;
+    /// The most inputs. Six missed parts of networks, and ten gained nothing.
+    pub const MOST_INPUTS: usize = 8;
+    /// An input is dropped if its scale is under this share of the largest.
+    pub const FAINT_INPUT: f64 = 0.1;
+    /// Beside curves, a feature's own evidence counts for this share, since they have taken most of it.
+    pub const OWN_SHARE: f64 = 0.1;
+    /// Metrics are compared on enough rows to show this much evidence, and on no fewer than that many.
+    pub const ENOUGH_EVIDENCE: f64 = 500.0;
+    pub const LEAST_ROWS: usize = 1500;
+    /// The search starts from the better of a broad and a fine surface. From the broad one alone it missed waves.
+    pub const FIRST_SCALES: [f64; 2] = [5.0, 15.0];
+    /// Its prior variance starts at this many times the evidence of the cells for each row.
+    pub const FIRST_VARIANCE: f64 = 0.4;
+    /// The steps in the log of a distance, along the inputs and then in any direction. More steps fitted noise.
+    pub const RESCALING: [f64; 5] = [0.7, 0.6, 0.5, 0.4, 0.3];
+    pub const TURNING: [f64; 3] = [0.6, 0.45, 0.3];
+    /// A slope of the evidence this steep takes half a step.
+    pub const GENTLE: f64 = 2.0;
+    /// One step changes the prior variance at most so many times, and it stays under the second.
+    pub const VARIANCE_STRIDE: f64 = 4.0;
+    pub const MOST_VARIANCE: f64 = 100.0;
+    /// It takes at most so many steps for one metric, and none whose log is under the second.
+    pub const VARIANCE_STEPS: usize = 3;
+    pub const SETTLED_VARIANCE: f64 = 0.3;
+    /// The metric was fitted to both responses, so its errors are the same in both models, and that is a bias. A turned
+    /// one therefore keeps this share of the plain one, and all distances are stretched by the second.
+    pub const UNTURNED_SHARE: f64 = 0.3;
+    pub const SHARPENING: f64 = 1.25;
+    /// What each input of a curve or a surface must add to the evidence.
+    pub const INPUT_PRICE: f64 = 2.0;
+    /// Another surface is tried while some pair shows this much evidence, up to so many.
+    pub const ANOTHER: f64 = 15.0;
+    pub const MOST_SURFACES: usize = 3;
+}
+
+pub mod rule {
+    /// Conditions are compared on this many bins of so many inputs, and their cuts then placed between two rows.
+    pub const BINS: usize = 32;
+    pub const MOST_INPUTS: usize = 24;
+    /// Longer rules hold too few rows to be found, and more are better left to smooths and trees.
+    pub const MOST_CONDITIONS: usize = 4;
+    pub const MOST_RULES: usize = 16;
+    /// Rules grow from this many inputs. Of the results so many get the exact test, and half as many overlaps.
+    pub const SEED_INPUTS: usize = 6;
+    pub const OFFERS: usize = 6;
+    /// After each new rule, this many of the latest are found again.
+    pub const REVISED: usize = 4;
+    /// The cuts of one input count as this many rivals.
+    pub const CUTS_PER_INPUT: f64 = 10.0;
+    /// A condition is tried on this share of its cost, since the next may show what it is worth.
+    pub const LOOK_AHEAD: f64 = 0.5;
+    /// Added to the rows in a rule, against those that set only a few apart.
+    pub const SMALL_GUARD: f64 = 5.0;
+    /// The prior variance of a rule's effect, over the errors'.
+    pub const VARIANCE: f64 = 0.3;
+    /// A soft cut is a logistic curve with this slope for each standard deviation of its doubt. That is half as wide
+    /// again as the doubt, which the search understates.
+    pub const SHARPNESS: f64 = 1.2;
+    /// The size of the column that moves a cut, beside its rule's.
+    pub const EDGE_SIZE: f64 = 2.0;
+    /// A gap between two values counts as no wider than this, so that a cut between two categories stays sharp.
+    pub const WIDEST_GAP: f64 = 0.02;
 }

@@ -4,14 +4,15 @@
 use ndarray::{ArrayView1, ArrayView2};
 use plaft_runner::{require, Result};
 
-/// Subject i's curve is `survival[i](t - shift[i]) ^ power[i]`: right-continuous, and 1 before the
-/// first time. Each of the three holds either a row for every subject or one row for all.
+/// Subject i's curve is `survival[i]((t - shift[i]) / scale[i]) ^ power[i]`: right-continuous, and 1 before the
+/// first time. Each of the four holds either a row for every subject or one row for all.
 #[derive(Debug, Clone, Copy)]
 pub struct Curves<'a> {
     pub time: &'a [f64],
     pub survival: ArrayView2<'a, f64>,
     pub shift: &'a [f64],
     pub power: &'a [f64],
+    pub scale: &'a [f64],
 }
 
 /// One subject's curve.
@@ -21,19 +22,20 @@ pub(crate) struct Curve<'a> {
     survival: ArrayView1<'a, f64>,
     shift: f64,
     power: f64,
+    scale: f64,
 }
 
 impl<'a> Curves<'a> {
     pub(crate) fn check(&self, n: usize) -> Result<()> {
-        let lengths = [self.survival.nrows(), self.shift.len(), self.power.len()];
+        let lengths = [self.survival.nrows(), self.shift.len(), self.power.len(), self.scale.len()];
         require(lengths.iter().all(|&length| length == 1 || length == n), "curves must match the subjects")?;
         require(self.survival.ncols() == self.time.len(), "curves need a value at each time")?;
         require(self.time.windows(2).all(|pair| pair[0] < pair[1]), "a curve's times must increase")?;
-        let mut numbers = self.time.iter().chain(self.shift).chain(self.power).chain(&self.survival);
+        let mut numbers = self.time.iter().chain(self.shift).chain(self.power).chain(self.scale).chain(&self.survival);
         require(numbers.all(|x| x.is_finite()), "curves must be finite")
     }
 
-    /// Whether the subjects' curves differ by no more than a shift.
+    /// Whether the subjects' curves differ by no more than a shift and a scale.
     pub(crate) fn share_shape(&self) -> bool {
         self.survival.nrows() == 1 && self.power.len() == 1
     }
@@ -45,6 +47,7 @@ impl<'a> Curves<'a> {
             survival: self.survival.index_axis_move(ndarray::Axis(0), own(self.survival.nrows())),
             shift: self.shift[own(self.shift.len())],
             power: self.power[own(self.power.len())],
+            scale: self.scale[own(self.scale.len())],
         }
     }
 }
@@ -52,7 +55,11 @@ impl<'a> Curves<'a> {
 impl<'a> Curve<'a> {
     /// The time of each drop and the level after it.
     pub fn steps(self) -> impl Iterator<Item = (f64, f64)> + 'a {
-        (0..self.time.len()).map(move |k| (self.time[k] + self.shift, self.level(k)))
+        (0..self.time.len()).map(move |k| (self.moved(self.time[k]), self.level(k)))
+    }
+
+    fn moved(&self, time: f64) -> f64 {
+        time * self.scale + self.shift
     }
 
     fn level(&self, k: usize) -> f64 {
@@ -63,7 +70,7 @@ impl<'a> Curve<'a> {
         }
     }
 
-    /// For each step, the level before it and the area from it to the last time.
+    /// For each step, the level before it and the area from it to the last time, at unit scale.
     pub fn areas(&self) -> Vec<(f64, f64)> {
         let mut areas = vec![(1.0, 0.0); self.time.len()];
         for k in (1..self.time.len()).rev() {
@@ -85,17 +92,17 @@ pub(crate) struct ResidualLife<'a, 'b> {
 
 impl<'a, 'b> ResidualLife<'a, 'b> {
     pub fn new(curve: Curve<'a>, areas: &'b [(f64, f64)], tau: f64) -> Self {
-        let next = curve.time.partition_point(|&time| time + curve.shift <= tau);
+        let next = curve.time.partition_point(|&time| curve.moved(time) <= tau);
         let beyond_tau = Self { curve, areas, beyond_tau: 0.0, next }.level_and_area(tau).1;
         Self { curve, areas, beyond_tau, next: 0 }
     }
 
     fn level_and_area(&mut self, u: f64) -> (f64, f64) {
         while let Some(&time) = self.curve.time.get(self.next) {
-            let time = time + self.curve.shift;
+            let time = self.curve.moved(time);
             if time > u {
                 let (level, later) = self.areas[self.next];
-                return (level, level * (time - u) + later);
+                return (level, level * (time - u) + later * self.curve.scale);
             }
             self.next += 1;
         }

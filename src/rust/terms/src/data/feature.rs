@@ -2,7 +2,7 @@
 
 use super::matrix::Matrix;
 use super::scale::{Scale, Scaled};
-use crate::algebra::add_to;
+use crate::algebra::{add_to, gather};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -45,6 +45,14 @@ impl Source {
                 }
                 total.into()
             }
+        }
+    }
+
+    /// As `read()`, for scattered rows.
+    pub fn read_some(&self, matrix: &Matrix, rows: &[usize], earlier: &[Scaled]) -> Vec<f64> {
+        match self {
+            Self::Score(_) => self.read(matrix, 0..rows.len(), earlier).into_owned(),
+            _ => gather(&self.read(matrix, 0..matrix.rows, &[]), rows),
         }
     }
 }

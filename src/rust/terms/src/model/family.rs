@@ -1,7 +1,7 @@
 //! The likelihood of a response, given each row's linear predictor, eta, and a scale.
 
 use super::truncated::{next_scale, Window};
-use crate::algebra::{chunks, dot, gather, mean, sum};
+use crate::algebra::{add_to, chunks, dot, gather, mean, sum};
 use crate::data::scale::Standard;
 use crate::tuning::newton::{FIRST_SCALE_STEPS, LEAST_SCALE, SCALE_STRIDE, TINY};
 use plaft_runner::{require, Result, Runner};
@@ -25,6 +25,8 @@ pub struct Family {
     status: Vec<f64>,
     /// Empty unless the response is truncated.
     entry: Vec<f64>,
+    /// Added to the log odds of a binary response, unless it is empty.
+    offset: Vec<f64>,
     /// With mean 1.
     weights: Vec<f64>,
     least_scale: f64,
@@ -64,7 +66,7 @@ impl Family {
         require(usual > 0.0, "weights must be positive")?;
         let least_scale = spread(&y) * if kind == Kind::Censored { LEAST_SCALE } else { TINY };
         let weights = weights.iter().map(|weight| weight / usual).collect();
-        Ok(Self { kind, y, status, entry: Vec::new(), weights, least_scale })
+        Ok(Self { kind, y, status, entry: Vec::new(), offset: Vec::new(), weights, least_scale })
     }
 
     /// A censored response becomes a truncated one if it has entries.
@@ -73,6 +75,20 @@ impl Family {
         let precedes = entry.len() == self.rows() && entry.iter().zip(&self.y).all(|(entry, y)| entry <= y);
         require(self.kind == Kind::Censored && precedes, "entries must come before censored exits")?;
         Ok(Self { kind: Kind::Truncated, entry, ..self })
+    }
+
+    /// Its linear predictors are then added to an offset.
+    pub(crate) fn beyond(mut self, offset: Vec<f64>) -> Self {
+        if self.kind == Kind::Binary {
+            return Self { offset, ..self };
+        }
+        add_to(&mut self.y, -1.0, &offset);
+        add_to(&mut self.entry, -1.0, &offset);
+        self
+    }
+
+    fn log_odds(&self, eta: &[f64], row: usize) -> f64 {
+        eta[row] + self.offset.get(row).unwrap_or(&0.0)
     }
 
     fn window(&self, row: usize) -> Window {
@@ -136,7 +152,7 @@ impl Family {
             let z = (self.y[row] - eta[row]) / scale;
             [match self.kind {
                 Kind::Normal => z * z / 2.0,
-                Kind::Binary => softplus(eta[row]) - self.y[row] * eta[row],
+                Kind::Binary => softplus(self.log_odds(eta, row)) - self.y[row] * self.log_odds(eta, row),
                 Kind::Censored => (1.0 + self.status[row]) * softplus(z) - self.status[row] * z,
                 Kind::Truncated => self.window(row).expected(eta[row], scale) - self.status[row] * z,
             }]
@@ -151,7 +167,7 @@ impl Family {
             let (score, curvature) = match self.kind {
                 Kind::Normal => (z, 1.0),
                 Kind::Binary => {
-                    let chance = logistic(eta[row]);
+                    let chance = logistic(self.log_odds(eta, row));
                     (self.y[row] - chance, chance * (1.0 - chance) + TINY)
                 }
                 Kind::Censored => {

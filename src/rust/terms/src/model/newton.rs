@@ -194,3 +194,9 @@ pub fn fit(
     }
     unreachable!("the loop returns at its last step")
 }
+
+/// The fit of a constant on top of some linear predictors.
+pub fn fit_level(family: Family, eta: &[f64], runner: &Runner) -> Result<Fit> {
+    let ones = vec![1.0; eta.len()];
+    fit(&Basis { dense: vec![&ones], sparse: &[] }, &family.beyond(eta.to_vec()), &[], Start::default(), ROUGH, runner)
+}

@@ -1,10 +1,12 @@
 //! A fitted model, which predicts for any rows and says what it holds.
 
-use super::term::{features_of, Shape, Term};
+use super::term::{features_of, Piece, Shape, Term};
 use crate::algebra::{add_to, by_rows};
 use crate::data::feature::{evaluate, Feature, Source};
 use crate::data::matrix::Matrix;
+use crate::patterns::{Form, Pattern};
 use plaft_runner::{require, Result, Runner};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 #[derive(Debug, Clone)]
@@ -17,6 +19,7 @@ pub struct Predictor {
     pub(crate) chosen: usize,
     /// The coefficients of the caller's sparse columns.
     pub(crate) sparse: Vec<(usize, f64)>,
+    pub(crate) patterns: Vec<Pattern>,
 }
 
 /// Where a feature comes from.
@@ -44,7 +47,8 @@ impl Predictor {
             .terms
             .iter()
             .partition(|(term, _)| term.is_linear() && self.features[term.0[0].feature].stands_alone());
-        let wanted = features_of(others.iter().map(|(term, _)| term));
+        let mut wanted = features_of(others.iter().map(|(term, _)| term));
+        wanted.extend(self.patterns.iter().flat_map(Pattern::features));
         by_rows(x.rows, runner, |rows| {
             let mut total = x.weighted_sum(&self.sparse, rows.clone());
             total.iter_mut().for_each(|value| *value += self.intercept);
@@ -55,20 +59,41 @@ impl Predictor {
             }
             let features = evaluate(&self.features, &wanted, x, rows);
             others.iter().for_each(|(term, weight)| add_to(&mut total, *weight, &term.values(&features)));
+            self.patterns.iter().for_each(|pattern| add_to(&mut total, 1.0, &pattern.values(&features)));
             total
         })
     }
 
-    pub fn chosen(&self) -> Vec<Vec<Component>> {
-        let origin = |feature: usize| match self.features[feature].source {
+    pub(crate) fn chosen_terms(&self) -> &[(Term, f64)] {
+        &self.terms[..self.chosen]
+    }
+
+    fn origin(&self, feature: usize) -> Origin {
+        match self.features[feature].source {
             Source::Column(column) => Origin::Column(column),
             Source::Count(_) => Origin::Count,
             Source::Direction(_) => Origin::Direction,
             Source::Score(_) => Origin::Score,
+        }
+    }
+
+    pub fn chosen(&self) -> Vec<Vec<Component>> {
+        let component = |piece: &Piece| Component { origin: self.origin(piece.feature), shape: piece.shape };
+        self.chosen_terms().iter().map(|(term, _)| term.0.iter().map(component).collect()).collect()
+    }
+
+    /// Each pattern's kind, "curve", "surface" or "rule", with what it reads.
+    pub fn patterns(&self) -> Vec<(&'static str, Vec<Origin>)> {
+        let described = |pattern: &Pattern| {
+            let kind = match pattern.form {
+                Form::Curve(_) => "curve",
+                Form::Surface(_) => "surface",
+                Form::Rule(_) => "rule",
+            };
+            let features: BTreeSet<usize> = pattern.features().collect();
+            (kind, features.into_iter().map(|feature| self.origin(feature)).collect())
         };
-        let components =
-            |term: &Term| term.0.iter().map(|p| Component { origin: origin(p.feature), shape: p.shape }).collect();
-        self.terms[..self.chosen].iter().map(|(term, _)| components(term)).collect()
+        self.patterns.iter().map(described).collect()
     }
 
     /// Whether every other linear term is in the model too.

@@ -1,6 +1,6 @@
 //! Forward selection from a pool of terms that grows around what is chosen.
 
-mod clusters;
+pub mod clusters;
 mod forward;
 mod grow;
 pub mod pool;

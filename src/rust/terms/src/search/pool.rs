@@ -1,6 +1,6 @@
 //! The candidate terms, with their values on the rows of the search.
 
-use crate::algebra::{dots, gather, sum};
+use crate::algebra::{dots, sum};
 use crate::data::feature::{Feature, Source};
 use crate::data::matrix::Matrix;
 use crate::data::scale::{Scale, Scaled, Standard};
@@ -57,11 +57,7 @@ impl<'a> Pool<'a> {
     /// Adds features without any terms, and returns their positions.
     pub fn add_features(&mut self, sources: Vec<Source>, runner: &Runner) -> Result<std::ops::Range<usize>> {
         let read = |source: &Source| {
-            let values = match source {
-                Source::Column(column) => self.x.read_some(*column, self.rows),
-                Source::Score(_) => source.read(self.x, 0..self.rows.len(), &self.scaled).into_owned(),
-                _ => gather(&source.read(self.x, 0..self.x.rows, &[]), self.rows),
-            };
+            let values = source.read_some(self.x, self.rows, &self.scaled);
             let scale = Scale::of(&values);
             (scale, scale.apply(&values))
         };
