@@ -6,8 +6,9 @@
 
 spread_tuning <- list(
   # The chi-squared statistic from which a spread counts. It is that of the rows which chose the terms, so with a
-  # constant spread it passes 20 in one block of six, and this in one of thirty.
-  evidence = 30,
+  # constant spread and 8 to 30 columns it passes 20 in one block of six, and 30 in one of thirty. More columns offer
+  # more by chance.
+  evidence = function(columns) 10 * log(max(columns, 20)),
   # The first step overshoots where the spread is wide, and the others mend that.
   steps = 3L,
   # No subject's spread is more than this many times the usual one, or less by as much.
@@ -68,7 +69,7 @@ fit_spread <- function(residuals, exposure, slope, task) {
     bounded <- function(fitted) clamp(fitted - centre, -log(spread_tuning$widest), log(spread_tuning$widest))
     if (step == 1L) {
       parts <- weights * at$scale * bounded(fitted)
-      if (!isTRUE(sum(parts)^2 > spread_tuning$evidence * sum(rowsum(parts, task$cluster)^2))) {
+      if (!isTRUE(sum(parts)^2 > spread_tuning$evidence(ncol(task$x)) * sum(rowsum(parts, task$cluster)^2))) {
         return(NULL)
       }
     }

@@ -59,9 +59,10 @@ term_labels <- function(model, train) {
   sums <- c(count = "the count of codes", direction = "a pattern of codes", score = "a score of many covariates")
   what <- replace(sums[model$origin], model$column > 0L, names[model$column])
   terms <- unname(split(seq_along(what), model$term))
+  is_pattern <- function(own) model$shape[own[1L]] %in% c("surface", "rule")
   label <- function(own) {
     shapes <- model$shape[own]
-    if (!shapes[1L] %in% c("surface", "rule")) {
+    if (!is_pattern(own)) {
       return(paste0(c(line = "", step = "step in ", curve = "curve in ")[shapes], what[own], collapse = " * "))
     }
     # The parts of a rule come with it, and are not worth naming.
@@ -73,7 +74,7 @@ term_labels <- function(model, train) {
   }
   groups <- train$factors[model$shrunken] %||% rep(NA, length(model$shrunken))
   unique(c(
-    as.character(unlist(lapply(terms, label))),
+    as.character(unlist(lapply(terms[order(!vapply(terms, is_pattern, NA))], label))),
     if (model$dense) "every other covariate, linearly",
     paste("every level of", unique(groups[!is.na(groups)]), recycle0 = TRUE), if (anyNA(groups)) "every code"
   ))

@@ -32,6 +32,14 @@ least_squares_learners <- function(...) {
   do.call(plaft_learners_paper, chosen)
 }
 
+# The default of format 2, which also took `spread = FALSE`.
+boosted_learners <- function(...) plaft_learners(exposure = plaft_boost(), outcome = plaft_boost(), ...)
+
+# A learner's training data.
+terms_task <- function(x, y, role = "exposure", ...) {
+  list(role = role, x = x, y = y, weights = rep(1, nrow(x)), cluster = seq_len(nrow(x)), threads = 1L, ...)
+}
+
 usual <- Surv(time, status) ~ x | a + b + group
 
 # The default learners on the fewest folds.

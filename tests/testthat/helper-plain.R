@@ -51,10 +51,11 @@ plain_equation <- function(table, y, status, x, beta, gamma, weights) {
   jacobian <- drift <- matrix(0, d, d)
   for (block in split(table, table$block)) {
     rows <- block$row
-    v <- as.matrix(x)[rows, , drop = FALSE] - block$m
-    entry <- if (!is.null(block$entry)) block$entry - block$ell
+    spread <- block$spread %||% 1
+    v <- (as.matrix(x)[rows, , drop = FALSE] - block$m) / spread
+    entry <- if (!is.null(block$entry)) (block$entry - block$ell) / spread
     events <- status[rows] * (block$rank_weight %||% 1)
-    p <- plain_pairs((block$y %||% y[rows]) - block$ell, v, events, beta, gamma, entry)
+    p <- plain_pairs(((block$y %||% y[rows]) - block$ell) / spread, v, events, beta, gamma, entry)
     density <- p$either * p$density - p$own * p$entering
     one_fold <- length(unique(ceiling(block$half / 2))) == 1
     paired <- if (one_fold) 1 - diag(length(rows)) else outer(block$half, block$half, "!=")
@@ -64,7 +65,7 @@ plain_equation <- function(table, y, status, x, beta, gamma, weights) {
     outlasted <- sapply(p$x, function(x) rowSums(counted * p$cdf * x))
     drift <- drift - crossprod(outlasted * status[rows] * (block$rank_slope %||% 0), v)
     for (k in seq_len(d)) {
-      term <- as.matrix(block$alpha_ell)[, k] * block$phi + rowSums(
+      term <- as.matrix(block$alpha_ell)[, k] * block$phi / spread + rowSums(
         as.matrix(block$alpha_m)[, d * (k - 1) + seq_len(d)] * v
       )
       sums[rows, k] <- sums[rows, k] + rowSums(counted * (g[[k]] + outer(term, term, "+") / 2))

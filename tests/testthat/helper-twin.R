@@ -1,15 +1,28 @@
 # A second implementation of the default estimator, for one exposure. From the package it takes only what the learners
-# of m, f, the slope and G predict. It makes its own spread times, smoothing, strata, pilot, rank weights, event curve,
-# phi, pseudo-outcomes, Riesz regressions, root and variance.
+# of m, f, the slope and G predict, and the stacks' weights. It makes its own spread times, smoothing, strata, pilot,
+# rank weights, event curve, phi, pseudo-outcomes, Riesz regressions, root and variance.
 
-# The default learners, which leave their predicting functions in `record`, by block and role.
+# The default learners, which leave their predicting functions in `record`, by block, role and name.
 recording_learners <- function(record) {
-  watched <- lapply(plaft_learners()[c("exposure", "outcome", "slope", "censoring")], function(learner) {
-    plaft_learner("watched", learner$roles, entry = TRUE, function(train) {
-      record[[train$label]][[train$role]] <- learner$fit(train)
+  watched <- function(learner) {
+    plaft_learner(learner$name, learner$roles, entry = TRUE, function(train) {
+      record[[train$label]][[train$role]][[learner$name]] <- learner$fit(train)
     })
-  })
-  do.call(plaft_learners, watched)
+  }
+  stack <- do.call(plaft_stack, lapply(plaft_stack()$members, watched))
+  plaft_learners(stack, stack, slope = watched(plaft_terms()), censoring = watched(plaft_cox()))
+}
+
+# A block's predicting functions, by role. `weights` are the stacks'.
+recorded_block <- function(record, number, weights) {
+  learned <- record[[paste("block", number)]]
+  stacked <- function(own, weights) {
+    function(new) Reduce(`+`, Map(function(name, weight) weight * own[[name]](new), names(weights), weights))
+  }
+  c(
+    Map(stacked, learned[c("exposure", "outcome")], lapply(weights, function(own) own[own > 0])),
+    slope = learned$slope[[1]], censoring = learned$censoring[[1]]
+  )
 }
 
 golden <- function(n) (seq_len(n) * (sqrt(5) - 1) / 2) %% 1
@@ -148,7 +161,7 @@ twin_phi <- function(all, train, censoring) {
 }
 
 # `data` has `entry`, `time`, `status`, `x`, `w`, `cluster` and `half`, and the covariates as the matrix `z`.
-twin_default <- function(data, record, kind = NULL, grid = FALSE) {
+twin_default <- function(data, record, weights, kind = NULL, grid = FALSE) {
   data$w <- data$w / mean(data$w)
   reach <- if (grid) twin_reach(data)
   data[c("y", "entry_log")] <- if (grid) twin_spread(data, reach[["mean"]]) else log(data[c("time", "entry")])
@@ -159,7 +172,7 @@ twin_default <- function(data, record, kind = NULL, grid = FALSE) {
   trains <- lapply(halves, function(own) !data$half %in% own)
 
   blocks <- lapply(seq_along(halves), function(number) {
-    learned <- record[[paste("block", number)]]
+    learned <- recorded_block(record, number, weights)
     m <- learned$exposure(list(x = data$z))
     ell <- diff(learned$slope(list(x = rbind(0, 1)))) * m + learned$outcome(list(x = data$z))
     at_risk <- function(u) sum(data$entry_log - ell < u & data$y - ell >= u)
@@ -185,7 +198,7 @@ twin_default <- function(data, record, kind = NULL, grid = FALSE) {
   scored <- Map(function(all, train, rows) {
     pseudo <- twin_pseudo_outcomes(twin_ranks(all[train, ], pilot, all[train, ], kind, trained = TRUE), pilot, gamma)
     rows[c("alpha_ell", "alpha_m")] <- lapply(pseudo, twin_ridge, all = all, train = train)
-    replace(rows, "phi", twin_phi(all, train, record[[paste("block", all$block[1])]]$censoring))
+    replace(rows, "phi", twin_phi(all, train, recorded_block(record, all$block[1], weights)$censoring))
   }, blocks, trains, held_out(blocks))
   weighted <- function(beta) {
     Map(function(rows, all, train) twin_ranks(rows, beta, all[train, ], kind), scored, blocks, trains)

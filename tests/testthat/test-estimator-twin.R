@@ -5,7 +5,7 @@ expect_twin <- function(data, kind = NULL, grid = FALSE, within = 1e-6) {
   fit_with <- function(learners) {
     plaft_dml(Surv(entry, time, status) ~ x | a + b, data,
       weights = w, cluster = cluster, folds = data$half, seed = 1, learners = learners,
-      control = plaft_control(rank_weights = kind %||% "auto")
+      control = plaft_control(rank_weights = kind %||% "auto", spread = FALSE)
     )
   }
   record <- new.env()
@@ -13,7 +13,7 @@ expect_twin <- function(data, kind = NULL, grid = FALSE, within = 1e-6) {
   expect_identical(coef(fit_with(recording_learners(record))), coef(fit))
 
   data$z <- cbind(a = data$a, b = data$b)
-  twin <- twin_default(data, record, kind, grid)
+  twin <- twin_default(data, record, fit$learned$weights[1:2], kind, grid)
   expect_identical(rank_weights_of(fit), twin$kind)
   expect_near(c(fit$pilot, coef(fit), standard_error(fit)), c(twin$pilot, twin$estimate, twin$std.error), within)
   table <- plaft_nuisance(fit)

@@ -56,15 +56,19 @@ test_that("no learner is trained on a row that it scores", {
   }
 })
 
-test_that("a block's default predictions do not change with the outcomes and exposures that it holds out", {
+test_that("but for a stack's weights, a block's predictions do not change with the rows that it holds out", {
   data <- small_cohort()
   half <- rep_len(1:4, 160)
   changed <- data
   changed[half <= 2, c("time", "x")] <- data[rev(which(half <= 2)), c("time", "x")]
-  tables <- lapply(list(data, changed), function(data) plaft_nuisance(plaft_dml(usual, data, folds = half, seed = 1)))
-  first <- tables[[1]]$block == 1
-  expect_identical(tables[[1]][first, c("ell", "m")], tables[[2]][first, c("ell", "m")])
-  expect_gt(max(abs(tables[[1]]$ell - tables[[2]]$ell)[!first]), 0.01)
+  for (learner in plaft_stack()$members) {
+    tables <- lapply(list(data, changed), function(data) {
+      plaft_nuisance(plaft_dml(usual, data, learners = plaft_learners(learner, learner), folds = half, seed = 1))
+    })
+    first <- tables[[1]]$block == 1
+    expect_identical(tables[[1]][first, c("ell", "m")], tables[[2]][first, c("ell", "m")])
+    expect_gt(max(abs(tables[[1]]$ell - tables[[2]]$ell)[!first]), 0.01)
+  }
 })
 
 test_that("repeats report the median, widened by the splits' disagreement", {
@@ -126,7 +130,8 @@ test_that("the variance is widened by the jackknifed noise in m, which print() m
     sum((table$m - ave(table$m, table$row))^2) / nrow(data) / mean((data$x[table$row] - table$m)^2)
   }
   with_variance <- function(data, variance) {
-    quick_fit(data, Surv(time, status) ~ x | ., control = plaft_control(variance = variance))
+    control <- plaft_control(variance = variance)
+    quick_fit(data, Surv(time, status) ~ x | ., learners = plaft_learners(plaft_terms()), control = control)
   }
   for (design in c("weak", "easy")) {
     data <- if (design == "weak") withr::with_seed(1, draw_weak(200, 0.3)) else small_cohort(400)

@@ -1,7 +1,3 @@
-terms_task <- function(x, y, role = "exposure", ...) {
-  list(role = role, x = x, y = y, weights = rep(1, nrow(x)), cluster = seq_len(nrow(x)), threads = 1L, ...)
-}
-
 # How far the block's models are from a signal that they share, on new rows, and what the exposure's chose.
 learned_errors <- function(z, signal, ...) {
   train <- seq_len(nrow(z) / 2)
@@ -130,7 +126,7 @@ test_that("boosting adds what its start misses, and only that, and the fit says 
     expect_lt(error(function(x) 2 * (x[, 1] > 0) * (x[, 2] > 0)), 0.01)
   }
   data <- data.frame(z, x = 3 * (z[, 1] + z[, 2] > 1.5) + rnorm(3000, sd = 0.5), time = rexp(3000), status = 1)
-  fit <- quick_fit(data, Surv(time, status) ~ x | .)
+  fit <- quick_fit(data, Surv(time, status) ~ x | ., learners = boosted_learners())
   trees <- split(fit$learned$trees, fit$learned$role)
   expect_gt(max(trees$exposure), 0)
   printed <- paste(trimws(capture.output(fit)), collapse = " ")
@@ -179,8 +175,9 @@ test_that("a block searches once for all its roles, and not at all unless a lear
   withr::defer(suppressMessages(untrace("core_learn_terms", where = asNamespace("plaftdml"))))
   linear_fit_of(small_cohort())
   expect_identical(searches, 0)
-  quick_fit(small_cohort())
-  expect_identical(searches, 6)
+  # There are six blocks, and the two triangles are first tried for the stacks' weights.
+  quick_fit(small_cohort(), control = plaft_control(spread = FALSE))
+  expect_identical(searches, 8)
 })
 
 test_that("the working model is for the response and the covariates that a learner is given", {

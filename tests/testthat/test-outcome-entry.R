@@ -107,7 +107,7 @@ test_that("trees add what the terms miss under entry", {
   seen <- y > entry
   train <- list(x = x[seen, ], y = y[seen], entry = entry[seen], status = y[seen] * 0 + 1, weights = y[seen] * 0 + 1)
   train <- c(train, list(cluster = seq_along(train$y), threads = 1L, label = "a test"))
-  train$working <- function() search_terms(train, list(train))[[1]]
+  train$working <- working_alone(c(train, role = "outcome"))
   error <- function(learner) sd(train_learner(list(outcome = learner), "outcome", train)(list(x = x)) - f)
   expect_lt(error(plaft_boost()), 0.9 * error(plaft_terms()))
 })
@@ -137,7 +137,7 @@ test_that("what cannot allow for entry is refused by name, and a learner can dec
   gaps <- NULL
   mine <- plaft_learner("mine", "outcome", entry = TRUE, function(train) {
     gaps <<- c(gaps, train$y - train$entry)
-    function(new) 0.4 * new$x[, "a"]
+    function(new) 0.4 * new$x[, "a"] - new$x[, "b"]^2
   })
   quick_fit(data, late, learners = plaft_learners(outcome = mine))
   expect_setequal(signif(gaps, 6), signif(log(data$time / data$entry), 6))

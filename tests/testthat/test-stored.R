@@ -23,7 +23,8 @@ test_that("fits of format 2 give the results that they gave", {
     expect_equal(again[[name]]$timing$test, stored$results[[name]]$timing$test, tolerance = 1e-6)
   }
   expect_identical(printed(again$summary), stored$printed$summary)
-  refitted <- update(stored$fits$default, learners = plaft_learners(rank_weights = "auto"))
+  as_it_was <- plaft_control(rank_weights = "auto", spread = FALSE)
+  refitted <- update(stored$fits$default, learners = boosted_learners(), control = as_it_was)
   expect_same_answer(refitted, stored$fits$default)
   expect_equal(again$diagnosis$confounding, refitted$confounding, tolerance = 1e-6)
   expect_equal(model.frame(stored$fits$entry)[[1]], with(data, Surv(entry, time, status)))
@@ -43,8 +44,7 @@ test_that("a study and a checkpoint of format 2 open, and the checkpoint gives w
   expect_draws(plot(study))
   folder <- withr::local_tempdir()
   file.copy(list.files(test_path("stored", "default-2"), full.names = TRUE), folder)
-  for (kind in c("gehan", "auto")) {
-    learners <- plaft_learners(rank_weights = kind)
+  for (learners in list(plaft_learners(), boosted_learners(rank_weights = "auto"))) {
     run <- function() plaft_study(plaft_design_paper(100), replications = 2, checkpoint = folder, learners = learners)
     expect_message(opened <- run(), class = "plaftdml_message_checkpoint")
     expect_identical(opened$results, study$results)

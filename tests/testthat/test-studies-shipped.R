@@ -5,9 +5,10 @@ rerun_shipped <- function(name, design) {
   shipped <- readRDS(system.file("studies", paste0(name, ".rds"), package = "plaftdml"))
   arguments <- definitions$studies[[name]]()
   arguments[c("designs", "replications", "seed")] <- list(arguments$designs[design], 1, shipped$settings$seed)
-  # The default's studies were made when it chose its rank weights from the data.
+  # The default's studies were made with the default of format 2.
   if (!is.null(shipped$settings$learners)) {
-    arguments$learners <- plaft_learners(rank_weights = shipped$settings$equation$learners$rank_weights)
+    arguments$learners <- boosted_learners(rank_weights = shipped$settings$equation$learners$rank_weights)
+    arguments$control <- plaft_control(spread = FALSE)
   }
   rerun <- do.call(plaft_study, arguments)
 

@@ -37,7 +37,7 @@ test_that("a replication's data depends on its seed alone, and the methods are t
   expect_equal(
     first$estimate[2], coef(survival::survreg(Surv(time, status) ~ x + z1 + z2, drawn$data, dist = "lognormal"))[[2]]
   )
-  direct <- plaft_dml(narrow$formula, drawn$data, learners = learners, folds = 2, seed = drawn$seed)
+  direct <- suppressWarnings(plaft_dml(narrow$formula, drawn$data, learners = learners, folds = 2, seed = drawn$seed))
   expect_equal(alone$estimate[alone$method %in% c("default", "leurgans")], rep(coef(direct)[[1]], 2))
   table <- plaft_nuisance(direct)
   table$phi <- log(truth$time[table$row]) - table$ell

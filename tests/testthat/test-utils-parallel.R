@@ -42,7 +42,7 @@ test_that("a fork works after the parent has used threads, and gives the same bi
   large <- small_cohort(11000)
   learners <- least_squares_learners(exposure = plaft_xgboost(rounds = 5, tree_method = "hist"))
   run <- function(threads = 2) {
-    numbers(quick_fit(large, learners = learners, control = plaft_control(threads = threads)))
+    numbers(suppressWarnings(quick_fit(large, learners = learners, control = plaft_control(threads = threads))))
   }
   parent <- run()
   expect_identical(run(1), parent)

@@ -210,3 +210,35 @@ pub fn best_surface(search: &Search, left: &Problem, promise: &[f64], runner: &R
         Surface::new(trial.metric * SHARPENING, &values, knots_for(n), FINAL_MISSES / (n as f64 * trial.variance));
     search.found(Form::Surface(surface), trial.inputs, trial.variance, runner).map(Some)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_slope_of_the_evidence_is_its_finite_difference() {
+        let (n, runner) = (400, Runner::new(1, true, &|| false));
+        let sequence = |root: f64| (0..n).map(|row| ((row * row) as f64 * root.sqrt()).fract()).collect::<Vec<_>>();
+        let values = vec![sequence(2.0), sequence(3.0)];
+        let response = |root: f64| {
+            let noise = sequence(root);
+            (0..n).map(|row| (7.0 * values[0][row] + 3.0 * values[1][row]).sin() + 3.0 * noise[row]).collect()
+        };
+        let weights: Vec<f64> = sequence(11.0).iter().map(|value| 1.0 + value).collect();
+        let problem = Problem::new(&weights, &[&vec![1.0; n], &values[0]], vec![response(5.0), response(7.0)]);
+        let search = Search { problem, values, smooth: vec![], design_effects: vec![], selected: vec![] };
+        let judge = Judge { problem: search.problem.clone(), search: &search, rows: (0..n).collect() };
+        let first = Trial { inputs: vec![0, 1], metric: diagonal(vec![4.0, 3.0]), variance: 1.0 };
+        let at = judge.judge(judge.judge(first, &runner).unwrap().trial, &runner).unwrap();
+
+        for (i, j) in [(0, 0), (0, 1), (1, 1)] {
+            let evidence = |step: f64| {
+                let mut change = Small::identity(2, 2);
+                change[(i, j)] += step;
+                judge.judge(Trial { metric: change * &at.trial.metric, ..at.trial.clone() }, &runner).unwrap().evidence
+            };
+            let difference = (evidence(1e-6) - evidence(-1e-6)) / 2e-6;
+            assert!(difference.abs() > 1.0 && (difference / at.slope[(i, j)] - 1.0).abs() < 1e-3, "{difference}");
+        }
+    }
+}

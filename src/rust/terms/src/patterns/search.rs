@@ -42,11 +42,6 @@ impl Search {
         self.smooth.len()
     }
 
-    /// The inputs that are evenly spread, one for each feature.
-    pub fn spread(&self) -> &[Vec<f64>] {
-        &self.values[..self.features()]
-    }
-
     /// The other input of the same feature.
     pub fn twin(&self, input: usize) -> usize {
         (input + self.features()) % self.values.len()
