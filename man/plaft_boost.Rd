@@ -2,14 +2,17 @@
 % Please edit documentation in R/learner-boost.R
 \name{plaft_boost}
 \alias{plaft_boost}
-\title{Boosting from selected terms, tuned by validation}
+\alias{plaft_trees}
+\title{Boosted trees, tuned by validation}
 \usage{
 plaft_boost(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8)
+
+plaft_trees(depths = 4, rounds = 200, eta = 0.25, stage = 12)
 }
 \arguments{
 \item{depths}{Vector of whole numbers: the tree depths to try, in order.}
 
-\item{rounds}{Whole number: the most trees. With 0 the regression stands alone.}
+\item{rounds}{Whole number: the most trees. With 0 the start stands alone.}
 
 \item{eta}{Positive number, the learning rate.}
 
@@ -19,14 +22,16 @@ plaft_boost(depths = c(3, 5), rounds = 400, eta = 0.1, stage = 8)
 A \code{\link[=plaft_learner]{plaft_learner()}} for the exposure, outcome and Riesz roles.
 }
 \description{
-The default learner of the exposure and the outcome. It starts from the regression of \code{\link[=plaft_terms]{plaft_terms()}}, and boosted
-trees add what that misses.
+\code{plaft_boost()} starts from the regression of \code{\link[=plaft_terms]{plaft_terms()}}, and boosted trees add what that misses.
+\code{plaft_trees()} starts from a constant, so it does not inherit that regression's mistakes. It is in the default
+\code{\link[=plaft_stack]{plaft_stack()}}.
 }
 \details{
-Trees use the columns that the regression selected, and any other along which its residuals differ. They are only
-tried if the residuals show a pattern in those columns or their pairs. A fifth of the rows (about 20,000 at most) is
-held back, in whole clusters, and trees grow on at most 150,000 of the rest. They are added in stages while they
-lower the loss on the rows held back, and often none do. If two stages or more helped, the next depth is tried.
+Trees use the columns that the regression selected, or for \code{plaft_trees()} up to 30 along which the response clearly
+rises or falls. They also use any other along which the residuals differ, and are only tried if the residuals show a
+pattern in those columns or their pairs. A fifth of the rows (about 20,000 at most) is held back, in whole clusters,
+and trees grow on at most 150,000 of the rest. They are added in stages while they lower the loss on the rows held
+back, and often none do. If two stages or more helped, the next depth is tried.
 }
 \examples{
 plaft_learners(outcome = plaft_boost(depths = c(2, 4, 6), rounds = 1000))

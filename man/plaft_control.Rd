@@ -17,7 +17,8 @@ plaft_control(
   pairs = NULL,
   rank_weights = NULL,
   resolution = NULL,
-  rounding = NULL
+  rounding = NULL,
+  spread = NULL
 )
 }
 \arguments{
@@ -68,6 +69,9 @@ learner set is the paper's, \code{NULL} detects a grid that is coarse enough to 
 
 \item{rounding}{\code{NULL} or a string: whether times on a grid were rounded \code{"up"}, \code{"down"} or to the \code{"nearest"}. With
 \code{NULL} the first cells decide, and the interval widens by what they leave in doubt.}
+
+\item{spread}{\code{NULL} or logical: whether \code{\link[=plaft_dml]{plaft_dml()}} learns how the error's spread varies with the covariates, and
+compares residuals on its scale. \code{NULL} does so with similar pairs, and not with all pairs.}
 }
 \value{
 A list of class \code{plaft_control}.

@@ -4,7 +4,7 @@
 \alias{plaft_curves}
 \title{Survival curves, as a learner returns them}
 \usage{
-plaft_curves(time, survival, shift = 0, power = 1)
+plaft_curves(time, survival, shift = 0, power = 1, scale = 1)
 }
 \arguments{
 \item{time}{Numeric vector of increasing log times. A few hundred are enough.}
@@ -15,13 +15,15 @@ Values lie in [0, 1] and never rise.}
 \item{shift}{Numeric vector, with a value for each subject or one for all: an accelerated failure time model.}
 
 \item{power}{Positive numeric vector, likewise: a proportional hazards model.}
+
+\item{scale}{Positive numeric vector, likewise: errors whose spread varies.}
 }
 \value{
 A list of class \code{plaft_curves}.
 }
 \description{
-Row i's curve at log time t is \code{survival[i, ]} at \code{t - shift[i]}, raised to \code{power[i]}. It is a right-continuous
-step function that is 1 before the first time. An event curve is taken to end at its last time.
+Row i's curve at log time t is \code{survival[i, ]} at \code{(t - shift[i]) / scale[i]}, raised to \code{power[i]}. It is a
+right-continuous step function that is 1 before the first time. An event curve is taken to end at its last time.
 }
 \examples{
 # Censoring known to be uniform over ten years

@@ -59,10 +59,10 @@ median(SE^2 + (estimate - median)^2).}
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}. Among its elements are \code{smoothing}, the \eqn{\Gamma} used;
 \code{pilot}, the root of the unaugmented equation; \code{splits}, the results of each split; \code{learned}, the terms
-chosen and the trees grown for each block and response; \code{doubts}, the warnings that it raised; and \code{seed}. It holds
-plain R data and a \code{format_version}, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. It keeps the columns that the
-exposures are made from, and no other covariates. Of a function that made it, a saved fit keeps
-only the variables and columns that the call reads.
+chosen, the trees grown and a stack's weights, for each block and response; \code{doubts}, the warnings that it raised;
+and \code{seed}. It holds plain R data and a \code{format_version}, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. It keeps the columns
+that the exposures are made from, and no other covariates. Of a function that made it, a saved fit keeps only the
+variables and columns that the call reads.
 }
 \description{
 Fits the partially linear accelerated failure time model \eqn{\log T = X\beta + f(Z) + \epsilon} to

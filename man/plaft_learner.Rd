@@ -39,7 +39,8 @@ A list of class \code{plaft_learner}, to pass to \code{\link[=plaft_learners]{pl
 }
 \description{
 A learner is a function that takes training data and returns a function that predicts. It is called once
-for each block, on the block's training rows alone, under a seed of the block's own.
+for each block, on the block's training rows alone, under a seed of the block's own. In a \code{\link[=plaft_stack]{plaft_stack()}} it is
+first called once for each fold, and then for each block if it earned any weight.
 }
 \section{What \code{fit} receives}{
 
@@ -57,14 +58,16 @@ level of, or \code{NA}.
 \item \code{cluster}: integers. Keep each cluster together when you tune.
 \item \code{threads}: how many you may use.
 \item \code{binary} and \code{name} (exposure): whether \code{y} is 0/1, and the name of its column.
-\item \code{working} (exposure, outcome and slope): a function of no arguments that gives the regression of \code{\link[=plaft_terms]{plaft_terms()}},
-as a list with \code{predict}, a function of a matrix like \code{x} (log odds for a binary exposure), and the \code{columns}
-selected. It costs nothing unless you call it.
+\item \code{working} (exposure, outcome and slope): a function that gives the regression of \code{\link[=plaft_terms]{plaft_terms()}}, as a list with
+\code{predict}, a function of a matrix like \code{x} (log odds for a binary exposure), and the \code{columns} selected. With the
+argument \code{"smooths"} or \code{"rules"} it gives that of \code{\link[=plaft_smooths]{plaft_smooths()}} or \code{\link[=plaft_rules]{plaft_rules()}}. It costs nothing unless
+you call it.
 \item \code{joint} (exposure, outcome and slope): all that the block's means are about, for a learner that fits them together.
 It has \code{bases}, a list with the \code{y} and \code{binary} of each exposure; the matrices \code{exposure} and \code{covariates}; the
 log time \code{y}, its \code{status} and any \code{entry}; whether there is an \code{offset}; and \code{memo}, an environment for your
 own use, which is emptied when the block's means are done.
-\item \code{location} (event and censoring): each row's predicted log time given its exposure and covariates.
+\item \code{location} (event and censoring): each row's predicted log time given its exposure and covariates. If the error's
+spread was found to vary, \code{spread} is each row's, as a multiple of the usual one.
 }\tabular{llll}{
    Role \tab \code{x} \tab \code{y}, \code{status} \tab Predict \cr
    \code{"exposure"} \tab covariates \tab the exposure \tab its mean \cr
@@ -76,11 +79,10 @@ own use, which is emptied when the block's means are done.
 }
 
 
-The predicting function receives a list with \code{x}; for the two curves, \code{location}; and for the exposure and the
-outcome, \code{rows}, the positions in the data. It may be called more than
-once. A learner is not called if \code{y} is constant, or for a curve with no events. The predicting function of an
-exposure or the outcome may carry an attribute \code{"record"}, a list with \code{terms} (strings) and \code{trees} (a count), which
-the fit keeps in \code{learned}.
+The predicting function receives a list with \code{x}; for the two curves, \code{location} and any \code{spread}; and for the
+exposure and the outcome, \code{rows}, the positions in the data. It may be called more than once. A learner is not called
+if \code{y} is constant, or for a curve with no events. The predicting function of an exposure or the outcome may carry an
+attribute \code{"record"}, a list with \code{terms} (strings) and \code{trees} (a count), which the fit keeps in \code{learned}.
 }
 
 \examples{

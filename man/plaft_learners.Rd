@@ -6,8 +6,8 @@
 \title{Choose the nuisance learners}
 \usage{
 plaft_learners(
-  exposure = plaft_boost(),
-  outcome = plaft_boost(),
+  exposure = plaft_stack(),
+  outcome = plaft_stack(),
   event = plaft_residual_law(),
   censoring = plaft_cox(),
   riesz = plaft_glmnet(penalty = 0.02),
@@ -66,8 +66,8 @@ settings. Any role takes any built-in learner that can fill it, or one from \cod
 \details{
 \tabular{llll}{
    Role \tab Default \tab Paper \tab Others \cr
-   \code{exposure}, m \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_known]{plaft_known()}}, \code{\link[=plaft_terms]{plaft_terms()}}, \code{\link[=plaft_glmnet]{plaft_glmnet()}} \cr
-   \code{outcome}, \eqn{\ell} \tab \code{\link[=plaft_boost]{plaft_boost()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_terms]{plaft_terms()}}, \code{\link[=plaft_forest]{plaft_forest()}} \cr
+   \code{exposure}, m \tab \code{\link[=plaft_stack]{plaft_stack()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_known]{plaft_known()}}, \code{\link[=plaft_boost]{plaft_boost()}}, \code{\link[=plaft_glmnet]{plaft_glmnet()}} \cr
+   \code{outcome}, \eqn{\ell} \tab \code{\link[=plaft_stack]{plaft_stack()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_boost]{plaft_boost()}}, \code{\link[=plaft_forest]{plaft_forest()}} \cr
    \code{event}, S \tab \code{\link[=plaft_residual_law]{plaft_residual_law()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \tab \code{\link[=plaft_cox]{plaft_cox()}}, \code{\link[=plaft_km]{plaft_km()}} \cr
    \code{censoring}, G \tab \code{\link[=plaft_cox]{plaft_cox()}} \tab \code{\link[=plaft_km]{plaft_km()}} \tab \code{\link[=plaft_forest]{plaft_forest()}} \cr
    \code{riesz} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}} \tab \code{\link[=plaft_glmnet]{plaft_glmnet()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}}, \code{\link[=plaft_forest]{plaft_forest()}}, \code{\link[=plaft_boost]{plaft_boost()}} \cr
@@ -75,8 +75,9 @@ settings. Any role takes any built-in learner that can fill it, or one from \cod
 }
 
 
-\code{\link[=plaft_forest]{plaft_forest()}} fills any role but the slope. The paper's application estimates G by a forest too, and grows 1,000
-trees: see the examples. \code{vignette("method")} says why the default differs from the paper.
+Each learner in the default stack can also stand alone. \code{\link[=plaft_forest]{plaft_forest()}} fills any role but the slope. The paper's
+application estimates G by a forest too, and grows 1,000 trees: see the examples. \code{vignette("method")} says why the
+default differs from the paper.
 }
 \examples{
 plaft_learners()

@@ -10,8 +10,8 @@ plaft_terms()
 A \code{\link[=plaft_learner]{plaft_learner()}} for the exposure, outcome, Riesz and slope roles.
 }
 \description{
-A regression on terms found by stepwise score tests, within each block's training rows. \code{\link[=plaft_boost]{plaft_boost()}} starts from
-it, and it gives the slope of the default set's offset.
+A regression on terms found by stepwise score tests, within each block's training rows. It is in the default
+\code{\link[=plaft_stack]{plaft_stack()}}, and it gives the slope of the default set's offset.
 }
 \details{
 \itemize{
@@ -29,7 +29,8 @@ needs a strong effect.
 which resists heavy tails. With delayed entry it is Weibull, whose truncated likelihood has one maximum.
 }
 
-Terms are selected on at most 10,000 rows, and then fitted on all of them. Nothing in it is random.
+Beyond 10,000 training rows, terms are selected on 100 times the square root of their number, and then fitted on all
+of them. So a larger cohort shows fainter terms. Nothing in it is random.
 }
 \examples{
 terms <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())

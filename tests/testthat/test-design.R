@@ -52,10 +52,10 @@ test_that("copying every row within its cluster does not shrink the standard err
   control <- plaft_control(smoothing = 0.005)
   once <- plaft_rank(Surv(time, status) ~ x, data, control = control)
   expect_same_answer(plaft_rank(Surv(time, status) ~ x, copies, cluster = id, control = control), once)
-  on_terms <- plaft_learners(plaft_terms(), plaft_terms())
-  once <- standard_error(quick_fit(data, learners = on_terms))
-  expect_gt(standard_error(quick_fit(copies, learners = on_terms, cluster = id)) / once, 0.95)
-  expect_lt(standard_error(quick_fit(copies, learners = on_terms)) / once, 0.7)
+  boosted <- boosted_learners()
+  once <- standard_error(quick_fit(data, learners = boosted))
+  expect_gt(standard_error(quick_fit(copies, learners = boosted, cluster = id)) / once, 0.95)
+  expect_lt(standard_error(quick_fit(copies, learners = boosted)) / once, 0.7)
 })
 
 test_that("a whole-number weight gives the estimate of that many copies", {

@@ -19,7 +19,8 @@ test_that("the spread is learned, and takes away the bias that it would leave", 
   learners <- plaft_learners(plaft_terms(), plaft_terms(), rank_weights = "logrank")
   fit <- quick_fit(data, unsteady, learners = learners)
   table <- plaft_nuisance(fit)
-  expect_lt(sd(log(table$spread) - 0.6 * data$unstable[table$row]), 0.08)
+  truth <- 0.6 * data$unstable[table$row]
+  expect_lt(var(log(table$spread) - truth), 0.05 * var(truth))
   expect_lt(abs(coef(fit) - 0.4), 2.5 * standard_error(fit))
   expect_output(print(fit), "spread in 6 of 6")
   expect_output(print(summary(fit)), "the error's spread: unstable")

@@ -99,7 +99,7 @@ test_that("each of several exposures gets weights of its own", {
   withr::local_seed(1)
   data <- data.frame(a = runif(5000), b = runif(5000), c = runif(5000), status = 1)
   data$wave <- cos(10 * pi * data$a) + rnorm(5000)
-  data$rule <- with(data, 3 * (a > 0.3 & b > 0.4 & c < 0.6)) + rnorm(5000)
+  data$rule <- with(data, 3 * (a > 0.3 & b > 0.4 & c < 0.6 | a < 0.5 & b < 0.7 & c > 0.45)) + rnorm(5000)
   data$time <- exp(0.3 * data$wave + rnorm(5000))
   learned <- quick_fit(data, Surv(time, status) ~ wave + rule | a + b + c)$learned
   leading <- vapply(learned$weights[1:2], function(weights) names(which.max(weights)), "")
