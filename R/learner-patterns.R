@@ -13,7 +13,7 @@
 #' fits coefficients of its own. Whatever predicts an exposure is hardly shrunk in the outcome's model, because two
 #' learners that shrink the same confounder leave a bias.
 #'
-#' Patterns are found and fitted on the rows that [plaft_terms()] searches. Nothing in them is random.
+#' Patterns are found on the rows that [plaft_terms()] searches, and then fitted on all. Nothing in them is random.
 #'
 #' @return A [plaft_learner()] for the exposure, outcome and Riesz roles.
 #' @examples

@@ -53,7 +53,7 @@ rank_fit <- function(data, ...) plaft_rank(Surv(time, status) ~ x, data, control
 rule_data <- function(n) {
   set.seed(1)
   z <- matrix(runif(n * 10), n)
-  guideline <- drop(scale((z[, 1] > 0.4 & z[, 2] < 0.6 & z[, 3] > 0.3) | (z[, 4] > 0.7 & z[, 5] > 0.5)))
+  guideline <- c(scale((z[, 1] > 0.4 & z[, 2] < 0.6 & z[, 3] > 0.3) | (z[, 4] > 0.7 & z[, 5] > 0.5)))
   x <- rbinom(n, 1, plogis(1.2 * guideline))
   time <- exp(1 + 0.3 * x - 0.45 * guideline + 0.7 * log(rexp(n)))
   end <- runif(n, 1, 8)

@@ -77,6 +77,9 @@ pub fn descending(values: &[f64]) -> Vec<usize> {
     order
 }
 
+/// The fractional parts of its multiples lie evenly and never repeat, so they can stand in for random numbers.
+pub const GOLDEN: f64 = 0.618_033_988_749_894_9;
+
 /// At most `size` of `n` rows, in order, scattered by a hash so that no pattern in the data's order repeats in them.
 pub fn some_rows(n: usize, size: usize) -> Vec<usize> {
     if n <= size {

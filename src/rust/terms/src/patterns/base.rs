@@ -13,7 +13,7 @@ use crate::tuning::newton::TINY;
 use crate::tuning::patterns::TOLERANCE;
 use plaft_runner::{Result, Runner};
 
-/// A chosen term on the rows of the search.
+/// A chosen term on some rows.
 pub struct Chosen<'a> {
     pub term: &'a Term,
     standard: Standard,
@@ -52,18 +52,25 @@ fn refit(
     Ok((fit, eta))
 }
 
+/// A response's model of selected terms, with its likelihood and linear predictors on all the rows.
+pub struct Selected<'a> {
+    model: &'a Learned,
+    family: Family,
+    eta: Vec<f64>,
+}
+
+impl<'a> Selected<'a> {
+    pub fn new(model: &'a Learned, response: &Response, task: &Task, runner: &Runner) -> Result<Self> {
+        let mut eta = model.predictor.predict(&task.x, runner)?;
+        response.forced.iter().zip(&model.slopes).for_each(|(column, &slope)| add_to(&mut eta, slope, column));
+        let family = Family::new(response.kind, response.y.to_vec(), response.status, task.weights)?;
+        Ok(Self { model, family: family.entering(response.entry.map(<[f64]>::to_vec))?, eta })
+    }
+}
+
 impl<'a> Base<'a> {
-    pub fn new(
-        model: &'a Learned,
-        response: &Response,
-        task: &Task,
-        rows: &[usize],
-        features: &[Scaled],
-        runner: &Runner,
-    ) -> Result<Self> {
-        let mut offset = model.predictor.predict(&task.x, runner)?;
-        response.forced.iter().zip(&model.slopes).for_each(|(column, &slope)| add_to(&mut offset, slope, column));
-        let mut offset = gather(&offset, rows);
+    pub fn new(selected: &Selected<'a>, rows: &[usize], features: &[Scaled], runner: &Runner) -> Result<Self> {
+        let (model, mut offset) = (selected.model, gather(&selected.eta, rows));
         let on_rows = |(term, weight): &'a (Term, f64)| {
             let values = term.values(features);
             let standard = Standard::of(&values);
@@ -72,8 +79,7 @@ impl<'a> Base<'a> {
         };
         let chosen: Vec<Chosen> = model.predictor.chosen_terms().iter().map(on_rows).collect();
         chosen.iter().for_each(|own| add_to(&mut offset, -own.coefficient, &own.values));
-        let family = Family::new(response.kind, response.y.to_vec(), response.status, task.weights)?;
-        let family = family.entering(response.entry.map(<[f64]>::to_vec))?.on(rows)?.beyond(offset);
+        let family = selected.family.on(rows)?.beyond(offset);
         let straight: Vec<&Chosen> = chosen.iter().filter(|own| own.term.is_straight()).collect();
         Ok(Self { lines: refit(&family, &straight, &[], &[], runner)?, model, family, chosen })
     }
@@ -112,4 +118,19 @@ impl<'a> Base<'a> {
         predictor.patterns = found.iter().map(pattern).collect();
         Ok(learned)
     }
+}
+
+/// The mean of some models that differ only in their coefficients.
+pub fn mean_model(mut models: Vec<Learned>) -> Learned {
+    let mut mean = models.remove(0);
+    for (done, model) in models.iter().enumerate() {
+        let toward = |mean: &mut f64, value: f64| *mean += (value - *mean) / (done + 2) as f64;
+        let (mean, own) = (&mut mean.predictor, &model.predictor);
+        toward(&mut mean.intercept, own.intercept);
+        mean.terms.iter_mut().zip(&own.terms).for_each(|(mean, own)| toward(&mut mean.1, own.1));
+        for (mean, own) in mean.patterns.iter_mut().zip(&own.patterns) {
+            mean.coefficients.iter_mut().zip(&own.coefficients).for_each(|(mean, &own)| toward(mean, own));
+        }
+    }
+    mean
 }

@@ -1,13 +1,13 @@
 //! From the models of selected terms to models with patterns too, step by step.
 
-use super::base::Base;
+use super::base::{mean_model, Base, Selected};
 use super::input::Input;
 use super::problem::Problem;
 use super::rules::find_rules;
-use super::search::{Fitted, Found, Search};
+use super::search::{columns_on, Fitted, Found, Search};
 use super::smooths::find_smooths;
 use super::Wanted;
-use crate::algebra::{dot, gather};
+use crate::algebra::{dot, gather, slices, GOLDEN};
 use crate::data::scale::{Scaled, Standard};
 use crate::learn::{search_rows, Learned, Task};
 use crate::search::clusters::Clusters;
@@ -21,12 +21,17 @@ pub fn extend(task: &Task, models: &[Learned], wanted: Wanted, runner: &Runner) 
     require(models.len() == task.responses.len(), "each response needs its model")?;
     require(models[0].predictor.width == task.x.columns, "a model has other columns than its task")?;
     let (rows, known) = (search_rows(task.x.rows), &models[0].predictor.features);
-    let mut features: Vec<Scaled> = Vec::new();
-    for feature in known.iter() {
-        features.push(feature.scale.apply(&feature.source.read_some(&task.x, &rows, &features)));
-    }
-    let base = |(model, response)| Base::new(model, response, task, &rows, &features, runner);
-    let bases: Vec<Base> = models.iter().zip(&task.responses).map(base).collect::<Result<_>>()?;
+    let selected = models.iter().zip(&task.responses).map(|(model, own)| Selected::new(model, own, task, runner));
+    let selected: Vec<Selected> = selected.collect::<Result<_>>()?;
+    let on = |rows: &[usize]| -> Result<(Vec<Scaled>, Vec<Base>)> {
+        let mut features: Vec<Scaled> = Vec::new();
+        for feature in known.iter() {
+            features.push(feature.scale.apply(&feature.source.read_some(&task.x, rows, &features)));
+        }
+        let bases = selected.iter().map(|own| Base::new(own, rows, &features, runner)).collect::<Result<_>>()?;
+        Ok((features, bases))
+    };
+    let (features, bases) = on(&rows)?;
 
     // A score was fitted to these rows, so a pattern in it would seem better than it is.
     let open: Vec<usize> = (0..known.len()).filter(|&feature| known[feature].stands_alone()).collect();
@@ -59,7 +64,29 @@ pub fn extend(task: &Task, models: &[Learned], wanted: Wanted, runner: &Runner) 
     if fit.found.is_empty() {
         return Ok(models.to_vec());
     }
-    bases.iter().zip(variances(&fit)).map(|(base, own)| base.with(&fit.found, &own, &inputs, runner)).collect()
+    let variances = variances(&fit);
+    if rows.len() == task.x.rows {
+        return bases.iter().zip(variances).map(|(base, own)| base.with(&fit.found, &own, &inputs, runner)).collect();
+    }
+
+    // The columns of a surface would not fit in memory for all the rows. So each part of them is fitted under its
+    // share of the penalty, and the mean of those fits is nearly the fit of all.
+    let parts = task.x.rows.div_ceil(rows.len());
+    let mut fits = vec![Vec::new(); models.len()];
+    for part in 0..parts {
+        let is_in = |&row: &usize| ((row as f64 * GOLDEN).fract() * parts as f64) as usize == part;
+        let (features, bases) = on(&(0..task.x.rows).filter(is_in).collect::<Vec<_>>())?;
+        let moved = |own: &Found| {
+            let values = own.inputs.iter().map(|&k| inputs[k].apply(&features[inputs[k].feature].even));
+            Ok(Found { columns: columns_on(&own.form, &slices(&values.collect::<Vec<_>>()), runner)?, ..own.clone() })
+        };
+        let found: Vec<Found> = fit.found.iter().map(moved).collect::<Result<_>>()?;
+        for ((fits, base), own) in fits.iter_mut().zip(&bases).zip(&variances) {
+            let own: Vec<f64> = own.iter().map(|variance| variance * parts as f64).collect();
+            fits.push(base.with(&found, &own, &inputs, runner)?);
+        }
+    }
+    Ok(fits.into_iter().map(mean_model).collect())
 }
 
 /// For each input, one plus its correlation within clusters times what they add to the variance of a mean residual.

@@ -52,15 +52,19 @@ impl Search {
     }
 
     pub fn found(&self, form: Form, inputs: Vec<usize>, variance: f64, runner: &Runner) -> Result<Found> {
-        let on = |rows: Range<usize>| {
-            form.columns(&inputs.iter().map(|&input| &self.values[input][rows.clone()]).collect::<Vec<_>>())
-        };
-        Ok(Found { columns: columns_by_rows(self.problem.rows(), runner, on)?, form, inputs, variance })
+        let values: Vec<&[f64]> = inputs.iter().map(|&input| self.values[input].as_slice()).collect();
+        Ok(Found { columns: columns_on(&form, &values, runner)?, form, inputs, variance })
     }
 
     pub fn fit(&self, found: Vec<Found>, runner: &Runner) -> Result<Fitted> {
         Fitted::new(&self.problem, found, runner)
     }
+}
+
+/// A pattern's columns, from the values of its inputs.
+pub fn columns_on(form: &Form, values: &[&[f64]], runner: &Runner) -> Result<Vec<Column>> {
+    let on = |rows: Range<usize>| form.columns(&values.iter().map(|own| &own[rows.clone()]).collect::<Vec<_>>());
+    columns_by_rows(values[0].len(), runner, on)
 }
 
 pub fn columns_of(found: &[Found]) -> Vec<&[f64]> {

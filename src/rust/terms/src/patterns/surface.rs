@@ -1,6 +1,6 @@
 //! A smooth surface in several inputs: a Gaussian process on some knots.
 
-use crate::algebra::{add_to, dot, gather, invert_lower, largest, slices, some_rows, sum, Small};
+use crate::algebra::{add_to, dot, gather, invert_lower, largest, slices, some_rows, sum, Small, GOLDEN};
 use crate::tuning::surface::{CANDIDATES_PER_KNOT, FARTHEST, LEAST_LEFT};
 
 #[derive(Debug, Clone)]
@@ -79,10 +79,10 @@ impl Surface {
 }
 
 /// A position with a chance that goes as its share, among those with half the mean share or more. Always to take the
-/// largest would put every knot on the rim. The multiples of the golden ratio stand in for random numbers.
+/// largest would put every knot on the rim.
 fn draw(shares: &[f64], turn: usize) -> usize {
     let total = sum(shares);
-    let mut beyond = total * (0.3 + turn as f64 * (5.0_f64.sqrt() - 1.0) / 2.0).fract();
+    let mut beyond = total * (0.3 + turn as f64 * GOLDEN).fract();
     let reaches = |share: &f64| {
         beyond -= share;
         beyond < 0.0 && share * shares.len() as f64 >= 0.5 * total
