@@ -18,7 +18,8 @@
 #' @param riesz_rows Whole number: the most training rows of a block that the Riesz regressions use. Larger blocks
 #'   are subsampled.
 #' @param memory `NULL` or a positive number: gigabytes that a fit may use. A larger job is refused before it starts.
-#'   `NULL` takes what Linux reports as available, and sets no limit elsewhere.
+#'   `NULL` takes what Linux reports as available, and sets no limit elsewhere. A fit keeps numbers for each row and
+#'   pair of exposure columns, and takes at most 200 such columns.
 #' @param simd Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
 #'   slowly.
 #' @param pairs `NULL` or a string. `"similar"` compares a subject only with those whose predicted exposure and log time
@@ -37,6 +38,11 @@
 #'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
 #' @param spread `NULL` or logical: whether [plaft_dml()] learns how the error's spread varies with the covariates, and
 #'   compares residuals on its scale. `NULL` does so with similar pairs, and not with all pairs.
+#' @param overrule Character vector of the guesses about the data that you know to be wrong. `"spelling"`: labels of an
+#'   exposure that differ only in case or spaces are different groups. `"leak"`: every covariate was known at the start
+#'   of follow-up, however closely it follows the outcome. `"episodes"`: each row is a different subject, though some
+#'   begin where others end. `"imputations"`: the rows are not several imputed data sets, stacked. Refits and derived
+#'   results keep these.
 #' @details For `pairs`, `rank_weights` and `resolution`, `NULL` takes the learner set's own: see [plaft_learners()].
 #' @return A list of class `plaft_control`.
 #' @examples
@@ -47,7 +53,7 @@
 plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, threads = NULL, ...,
                           variance = c("auto", "hoeffding", "corrected"), riesz_rows = 20000, memory = NULL,
                           simd = TRUE, pairs = NULL, rank_weights = NULL, resolution = NULL, rounding = NULL,
-                          spread = NULL) {
+                          spread = NULL, overrule = NULL) {
   check_no_dots(...)
   if (!is.null(smoothing)) {
     finite <- is.numeric(smoothing) && length(smoothing) > 0L && all(is.finite(smoothing))
@@ -68,11 +74,21 @@ plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, 
       rank_weights = if (!is.null(rank_weights)) check_choice(rank_weights, rank_weight_choices),
       resolution = check_resolution(resolution),
       rounding = if (!is.null(rounding)) check_choice(rounding, names(rounding_reach)),
-      spread = if (!is.null(spread)) check_flag(spread)
+      spread = if (!is.null(spread)) check_flag(spread),
+      overrule = unlist(lapply(unname(overrule), check_choice, guesses, "overrule"))
     ),
     class = "plaft_control"
   )
 }
+
+# What the package guesses about data. Each is also the kind of its condition.
+guesses <- c("spelling", "leak", "episodes", "imputations")
+
+#' How to overrule a guess.
+#' @param guess String, one of `guesses`.
+#' @param truth String, what the user may know.
+#' @noRd
+overrule_advice <- function(guess, truth) paste0("If ", truth, ", pass plaft_control(overrule = \"", guess, "\").")
 
 #' @param resolution Any object, the argument.
 #' @noRd
@@ -81,13 +97,16 @@ check_resolution <- function(resolution) {
   check_that(resolution, usable, "NULL, or a number of 0 or more")
 }
 
-#' How the times were recorded, as far as the user or the learner set says: the `resolution` and the `rounding`.
+#' How the data were recorded, as far as the user or the learner set says: the times' `resolution` and `rounding`, and
+#' the guesses to `overrule`.
 #' @param control A `plaft_control`.
 #' @param learners A `plaft_learners`, or `NULL`.
 #' @noRd
 recording_of <- function(control, learners = NULL) {
   check_class(control, "plaft_control", "plaft_control")
-  list(resolution = control$resolution %||% learners$resolution, rounding = control$rounding)
+  list(
+    resolution = control$resolution %||% learners$resolution, rounding = control$rounding, overrule = control$overrule
+  )
 }
 
 #' @param matrix Numeric matrix.

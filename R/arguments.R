@@ -146,6 +146,27 @@ mention_ignored <- function(...) {
   }
 }
 
+# Arguments by which other packages ask for other standard errors, intervals or tests.
+inference_arguments <- c(
+  "vcov", "vcov.", "vcov_args", "vcov_estimation", "robust", "cluster", "se.type", "bootstrap", "standardize",
+  "p_adjust", "adjust", "ci_method", "conf.method", "white.adjust", "test.statistic", "error.df"
+)
+
+#' Refuses any of those that a method cannot honour. Methods must accept the other arguments that are meant for other
+#' models.
+#' @param ... Arguments that nothing uses.
+#' @noRd
+check_no_inference <- function(...) {
+  for (k in which(...names() %in% inference_arguments)) {
+    value <- ...elt(k)
+    if (!is.null(value) && !isFALSE(value) && !isTRUE(tolower(value[1L][is.character(value)]) %in% c("wald", "none"))) {
+      abort("argument", "The argument ", backtick(...names()[k]), " cannot be honoured here.",
+        remedy = "Leave it out. A fit has Wald's intervals and tests, which allow for the `cluster` and `weights` given to it."
+      )
+    }
+  }
+}
+
 #' The user's seed, or else one from the user's generator.
 #' @param seed `NULL` or a whole number.
 #' @noRd

@@ -47,8 +47,11 @@ learn_curves <- function(outcomes, context) {
   }, outcomes, names(outcomes))
 }
 
-#' The training `subjects` of the Riesz learner, and `predict`, which regresses their values and predicts the held-out
-#' subjects'. Draws from the generator.
+# Up to this many regressions, which is three exposure columns' worth, take too little time to be solved together.
+few_regressions <- 9L
+
+#' The training `subjects` of the Riesz learner, and `predict`, which regresses each column of their values and predicts
+#' the held-out subjects'. Draws from the generator.
 #' @param context A block's context.
 #' @noRd
 riesz_regression <- function(context) {
@@ -57,7 +60,15 @@ riesz_regression <- function(context) {
   x <- riesz_features(context, train)
   task <- new_task(context$cohort, train, take_rows(x, seq_along(train)), context$block$label, context$control$threads)
   new <- list(x = take_rows(x, -seq_along(train)))
-  list(subjects = train, predict = function(y) train_learner(context$learners, "riesz", c(task, list(y = y)))(new))
+  one <- function(y) train_learner(context$learners, "riesz", c(task, list(y = y)))(new)
+  together <- context$learners$riesz$together
+  predict <- function(columns) {
+    if (!is.null(together) && ncol(columns) > few_regressions) {
+      return(together(c(task, list(y = columns)), new))
+    }
+    do.call(cbind, lapply(seq_len(ncol(columns)), function(k) one(columns[, k])))
+  }
+  list(subjects = train, predict = predict)
 }
 
 #' The regressors of the Riesz regressions: a row for each of `train`, and then for each held-out subject.

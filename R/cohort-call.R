@@ -1,18 +1,20 @@
 # The arguments that are evaluated in the data, and the two among them that describe the sampling.
 
-#' The `call` of a fitting function, and for those of some arguments that were `given`, the `expression` and the
+# The arguments that find their values among the user's variables, row by row.
+data_arguments <- c("data", "subset", "weights", "cluster", "ell", "m")
+
+#' The `call` of a fitting function, and for the `data_arguments` that were `given`, the `expression` and the
 #' `scope` in which it was written. That holds also when it came through other functions' dots.
 #' @param call Call, from `match.call()`.
 #' @param frame Environment of the fitting function, in which these arguments are not yet evaluated.
-#' @param lazy Character vector of the arguments' names.
 #' @noRd
-read_call <- function(call, frame, lazy = c("subset", "weights", "cluster")) {
+read_call <- function(call, frame) {
   for (name in setdiff(names(call), "")) {
     if (is.name(call[[name]]) && grepl("^[.][.][0-9]+$", call[[name]])) {
       call[name] <- list(do.call(substitute, list(as.name(name), frame)))
     }
   }
-  given <- lapply(stats::setNames(nm = intersect(lazy, names(call))), function(name) {
+  given <- lapply(stats::setNames(nm = intersect(data_arguments, names(call))), function(name) {
     scope <- rlang::quo_get_env(eval(as.call(list(rlang::enquo0, as.name(name))), frame))
     evaluated <- identical(scope, emptyenv())
     list(expression = if (evaluated) frame[[name]] else call[[name]], scope = if (evaluated) baseenv() else scope)
@@ -29,6 +31,7 @@ design_argument <- function(argument, name, data) {
   if (is.null(argument)) {
     return(NULL)
   }
+  argument$expression <- resolve_lookups(argument$expression, argument$scope)
   check_one_variable(argument$expression, name, in_formula = FALSE)
   value <- evaluate_column(argument$expression, data, argument$scope)
   if (inherits(value, "formula") && length(value) == 2L) {

@@ -1,4 +1,4 @@
-# Sums by which a fit can later tell whether its data have changed.
+# What a fit records of its data, to tell later whether they have changed and to read them as it did.
 
 #' Two sums that change with a column's values and their order, and not with its class. Rounding error in the first
 #' is relative to the second.
@@ -9,7 +9,7 @@ checksum <- function(column, probe) {
   if (is_sparse(column)) column <- as.vector(column %*% cos(seq_len(ncol(column))))
   if (is.factor(column) || is.character(column)) {
     labels <- unique(as.character(column))
-    spelt <- vapply(enc2utf8(labels), function(label) probe_sum(as.integer(charToRaw(label))), 1)
+    spelt <- vapply(as_utf8(labels), function(label) probe_sum(as.integer(charToRaw(label))), 1)
     column <- replace(spelt, is.na(labels), NA)[match(as.character(column), labels)]
   }
   values <- as.double(column)
@@ -36,4 +36,31 @@ column_checksums <- function(inputs, data, scope, size) {
     catching(checksum(read_column(input, data, scope, size, sparse = TRUE), probe), function(error) NULL)
   })
   Filter(Negate(is.null), sums)
+}
+
+#' For each column of text, the order in which this locale sorts its values, as positions in the order of their bytes.
+#' @param columns Named list of columns.
+#' @noRd
+text_orders <- function(columns) {
+  values <- lapply(Filter(is.character, columns), text_values)
+  lapply(values[lengths(values) <= most_categories], order)
+}
+
+#' @param column Character vector.
+#' @noRd
+text_values <- function(column) sort(unique(as_utf8(unique(as.vector(unclass(column))))), method = "radix")
+
+#' Some columns, in which text that this locale would sort differently has become a factor in the order of `text_orders()`.
+#' @param columns Data frame or named list.
+#' @param orders Named list from `text_orders()`.
+#' @noRd
+with_text_orders <- function(columns, orders) {
+  now <- text_orders(as.list(columns)[intersect(names(orders), names(columns))])
+  for (name in names(now)) {
+    if (length(now[[name]]) == length(orders[[name]]) && !identical(now[[name]], orders[[name]])) {
+      text <- columns[[name]]
+      columns[[name]] <- factor(as_utf8(as.vector(unclass(text))), text_values(text)[orders[[name]]])
+    }
+  }
+  columns
 }

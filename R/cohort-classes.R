@@ -24,6 +24,48 @@ plain_column <- function(value, label) {
   plain
 }
 
+#' Whether a column, or any column of a data frame, declares codes that stand for missing values, as SPSS's do.
+#' @param value Any object.
+#' @noRd
+declares_missing <- function(value) {
+  if (is.data.frame(value)) {
+    return(any(vapply(value, declares_missing, NA)))
+  }
+  is.atomic(value) && any(c("na_values", "na_range") %in% names(attributes(value)))
+}
+
+#' A column, or each column of a data frame, with `NA` for the codes that it declares missing.
+#' @param value Any object.
+#' @noRd
+blank_declared <- function(value) {
+  if (!declares_missing(value)) {
+    return(value)
+  }
+  stored <- unclass(value)
+  if (is.data.frame(value)) {
+    stored[] <- lapply(stored, blank_declared)
+  } else {
+    codes <- as.vector(stored)
+    range <- attr(value, "na_range") %||% NA
+    stored[which(codes %in% attr(value, "na_values") | (codes >= range[1L] & codes <= range[2L]))] <- NA
+  }
+  `class<-`(stored, oldClass(value))
+}
+
+#' The seconds in one unit of a duration, or `NULL` if its class does not say.
+#' @param value Any object.
+#' @noRd
+seconds_per_unit <- function(value) {
+  if (inherits(value, "difftime")) {
+    as.double(as.difftime(1, units = units(value)), units = "secs")
+  } else if (inherits(value, "Timespan")) {
+    1
+  } else if (inherits(value, "units")) {
+    one <- structure(1, units = attr(value, "units"), class = class(value))
+    catching(as.double(`units<-`(one, "s")), function(error) NULL)
+  }
+}
+
 #' @param value Any object with a class.
 #' @param label String.
 #' @noRd

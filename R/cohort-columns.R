@@ -6,8 +6,9 @@
 #' @noRd
 evaluate_column <- function(expression, data, scope) {
   if (is.name(expression) && as.character(expression) %in% names(data)) {
-    return(data[[as.character(expression)]])
+    return(blank_declared(data[[as.character(expression)]]))
   }
+  data <- with_declared_blanked(all.vars(expression), data, scope)
   catching(eval(expression, data, scope), function(error) {
     found <- function(name) name %in% names(data) || exists(name, scope)
     absent <- Filter(Negate(found), all.vars(as.expression(column_inputs(expression))))
@@ -17,6 +18,19 @@ evaluate_column <- function(expression, data, scope) {
         remedy = "Correct it, or attach the package that has the function."
       )
   })
+}
+
+#' The data, with `NA` for the codes that some variables declare missing. Functions such as `log()` know nothing of them.
+#' @param names Character vector of the variables.
+#' @param data Data frame, list or `NULL`.
+#' @param scope Environment for what the data lacks.
+#' @noRd
+with_declared_blanked <- function(names, data, scope) {
+  for (name in setdiff(names, "...")) {
+    value <- if (name %in% names(data)) data[[name]] else catching(get0(name, scope), function(error) NULL)
+    if (declares_missing(value)) data <- replace(as.list(data), name, list(blank_declared(value)))
+  }
+  data
 }
 
 #' @param name String.

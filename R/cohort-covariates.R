@@ -17,11 +17,10 @@ check_covariates <- function(columns, from_dot, rows) {
 #' @param model List from `read_terms()`.
 #' @param columns List from `check_covariates()`.
 #' @param size Number of rows.
-#' @param check_memory Function from `memory_guard()`.
+#' @param check_size Function of the number of columns, and of the plain columns that would take as much memory.
 #' @noRd
-encode_covariates <- function(model, columns, size, check_memory) {
+encode_covariates <- function(model, columns, size, check_size) {
   if (length(columns) == 0L) {
-    check_memory(size, 0L)
     return(list(values = matrix(0, size, 0L), large_factors = NULL, imputed = integer(), left_out = character()))
   }
   gaps <- vapply(columns, function(column) sum(is_missing(column)), 1L)
@@ -30,7 +29,7 @@ encode_covariates <- function(model, columns, size, check_memory) {
     widths <- vapply(filled, width_of, 1)
     sum(vapply(model$terms, function(term) prod(widths[names(term)]), 1)) + sum(gaps > 0L)
   }
-  check_memory(size, total(column_width), total(stored_width))
+  check_size(total(column_width), total(stored_width))
 
   encoded <- Map(function(column, name) {
     if (stays_sparse(column)) sparse_columns(column, name) else column_matrix(column, name, nlevels(column) != 2L)

@@ -1,7 +1,7 @@
 # The left side of the bar: a column for each coefficient.
 
 #' The exposure matrix `values`, its `parts`, the `groups` that it compares, and `notes`: those of
-#' `describe_exposures()`, which columns are `modified`, and whether each variable `is_modifier`.
+#' `describe_exposures()`, which columns are `modified`, whether each variable `is_modifier`, and factors' `levels`.
 #'
 #' Column k is `base[, base_of[k]] * multiplier[, k]`, where the multiplier is made of effect modifiers. They are
 #' covariates, so only the bases need a learner: the mean of a column is the mean of its base times its multiplier.
@@ -10,9 +10,11 @@
 #' @param rows Integer vector of their positions in the data.
 #' @param status Numeric vector.
 #' @param inputs Named list of the columns that the variables are made from.
+#' @param check_size Function of the number of columns, which refuses too many.
 #' @noRd
-encode_exposures <- function(model, columns, rows, status, inputs = list()) {
+encode_exposures <- function(model, columns, rows, status, inputs, check_size) {
   columns <- Map(check_exposure, columns, names(columns), list(rows))
+  check_size(ncol(expand_terms(model, lapply(columns, take_rows, rows = 1L))))
   check_events_by_level(columns[!model$is_modifier], status)
   values <- expand_terms(model, columns)
   parts <- list(base = values, base_of = seq_len(ncol(values)), multiplier = NULL)
@@ -27,7 +29,8 @@ encode_exposures <- function(model, columns, rows, status, inputs = list()) {
   }
   modified <- if (is.null(parts$multiplier)) logical(ncol(values)) else colSums(parts$multiplier != 1) > 0
   notes <- c(
-    describe_exposures(model, columns, inputs), list(modified = unname(modified), is_modifier = model$is_modifier)
+    describe_exposures(model, columns, inputs), list(modified = unname(modified), is_modifier = model$is_modifier),
+    list(levels = lapply(Filter(is.factor, columns), levels))
   )
   names(notes$contrasts) <- colnames(values)
   list(values = values, parts = parts, notes = notes, groups = comparison_groups(model$terms, columns))
@@ -73,12 +76,6 @@ row_inputs <- function(inputs, size) Filter(function(input) NROW(input) == size,
 #' @noRd
 check_exposure <- function(column, label, rows) {
   column <- check_column(column, label, rows)
-  rivals <- if (is.factor(column)) rival_spellings(levels(column))
-  if (!is.null(rivals)) {
-    abort("spelling", "Labels of ", backtick(label), " ", rivals, ".",
-      remedy = "Recode them, as with trimws() and tolower(). If they are different groups, give them different names."
-    )
-  }
   if (is_constant(as.numeric(column))) {
     abort("exposure", "The exposure ", backtick(label), " is constant: it is ", format(column[1L]), " in all ",
       in_rows(rows), ".",

@@ -17,7 +17,8 @@ read_formula <- function(formula, data, reserved, adjust) {
     )
   }
   scope <- environment(formula)
-  exposures <- read_terms(sides$exposures)
+  outcome <- resolve_lookups(formula[[2L]], scope)
+  exposures <- read_terms(sides$exposures, scope, is_exposure = TRUE)
   if (length(exposures$terms) == 0L) {
     abort(
       "formula", "The formula has no exposure.", remedy = "Write it as `Surv(time, status) ~ exposure | covariates`."
@@ -27,10 +28,10 @@ read_formula <- function(formula, data, reserved, adjust) {
 
   check_operators(sides$exposures, exposures, is_exposure = TRUE, data, scope)
 
-  named <- named_covariates(sides)
+  named <- named_covariates(sides, scope)
   exposures$is_modifier <- find_modifiers(exposures, named)
   taken <- list(
-    outcome = column_names(formula[[2L]]),
+    outcome = column_names(outcome),
     exposure = unlist(lapply(exposures$variables[!exposures$is_modifier], column_names))
   )
   if ("." %in% named && is.null(data)) {
@@ -38,10 +39,10 @@ read_formula <- function(formula, data, reserved, adjust) {
   }
   others <- setdiff(names(data), c(unlist(taken), reserved))
   if ("." %in% named) check_named(data)
-  covariates <- read_terms(sides$covariates %||% 1, others[!is.na(others) & nzchar(others)])
+  covariates <- read_terms(sides$covariates %||% 1, scope, others[!is.na(others) & nzchar(others)])
   check_operators(sides$covariates, covariates, is_exposure = FALSE, data, scope)
   # The time of entry is known at entry, so it may be adjusted for.
-  taken$entry <- if (is_call_to(formula[[2L]], "Surv")) column_names(surv_parts(formula[[2L]])$entry)
+  taken$entry <- entry_columns(outcome)
   check_overlap(taken, covariates$variables, data, scope)
   covariates$from_dot <- if ("." %in% named) setdiff(others, named)
   # A modifier's own effect belongs to f, so it is a covariate whether or not it was named as one.
@@ -49,13 +50,21 @@ read_formula <- function(formula, data, reserved, adjust) {
     covariates$variables[modifier] <- exposures$variables[modifier]
     covariates$terms <- c(covariates$terms, list(stats::setNames(1L, modifier)))
   }
-  list(outcome = formula[[2L]], exposures = exposures, covariates = covariates)
+  list(outcome = outcome, exposures = exposures, covariates = covariates)
 }
 
 #' The columns named right of the bar, `.` among them.
 #' @param sides List from `split_bar()`.
+#' @param scope Environment of the formula.
 #' @noRd
-named_covariates <- function(sides) unique(unlist(lapply(operands_of(sides$covariates), column_names)))
+named_covariates <- function(sides, scope) {
+  unique(unlist(lapply(operands_of(sides$covariates), function(part) column_names(resolve_lookups(part, scope)))))
+}
+
+#' The columns that the time of entry is made from, if there is one.
+#' @param outcome Language object, the left side of a formula.
+#' @noRd
+entry_columns <- function(outcome) if (is_call_to(outcome, "Surv")) column_names(surv_parts(outcome)$entry)
 
 #' Refuses columns that `.` cannot reach.
 #' @param data Data frame.
@@ -91,35 +100,14 @@ split_bar <- function(right) {
   if (is_call_to(right, "|")) list(exposures = right[[2L]], covariates = right[[3L]]) else list(exposures = right)
 }
 
-#' The variables that an expression reads, each as an expression under its name. In `cohort$age`, `cohort[["age"]]`
-#' and `cohort[, "age"]` the name is `age`.
-#' @param expression Language object.
-#' @noRd
-column_inputs <- function(expression) {
-  if (!any(c("$", "[[", "[") %in% all.names(expression))) {
-    return(lapply(stats::setNames(nm = all.vars(expression)), as.name))
-  }
-  if (is_call_to(expression, c("$", "[[")) || (is_call_to(expression, "[") && length(expression) > 3L)) {
-    index <- as.list(expression)[if (is_call_to(expression, "[")) 4L else 3L]
-    named <- is_call_to(expression, "$") || (is.character(index[[1L]]) && length(index[[1L]]) == 1L)
-    return(stats::setNames(list(expression), if (named) as.character(index[[1L]]) else label_of(expression)))
-  }
-  # In `age[kept]` the index only chooses rows.
-  parts <- as.list(expression)[if (is_call_to(expression, "[")) 2L else -1L]
-  inputs <- do.call(c, c(list(list()), unname(lapply(parts, column_inputs))))
-  inputs[!duplicated(names(inputs))]
-}
-
-#' @param expression Language object.
-#' @noRd
-column_names <- function(expression) as.character(names(column_inputs(expression)))
-
 #' The `variables`, a named list of expressions, and the `terms`. A term is an integer vector named by its
 #' variables: 1 where a factor takes contrasts, 2 where it takes a column for every level.
 #' @param side Language object, one side of the bar.
+#' @param scope Environment of the formula.
 #' @param others Character vector of the columns that `.` stands for.
+#' @param is_exposure Logical: whether it is the left side.
 #' @noRd
-read_terms <- function(side, others = character()) {
+read_terms <- function(side, scope, others = character(), is_exposure = FALSE) {
   if (identical(side, quote(.))) {
     # terms() takes time and memory that grow with the square of the number of columns.
     variables <- lapply(stats::setNames(nm = others), as.name)
@@ -131,7 +119,8 @@ read_terms <- function(side, others = character()) {
   })
   variables <- as.list(attr(parsed, "variables"))[-1L]
   names(variables) <- vapply(variables, label_of, "")
-  lapply(variables, check_not_special)
+  lapply(variables, check_not_special, is_exposure)
+  variables <- lapply(variables, resolve_lookups, scope)
   coding <- attr(parsed, "factors")
   terms <- lapply(seq_along(attr(parsed, "term.labels")), function(term) {
     stats::setNames(coding[, term], names(variables))[coding[, term] > 0L]
@@ -154,8 +143,9 @@ sum_of <- function(terms) {
 }
 
 #' @param variable Language object.
+#' @param is_exposure Logical.
 #' @noRd
-check_not_special <- function(variable) {
+check_not_special <- function(variable, is_exposure) {
   frailties <- paste0("frailty", c("", ".gamma", ".gaussian", ".t"))
   remedy <- if (is_call_to(variable, "strata")) {
     "Use the variable as a plain covariate: the learners give each stratum its own level."
@@ -163,6 +153,10 @@ check_not_special <- function(variable) {
     "Use the argument `cluster =`."
   } else if (is_call_to(variable, "offset")) {
     "Divide the time by exp(offset), or use the variable as a plain covariate."
+  } else if (is_exposure && is_call_to(variable, "pspline")) {
+    "For a dose-response curve write `splines::ns(dose, 3)`."
+  } else if (is_exposure && is_call_to(variable, c("tt", "ridge"))) {
+    "Use the variable as it is. An exposure's effect is not penalised, and is the same at all times."
   } else if (is_call_to(variable, c("tt", "pspline", "ridge"))) {
     "Use the variable as a plain covariate: the learners find its shape."
   } else if (is_call_to(variable, "|")) {

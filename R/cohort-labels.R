@@ -1,8 +1,5 @@
 # Text as people type it: making categories of it, and noticing when it is something else.
 
-# Text is taken for numbers or dates when this share of its rows, or of its distinct values, look like them.
-lookalike_share <- 0.8
-
 # Labels are no categories when there are this many for each row. Those that look like numbers or dates need fewer.
 distinct_share <- c(identifier = 0.75, measurement = 0.5)
 
@@ -11,14 +8,12 @@ most_categories <- 1000L
 
 #' Labels without their case, spaces and choice of Unicode form.
 #' @param labels Character vector.
+#' @param fold_case Logical. If `FALSE` they keep their case.
 #' @noRd
-spelling_keys <- function(labels) {
-  foreign <- Encoding(labels) == "latin1" | !validUTF8(labels)
-  labels[foreign] <- iconv(labels[foreign], "latin1", "UTF-8")
-  Encoding(labels) <- "UTF-8"
-  plain <- utf8::utf8_normalize(labels, map_compat = TRUE, map_quote = TRUE, remove_ignorable = TRUE)
+spelling_keys <- function(labels, fold_case = TRUE) {
+  plain <- utf8::utf8_normalize(as_utf8(labels), map_compat = TRUE, map_quote = TRUE, remove_ignorable = TRUE)
   # In one call, some versions of utf8 fold the case of ASCII letters alone.
-  gsub("[ \t\r\n\v\f]", "", utf8::utf8_normalize(plain, map_case = TRUE))
+  gsub("[ \t\r\n\v\f]", "", utf8::utf8_normalize(plain, map_case = fold_case))
 }
 
 #' Those of some labels that show nothing.
@@ -31,9 +26,10 @@ blank_labels <- function(labels) {
 
 #' The labels that are spelt in more than one way, in words. `NULL` if there are none.
 #' @param labels Character vector of distinct labels.
+#' @param fold_case Logical: whether a difference of case alone counts.
 #' @noRd
-rival_spellings <- function(labels) {
-  keys <- spelling_keys(labels)
+rival_spellings <- function(labels, fold_case = TRUE) {
+  keys <- spelling_keys(labels, fold_case)
   rivals <- keys %in% keys[duplicated(keys)]
   if (!any(rivals)) {
     return(NULL)
@@ -58,6 +54,24 @@ mention_spellings <- function(column, label) {
   }
 }
 
+#' Refuses an exposure's labels that seem to be one. In a factor, those that differ in case may be the user's own.
+#' @param column Vector or factor, for the rows kept.
+#' @param label String.
+#' @param overrule Character vector of the guesses that the user has overruled.
+#' @noRd
+check_spellings <- function(column, label, overrule) {
+  if ("spelling" %in% overrule || !(is.factor(column) || is.character(column))) {
+    return(invisible())
+  }
+  rivals <- rival_spellings(unique(as_utf8(as.character(unique(column)))), fold_case = !is.factor(column))
+  if (!is.null(rivals)) {
+    abort("spelling", "Labels of ", backtick(label), " ", rivals, ".",
+      remedy = paste("Recode them, as with trimws() and tolower().", overrule_advice("spelling", "they are different groups"))
+    )
+  }
+  mention_spellings(column, label)
+}
+
 #' A factor with no unused levels, once its labels have passed for categories.
 #' @param column Factor, or character or logical vector, for the rows kept.
 #' @param label String.
@@ -66,10 +80,8 @@ mention_spellings <- function(column, label) {
 #' @noRd
 as_categories <- function(column, label, rows, from_dot) {
   declared <- is.factor(column)
-  if (is.character(column) && !all(validEnc(unique(column)))) {
-    column <- ifelse(validEnc(column), column, iconv(column, "latin1", "UTF-8"))
-  }
-  categories <- factor(column)
+  categories <- factor(if (is.character(column)) as_utf8(column) else column)
+  levels(categories) <- as_utf8(levels(categories))
   about <- function(what, found) {
     paste0(
       backtick(label), " ", what, ", such as ", toString(quoted(utils::head(levels(categories)[found], 3L))), ", in ",
@@ -92,34 +104,10 @@ as_categories <- function(column, label, rows, from_dot) {
       remedy = paste(leave_out_identifier(label), "If they are categories, name it in the formula as a factor.")
     )
   }
-  if (!is.null(other) && from_dot && count > few_categories) {
+  if (!is.null(other) && (from_dot || isTRUE(other$measured)) && count > few_categories) {
     inform("text", about(other$what, other$found), " It is a factor, so they are used as categories.")
   }
   categories
-}
-
-#' `NULL`, or `what` the labels look like, which of them were `found` to, and the `remedy`.
-#' @param categories Factor with no unused levels.
-#' @noRd
-text_lookalike <- function(categories) {
-  values <- levels(categories)
-  matches <- function(pattern) grepl(pattern, values, useBytes = TRUE)
-  mostly <- function(found) isTRUE(max(mean(found[categories], na.rm = TRUE), mean(found)) >= lookalike_share)
-  year_first <- "[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}"
-  year_last <- "[0-9]{1,2}([-/.][0-9]{1,2}[-/.]|[-/ ]?[A-Za-z]{3}[-/ ]?)[0-9]{2,4}"
-  dates <- matches(paste0("^ *(", year_first, "|", year_last, ")([ T].*)?$"))
-  numbers <- matches("^ *[<>]?=? *[-+]?[0-9]*[.,]?[0-9]+([,.][0-9]+)*([eE][-+]?[0-9]+)? *%? *$")
-  dates <- dates & (!numbers | matches("[.].*[.]"))
-  if (mostly(dates)) {
-    return(list(what = "holds dates as text", found = dates, remedy = "Convert them with as.Date()."))
-  }
-  if (mostly(numbers) && (length(values) > few_categories || any(numbers & matches("^[^<>]*[.,]")))) {
-    unreadable <- !numbers | is.na(suppressWarnings(as.numeric(ifelse(numbers, values, NA))))
-    list(
-      what = "holds numbers as text", found = if (any(unreadable)) unreadable else numbers,
-      remedy = "Convert them to numbers, deciding what decimal commas and values such as \"<0.1\" mean."
-    )
-  }
 }
 
 #' @param label String, a column's name.

@@ -1,12 +1,14 @@
 # The left side of the formula. The arguments of Surv() are read here and not by Surv(), which would
 # turn a whole class of a 0/1/2 status into NA.
 
-#' `time`, `status` and any `entry` for every row of the data, with their `labels`.
+#' `time`, `status` and any `entry` for every row of the data, with their `labels`. If the time has a `unit`, that is
+#' its length in seconds, and the entry is converted to it.
 #' @param expression Language object.
 #' @param data Data frame or `NULL`.
 #' @param scope Environment.
 #' @noRd
 read_outcome <- function(expression, data, scope) {
+  expression <- resolve_lookups(expression, scope)
   if (!is_call_to(expression, "Surv")) {
     return(read_surv_object(expression, data, scope))
   }
@@ -24,11 +26,15 @@ read_outcome <- function(expression, data, scope) {
     column
   }
   outcome <- list(time = duration(parts$time), labels = c(label_of(parts$time), label_of(parts$status)))
+  unit_of <- function(time) seconds_per_unit(evaluate_column(time, data, scope))
+  outcome$unit <- unit_of(parts$time)
   size <- NROW(outcome$time)
   outcome$status <- if (is.null(parts$status)) rep(1, size) else read_column(parts$status, data, scope, size)
   if (!is.null(parts$entry)) {
     outcome$labels[3L] <- label_of(parts$entry)
     outcome$entry <- duration(parts$entry, size)
+    ratio <- unit_of(parts$entry) / outcome$unit
+    if (length(ratio) > 0L) outcome$entry <- ratio * outcome$entry
   }
   outcome
 }
@@ -66,8 +72,7 @@ read_surv_object <- function(expression, data, scope) {
   columns <- read_column(expression, data, scope, nrow(data))
   count <- ncol(columns)
   outcome <- list(time = columns[, count - 1L], status = columns[, count], labels = rep(label, count))
-  # Surv() has erased each entry that was not before its exit.
-  if (count == 3L) outcome$entry <- ifelse(is.na(columns[, 1L]), columns[, 2L], columns[, 1L])
+  if (count == 3L) outcome$entry <- columns[, 1L]
   outcome
 }
 
@@ -147,7 +152,7 @@ status_indicator <- function(status, label, rows) {
       enumerate(paste0(shown, " (", counted(c(counts), "row"), ")")), ", so it is not 0/1, 1/2 or logical in ",
       in_rows(odd),
       ". Several states or competing events are not modelled.",
-      remedy = paste0("Say which is the event, as in `Surv(time, ", label, " == ", shown[length(shown)], ")`.")
+      remedy = paste0("Say which value is the event, as in `Surv(time, ", label, " == value)`.")
     )
   }
   indicator

@@ -44,7 +44,8 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   read <- read_variables(formula, data, given, adjust)
   rows <- subset_rows(given$subset, data, read$size)
   check_design(read$design, rows)
-  needed <- c(stats::setNames(read$outcome[names(read$outcome) != "labels"], read$outcome$labels), read$exposures)
+  parts <- intersect(c("time", "status", "entry"), names(read$outcome))
+  needed <- c(stats::setNames(read$outcome[parts], read$outcome$labels), read$exposures)
   kept <- keep_rows(rows, needed, read$covariates, read$design$weights, na_action)
   rows <- kept$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
@@ -53,25 +54,35 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   weights <- read$design$weights[rows]
   design <- new_design(weights %||% rep(1, length(rows)), read$design$cluster[rows], weighted = !is.null(weights))
   subjects <- new_subjects(rows, read$size, times$outcome, design, times$entered, times$recorded, times$grid)
-  check_one_row_each(subjects, take(Filter(is.atomic, c(read$design, data %||% read$covariates))))
+  guessing <- function(guess) !guess %in% recording$overrule
+  if (guessing("episodes")) {
+    check_one_row_each(subjects, take(Filter(is.atomic, c(read$design, data %||% read$covariates))))
+  }
 
   inputs <- row_inputs(read$inputs, read$size)
-  exposure <- encode_exposures(read$model$exposures, take(read$exposures), rows, subjects$outcome$status, inputs)
+  check_size <- function(exposures) check_memory(length(rows), exposures)
+  exposures <- take(read$exposures)
+  Map(check_spellings, exposures, names(exposures), list(recording$overrule))
+  exposure <- encode_exposures(read$model$exposures, exposures, rows, subjects$outcome$status, inputs, check_size)
   from_dot <- as.character(read$model$covariates$from_dot)
   columns <- check_covariates(take(read$covariates), from_dot, rows)
-  leaks <- check_leaks(columns, subjects$outcome)
-  covariates <- encode_covariates(read$model$covariates, columns, length(rows), check_memory)
+  leaks <- if (guessing("leak")) check_leaks(columns, subjects$outcome)
+  check_width <- function(...) check_memory(length(rows), ncol(exposure$values), ...)
+  covariates <- encode_covariates(read$model$covariates, columns, length(rows), check_width)
 
-  notes <- c(read[c("inputs", "checksums")], kept[c("dropped", "na.action")], list(from_dot = from_dot))
+  notes <- c(
+    read[c("inputs", "checksums", "text_order")], kept[c("dropped", "na.action")], list(from_dot = from_dot),
+    time_unit = read$outcome$unit
+  )
   warnings <- c(
     leaks, information_warnings(subjects, exposure), ties = clumps_warning(subjects, recording),
-    outcome_warnings(subjects$outcome)
+    outcome_warnings(subjects$outcome), imputations = if (guessing("imputations")) imputations_warning(subjects, data)
   )
   check_identified(new_cohort(subjects, exposure, covariates, notes, warnings))
 }
 
 #' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates` and
-#' `design`, with the exposures' `inputs` and the `checksums` of the columns behind them.
+#' `design`, with the exposures' `inputs`, and the `checksums` and `text_order` of the columns behind them.
 #' @param formula Formula.
 #' @param data Data frame or `NULL`.
 #' @param given List from `read_call()`.
@@ -88,7 +99,8 @@ read_variables <- function(formula, data, given, adjust) {
   scope <- environment(formula)
   variables <- c(model$exposures$variables, if (adjust) model$covariates$variables)
   inputs <- do.call(c, unname(lapply(c(model$outcome, variables), column_inputs)))
-  own <- intersect(c(reserved, column_names(given$subset$expression)), names(data))
+  chosen_by <- column_names(resolve_lookups(given$subset$expression, given$subset$scope))
+  own <- intersect(c(reserved, chosen_by), names(data))
   inputs <- c(inputs, lapply(stats::setNames(nm = own), as.name))
   inputs <- inputs[!duplicated(names(inputs))]
   check_unambiguous(names(inputs), data)
@@ -103,6 +115,7 @@ read_variables <- function(formula, data, given, adjust) {
     covariates = if (adjust) read(model$covariates$variables, sparse = TRUE) else list(),
     design = lapply(design, function(argument) read_column(argument$expression, data, argument$scope, size)),
     inputs = exposure_inputs(model$exposures$variables, data, scope),
-    checksums = column_checksums(inputs, data, scope, size)
+    checksums = column_checksums(inputs, data, scope, size),
+    text_order = text_orders(as.list(data)[intersect(names(inputs), names(data))])
   )
 }

@@ -14,6 +14,7 @@
 #' left out unless named.
 #'
 #' @inheritParams plaft_dml
+#' @inheritParams plaft_subgroups
 #' @param formula Formula, `Surv(time, status) ~ exposure | covariates`, as in [plaft_dml()].
 #' @param estimators Character vector: which to fit. By default, all of `"lognormal"`, `"loglogistic"`, `"weibull"`,
 #'   `"least_squares"`, `"gehan"`, `"plug_in"`, `"ipcw"` and `"leurgans"`. Name `"unadjusted"` too for a row from
@@ -22,8 +23,8 @@
 #' @param level Number, the confidence level.
 #' @param resamples Whole number of resamples behind aftgee's standard errors.
 #' @return A data frame of class `plaft_compare` with a row for each estimator and coefficient: `method`, `term`,
-#'   `estimate`, `std.error`, `p.value`, `conf.low` and `conf.high` on the scale of log time, `n`, `events` and a
-#'   `note`. `plot()` gives its forest plot.
+#'   `estimate`, `std.error`, `p.value`, `conf.low` and `conf.high` on the scale of log time, `n`, `events`, a
+#'   `note`, the term's `label`, and the intervals' `conf.level` and `df`. `plot()` gives its forest plot.
 #' @examples
 #' comparison <- plaft_compare(Surv(time, status) ~ sex | age + ph.ecog, survival::lung,
 #'   estimators = c("lognormal", "weibull", "plug_in", "leurgans"), folds = 2, seed = 1
@@ -82,7 +83,7 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   table <- do.call(
     rbind, lapply(estimators, function(estimator) comparison_rows(estimator, fit(estimator), cohort, level))
   )
-  structure(table, class = c("plaft_compare", "data.frame"), level = level, labels = cohort$notes$contrasts)
+  new_result(table, "plaft_compare")
 }
 
 #' The rank weights of every rank row, and then any to fall back on. A choice from the data is the one that
@@ -125,7 +126,8 @@ comparison_rows <- function(estimator, fit, cohort, level) {
   data.frame(
     method = estimator_labels[[estimator]], term = colnames(cohort$exposure), interval[c("estimate", "std.error")],
     p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df), interval[c("conf.low", "conf.high")],
-    n = length(cohort$rows), events = as.integer(sum(cohort$outcome$status)), note = notes
+    n = length(cohort$rows), events = as.integer(sum(cohort$outcome$status)), note = notes,
+    label = unname(cohort$notes$contrasts), conf.level = level, df = found$df
   )
 }
 
@@ -153,4 +155,8 @@ fit_unadjusted <- function(cohort, control) {
 #' @param x The result.
 #' @param exponentiate Logical: give the estimate and limits as time ratios.
 #' @export
-tidy.plaft_compare <- function(x, exponentiate = FALSE, ...) tidy_result(x, exponentiate)
+tidy.plaft_compare <- function(x, exponentiate = FALSE, conf.int = TRUE, # nolint: object_name_linter.
+                               conf.level = NULL, ...) { # nolint: object_name_linter.
+  check_no_inference(...)
+  tidy_result(tidy_table(x, conf.level), exponentiate, conf.int)
+}

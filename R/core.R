@@ -2,9 +2,8 @@
 
 #' The first call into extendr allocates R memory under a lock. An interrupt there would leave the lock held, and every
 #' later call would hang. So an empty call comes first, with interrupts held back.
-#' @param libname,pkgname Strings.
 #' @noRd
-.onLoad <- function(libname, pkgname) suspendInterrupts(rust_value(list(), NULL, NULL, list()))
+wake_core <- function() suspendInterrupts(rust_value(list(), NULL, NULL, list()))
 
 #' @param result List that a Rust function returned.
 #' @noRd

@@ -47,7 +47,11 @@
 #' @export
 plaft_diagnose <- function(fit, top = 5, data = NULL) {
   fit <- read_fit(fit)
-  check_that(fit, !is.null(fit$learners), "made by plaft_dml()")
+  if (is.null(fit$learners)) {
+    abort("argument", "A fit from plaft_rank() has no learners to diagnose. Only fits from plaft_dml() have.",
+      remedy = "Use plaft_dml(), with `| 1` for no covariates, or look at residuals(fit, \"influence\")."
+    )
+  }
   terms <- names(fit$coefficients)
   influence <- scaled_influence(fit)
   largest <- utils::head(order(-apply(abs(influence), 1L, max)), check_count(top))

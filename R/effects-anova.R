@@ -7,14 +7,15 @@
 #' without their interactions (type II). Nothing is refitted, and there is no likelihood, so two fits cannot be
 #' compared.
 #'
-#' @param object A `plaft` fit.
+#' @inheritSection plaft_subgroups Multiple imputation
+#' @param object A `plaft` fit, or for `anova()` a `mira` of such fits.
 #' @param scope Formula or character vector: the terms to test. By default, those that are in no interaction.
 #' @param x The result.
 #' @param digits Whole number of significant digits.
 #' @param ... Not used.
 #' @return A data frame of classes `plaft_anova` and `anova` with a row for each term: `Df`, `Chisq` and `Pr(>Chisq)`.
-#'   With clusters the reference is F, and the columns are `Df`, `F` and `Pr(>F)`. `tidy()` gives `term`, `df`,
-#'   `statistic` and `p.value`.
+#'   With clusters or imputations the reference is F, and the columns are `Df`, `F` and `Pr(>F)`. `tidy()` gives
+#'   `term`, `df`, `statistic` and `p.value`.
 #' @examples
 #' model <- Surv(rfstime, status) ~ hormon + hormon:factor(meno) | meno + age + nodes + pgr
 #' fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)
@@ -27,14 +28,16 @@ anova.plaft <- function(object, ...) {
     )
   }
   mention_ignored(...)
-  term_tests(read_fit(object), without_interactions = FALSE)
+  check_no_inference(...)
+  term_tests(read_fits(object), without_interactions = FALSE)
 }
 
 #' @rdname anova.plaft
 #' @export
 drop1.plaft <- function(object, scope, ...) {
   mention_ignored(...)
-  table <- term_tests(read_fit(object), without_interactions = FALSE)
+  check_no_inference(...)
+  table <- term_tests(list(read_fit(object)), without_interactions = FALSE)
   model <- exposure_terms(object)
   if (missing(scope)) scope <- stats::drop.scope(model)
   if (inherits(scope, "formula")) scope <- labels(terms(stats::update.formula(model, scope)))
@@ -44,19 +47,22 @@ drop1.plaft <- function(object, scope, ...) {
 
 #' @param mod A `plaft` fit.
 #' @param type String or number: II or III.
+#' @param vcov. `NULL`, or a matrix or function that gives the covariance.
 #' @param ... Not used.
 #' @noRd
 #' @exportS3Method car::Anova
-Anova.plaft <- function(mod, type = "II", ...) { # nolint: object_name_linter.
+Anova.plaft <- function(mod, type = "II", vcov. = NULL, ...) { # nolint: object_name_linter.
   mention_ignored(...)
+  check_no_inference(...)
   type <- check_choice(as.character(type), c("II", "III", "2", "3"), "type")
-  term_tests(read_fit(mod), without_interactions = type %in% c("II", "2"))
+  term_tests(list(with_covariance(mod, vcov., "vcov.")), without_interactions = type %in% c("II", "2"))
 }
 
-#' @param fit A `plaft` fit.
+#' @param fits List from `read_fits()`.
 #' @param without_interactions Logical: whether a term is tested as if the terms that contain it were zero.
 #' @noRd
-term_tests <- function(fit, without_interactions) {
+term_tests <- function(fits, without_interactions) {
+  fit <- fits[[1L]]
   assign <- assign_of(fit)
   holds <- attr(exposure_terms(fit), "factors") > 0L
   wider <- lapply(seq_len(ncol(holds)), function(term) setdiff(which(colSums(holds[, term] & !holds) == 0L), term))
@@ -66,13 +72,14 @@ term_tests <- function(fit, without_interactions) {
     if (without_interactions && any(held)) {
       own[, held] <- -t(solve(fit$vcov[held, held], fit$vcov[held, assign == term, drop = FALSE], tol = 0))
     }
-    wald_test(fit, own)
-  }, numeric(3L))
+    pooled_test(lapply(fits, linear_sums, weights = own))
+  }, numeric(4L))
+  is_f <- is.finite(fit$df) || length(fits) > 1L
   table <- data.frame(tests["df", ], tests["statistic", ], tests["p.value", ], row.names = colnames(holds))
-  names(table) <- if (is.finite(fit$df)) c("Df", "F", "Pr(>F)") else c("Df", "Chisq", "Pr(>Chisq)")
-  if (is.finite(fit$df)) table[["F"]] <- table[["F"]] / table$Df
+  names(table) <- if (is_f) c("Df", "F", "Pr(>F)") else c("Df", "Chisq", "Pr(>Chisq)")
+  if (is_f) table[["F"]] <- table[["F"]] / table$Df
   heading <- c(
-    "Wald tests that a term has no effect on survival time.",
+    paste0("Wald tests that a term has no effect on survival time.", pooled_words(length(fits))),
     if (any(lengths(wider) > 0L)) {
       paste("A term within an interaction is tested", if (without_interactions) {
         "as if there were no interaction."

@@ -16,12 +16,13 @@
 #'
 #' It does not apply with delayed entry, where the confounder also selects who is seen.
 #'
+#' @inheritParams plaft_subgroups
 #' @param fit A fit from [plaft_dml()] or [plaft_rank()].
 #' @param strength `NULL`, or confounders of your own to try: a numeric vector `c(exposure = , outcome = )` of the two
 #'   shares, or a data frame with those columns.
 #' @param benchmarks `NULL`, or a character vector of covariates. A confounder as strong as each is tried. By default,
 #'   the three that confound most.
-#' @param multiples Numeric vector: how many times as strong as each benchmark.
+#' @param multiples Numeric vector: how many times as strong as each benchmark. A share is capped at 95%, with a warning.
 #' @param term String or whole number: the coefficient. By default, the first.
 #' @param level Number, the confidence level.
 #' @param data Data frame, the one that was fitted, for the benchmarks. By default it is looked up from the fit's call.
@@ -140,7 +141,9 @@ strongest_benchmark <- 0.95
 #' @noRd
 benchmark_strengths <- function(fit, columns, own, sigma, benchmarks, multiples) {
   if (!is.null(benchmarks)) {
-    check_that(benchmarks, is.character(benchmarks) && length(columns) > 0L, "names of the fit's covariates")
+    check_that(benchmarks, is.character(benchmarks) && length(benchmarks) * length(columns) > 0L,
+      "names of the fit's covariates"
+    )
     for (name in benchmarks) check_choice(name, names(columns), "benchmarks")
   }
   if (length(columns) == 0L) {
@@ -150,10 +153,18 @@ benchmark_strengths <- function(fit, columns, own, sigma, benchmarks, multiples)
   gains <- covariate_gains(columns, cbind(learned$m %*% own$weights, learned$f), fit$subjects$weights, benchmarks)
   chosen <- benchmarks %||% utils::head(rownames(gains)[order(-gains[, 1L] * gains[, 2L])], 3L)
   cells <- expand.grid(multiple = multiples, name = chosen, stringsAsFactors = FALSE)
-  share <- function(k) pmin(cells$multiple * unname(gains[cells$name, k]) / sigma[[k]]^2, strongest_benchmark)
+  share <- function(k) cells$multiple * unname(gains[cells$name, k]) / sigma[[k]]^2
+  names <- paste0(ifelse(cells$multiple == 1, "Like", paste(cells$multiple, "times")), " ", cells$name)
+  capped <- cells$multiple > 1 & pmax(share(1L), share(2L)) > strongest_benchmark
+  if (any(capped)) {
+    warn("benchmark", paste0(
+      "No confounder can be as strong as ", enumerate(quoted(names[capped])), ", which would explain all that is left. ",
+      "Its share is cut to ", percent(strongest_benchmark), ". Use smaller `multiples`."
+    ))
+  }
   data.frame(
-    confounder = paste0(ifelse(cells$multiple == 1, "Like", paste(cells$multiple, "times")), " ", cells$name),
-    r2.exposure = share(1L), r2.outcome = share(2L)
+    confounder = paste0(names, ifelse(capped, " (capped)", "")),
+    r2.exposure = pmin(share(1L), strongest_benchmark), r2.outcome = pmin(share(2L), strongest_benchmark)
   )
 }
 
@@ -219,6 +230,9 @@ print.plaft_sensitivity <- function(x, digits = 3, ...) {
 
 #' @rdname plaft_sensitivity
 #' @export
-tidy.plaft_sensitivity <- function(x, exponentiate = FALSE, ...) {
-  tidy_result(cbind(term = x$term, x$scenarios), exponentiate)
+tidy.plaft_sensitivity <- function(x, exponentiate = FALSE, conf.int = TRUE, # nolint: object_name_linter.
+                                   conf.level = NULL, ...) { # nolint: object_name_linter.
+  check_no_inference(...)
+  table <- cbind(term = x$term, x$scenarios, conf.level = x$level, df = x$df)
+  tidy_result(if (is.null(conf.level)) table else at_level(table, conf.level), exponentiate, conf.int)
 }

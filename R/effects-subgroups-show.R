@@ -1,47 +1,45 @@
 # The methods of `plaft_subgroups()`.
 
-#' The rows that a journal prints: a `label`, the `counts`, a `text`, and the estimate where the row has one.
-#' @param x A `plaft_subgroups`.
+#' The rows that a journal prints for one exposure column of one fit: a `label`, the `counts`, a `text`, and the
+#' estimate where the row has one.
+#' @param table Data frame, from `subgroup_panels()`.
 #' @param digits Whole number.
 #' @noRd
-subgroup_layout <- function(x, digits) {
-  known <- about(x)
-  table <- plain_table(x)
-  table$term <- table$term %||% names(known$labels)
+subgroup_layout <- function(table, digits) {
   shown <- c("estimate", "conf.low", "conf.high")
   heading <- function(label, text = "") {
     data.frame(label, counts = "", text, interval_table(NA_real_, 0, Inf, 0.5)[shown])
   }
   entries <- function(label, rows) {
-    data.frame(label, counts = paste0(rows$events, "/", rows$n), text = ratio_text(rows, digits), rows[shown])
+    counts <- sprintf("%.0f/%.0f", rows$events, rows$n)
+    data.frame(label, counts, text = ratio_text(rows, digits), rows[shown])
   }
-  parts <- lapply(unique(table$term), function(term) {
-    own <- table[table$term == term, ]
-    variables <- lapply(split(own, in_order(own$variable)), function(rows) {
-      p <- rows$p.interaction[1L]
-      test <- if (is.na(p)) "no test of interaction" else paste("interaction", p_text(p))
-      rbind(heading(rows$variable[1L], test), entries(paste0("    ", rows$level), rows))
-    })
-    overall <- if (!is.null(known$overall)) {
-      entries("All subjects", cbind(known$overall[match(term, names(known$labels)), ], as.list(known$counts)))
-    }
-    cbind(panel = known$labels[[term]], do.call(rbind, c(list(overall), unname(variables))))
+  variables <- lapply(sections_of(table, c("variable", "p.interaction")), function(rows) {
+    p <- rows$p.interaction[1L]
+    test <- if (is.na(p)) "no test of interaction" else paste("interaction", p_text(p))
+    rbind(heading(rows$variable[1L], test), entries(paste0("    ", rows$level), rows))
   })
-  do.call(rbind, parts)
+  all <- stats::setNames(table[1L, paste0("all.", c(shown, "n", "events"))], c(shown, "n", "events"))
+  do.call(rbind, c(list(if (!is.na(all$estimate)) entries("All subjects", all)), variables))
 }
+
+#' A list of tables, one for each exposure column of each fit.
+#' @param table Data frame of a `plaft_subgroups`.
+#' @noRd
+subgroup_panels <- function(table) sections_of(table, c("label", "conf.level", "imputations", "all.n", "all.estimate"))
 
 #' @rdname plaft_subgroups
 #' @method print plaft_subgroups
 #' @export
 print.plaft_subgroups <- function(x, digits = 3, ...) {
-  if (!is_intact(x)) {
+  if (!is_intact(read_result(x))) {
     return(print(plain_table(x), digits = digits, ...))
   }
-  layout <- subgroup_layout(x, digits)
-  for (panel in unique(layout$panel)) {
-    columns <- layout[layout$panel == panel, c("label", "counts", "text")]
-    names(columns) <- c("", "Events/n", paste0("Time ratio (", percent(about(x)$level), " CI)"))
-    cat(panel, table_lines(columns), "", sep = "\n")
+  for (panel in subgroup_panels(result_table(x))) {
+    columns <- subgroup_layout(panel, digits)[c("label", "counts", "text")]
+    names(columns) <- c("", "Events/n", paste0("Time ratio (", percent(panel$conf.level[1L]), " CI)"))
+    pooled <- pooled_words(panel$imputations[1L])
+    cat(paste0(panel$label[1L], if (nzchar(pooled)) ".", pooled), table_lines(columns), "", sep = "\n")
   }
   say("Above 1, survival is longer. A small p for interaction says that the time ratio differs between the levels.")
   if (anyNA(x$estimate)) say("A level is not estimated if some exposure group has no events in it.")
@@ -50,4 +48,11 @@ print.plaft_subgroups <- function(x, digits = 3, ...) {
 
 #' @rdname plaft_subgroups
 #' @export
-tidy.plaft_subgroups <- function(x, exponentiate = FALSE, ...) tidy_result(x, exponentiate)
+tidy.plaft_subgroups <- function(x, exponentiate = FALSE, conf.int = TRUE, # nolint: object_name_linter.
+                                 conf.level = NULL, ...) { # nolint: object_name_linter.
+  check_no_inference(...)
+  table <- tidy_table(x, conf.level)
+  # mice::pool() tells rows apart by their term and component.
+  if (is_intact(read_result(x))) table$component <- paste(table$variable, "=", table$level)
+  tidy_result(table[!startsWith(names(table), "all.")], exponentiate, conf.int)
+}

@@ -8,22 +8,31 @@
 #' some exposure group has no events has no estimate: it keeps its row, with `NA`, and draws a warning.
 #' The p-values are not adjusted for the number of variables.
 #'
-#' @param fit A fit from [plaft_dml()] or [plaft_rank()].
+#' @section Multiple imputation:
+#' Pass the fits that `with()` makes of the imputed data of the mice package. Estimates are then pooled by Rubin's rules,
+#' with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
+#'
+#' @param fit A fit from [plaft_dml()] or [plaft_rank()], or a `mira` of such fits.
 #' @param by One-sided formula of variables known at the start of follow-up, such as `~ sex + stage + I(age >= 65)`, or
 #'   a character vector of column names. They need not be among the fit's covariates. Each may have up to 20 levels.
 #' @param data Data frame, the one that was fitted, perhaps with more columns. By default it is looked up from the fit's
-#'   call. It is refused if a column that the fit read has changed, or the order of the rows.
+#'   call. It is refused if a column that the fit read has changed, or the order of the rows. For a `mira` it is the
+#'   `mids`, or a list of data frames.
 #' @param level Number, the confidence level.
 #' @param learners `NULL`, or a learner set to use instead of the fit's.
 #' @param control `NULL`, or settings from [plaft_control()]. Those that you give replace the fit's, and the rest stay.
 #' @param x The result.
 #' @param exponentiate Logical: give the estimate and limits as time ratios.
+#' @param conf.int Logical: keep the limits.
+#' @param conf.level `NULL` or a number: another level for them.
 #' @param digits Whole number of significant digits.
 #' @param ... Not used.
 #' @return A data frame of class `plaft_subgroups` with a row for each level: `variable`, `level`, `n`, `events`, the
 #'   log time ratio as `estimate`, `std.error`, `conf.low` and `conf.high`, and `p.interaction`, from the Wald test that
-#'   the variable's levels share one time ratio. With several exposure columns, each has its own rows and test, marked
-#'   by `term`. `plot()` gives the forest plot.
+#'   the variable's levels share one time ratio. Each exposure column has its own rows and test, marked by `term` and its
+#'   `label`. Further columns give the intervals' `conf.level` and `df`, the number of `imputations`, and the result in
+#'   `all` subjects, so that the rows can be sorted, filtered and bound like any others. With several imputations, `n`
+#'   and `events` are means. `plot()` gives the forest plot.
 #' @examples
 #' model <- Surv(rfstime, status) ~ hormon | age + size + nodes + pgr
 #' fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)
@@ -34,14 +43,40 @@
 #' @export
 plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL, control = NULL, ...) {
   check_no_dots(...)
-  fit <- read_fit(fit)
+  fits <- read_fits(fit)
   check_fraction(level)
-  data <- fitted_data(fit, data, parent.frame())
+  caller <- parent.frame()
+  by <- if (!missing(by)) by
+  each <- map_imputations(function(fit, data) {
+    fit_subgroups(fit, by, fitted_data(fit, data, caller), learners, control, caller)
+  }, fits, data_of_each(data, length(fits)))
+  labels <- each[[1L]]$labels
+  tables <- lapply(names(each[[1L]]$variables), function(name) {
+    cbind(variable = name, subgroup_rows(lapply(each, function(own) own$variables[[name]]), names(labels), level))
+  })
+  table <- do.call(rbind, tables)
+  term <- match(table$term, names(labels))
+  overall <- pooled_intervals(lapply(fits, function(fit) {
+    shown <- if (any(fit$modified)) NA * seq_along(labels) else seq_along(labels)
+    data.frame(estimate = unname(fit$coefficients[shown]), std.error = unname(standard_errors(fit)[shown]), df = fit$df)
+  }), level)
+  counts <- rowMeans(vapply(fits, function(fit) c(n = length(fit$subjects$y), events = sum(fit$subjects$status)), numeric(2L)))
+  all <- c(as.list(counts), overall[term, c("estimate", "conf.low", "conf.high")])
+  new_result(data.frame(table, label = unname(labels[term]), imputations = length(fits), all = all), "plaft_subgroups")
+}
+
+#' One fit's subgroups: the `labels` of its exposure columns, and for each of the `variables` a `subgroup_effects()`.
+#' @param fit A `plaft` fit.
+#' @param by,learners,control Any objects, the arguments.
+#' @param data Data frame from `fitted_data()`.
+#' @param caller Environment.
+#' @noRd
+fit_subgroups <- function(fit, by, data, learners, control, caller) {
   model <- unmodified_model(fit, exposure_model(fit, data))
-  groups <- read_subgroups(if (!missing(by)) by, fit, data, model)
+  specification <- refit_specification(fit, learners, control, caller)
+  groups <- read_subgroups(by, fit, data, model, specification$control$overrule)
   check_refittable(fit)
   covariates <- if (!is.null(fit$learners)) covariates_again(fit, data)
-  specification <- refit_specification(fit, learners, control, parent.frame())
   check_memory <- memory_guard(
     specification$control, specification$folds, specification$repeats, needs_dense(specification$learners)
   )
@@ -57,15 +92,10 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
     }
     again
   }
-  tables <- Map(function(group, name) {
-    cbind(variable = name, subgroup_rows(fit, model, group, name, refit, level))
-  }, groups, names(groups))
-  table <- do.call(rbind, c(unname(tables), make.row.names = FALSE))
-  labels <- stats::setNames(describe_exposures(model, model$columns, list())$contrasts, colnames(model$values))
-  if (length(labels) == 1L) table$term <- NULL
-  overall <- if (!any(fit$modified)) contrast_table(fit, diag(length(labels)), level)
-  counts <- c(n = length(fit$subjects$y), events = sum(fit$subjects$status))
-  new_result(table, "plaft_subgroups", labels = labels, overall = overall, counts = counts, level = level)
+  list(
+    labels = stats::setNames(describe_exposures(model, model$columns, list())$contrasts, colnames(model$values)),
+    variables = Map(subgroup_effects, groups, names(groups), MoreArgs = list(fit = fit, model = model, refit = refit))
+  )
 }
 
 #' An `exposure_model()` without its modifiers.
@@ -98,68 +128,22 @@ check_refittable <- function(fit) {
   }
 }
 
-# The level of the subjects whose value is missing.
-missing_level <- "(missing)"
-
-#' A named list of factors, for the fit's subjects.
-#' @param by Any object, the argument.
-#' @param fit A `plaft` fit.
-#' @param data Data frame.
-#' @param model List from `exposure_model()`.
-#' @noRd
-read_subgroups <- function(by, fit, data, model) {
-  if (is.character(by) && length(by) > 0L && !anyNA(by)) {
-    by <- rlang::new_formula(NULL, sum_of(lapply(by, as.name)), formula_scope(fit))
-  }
-  usable <- inherits(by, "formula") && length(by) == 2L && length(all.vars(by)) > 0L && !"." %in% all.vars(by)
-  asked <- read_terms(check_that(by, usable, "a formula such as `~ sex + stage`")[[2L]])
-  taken <- c(column_names(fit$formula[[2L]]), unlist(model$reads))
-  for (name in intersect(unlist(lapply(asked$variables, column_names)), taken)) {
-    abort("formula", backtick(name), " is part of the outcome or the exposure, so it cannot make subgroups.",
-      remedy = "Use a variable that was known before the exposure."
-    )
-  }
-  columns <- withCallingHandlers(subject_columns(asked$variables, fit, data, environment(by)),
-    plaftdml_error_column = function(error) {
-      abort("column", conditionMessage(error), remedy = "If the fit did not read that column, pass `data`.")
-    }
-  )
-  groups <- Map(subgroup_levels, columns, names(columns))
-  check_no_copies(groups, fit_outcome(fit))
-  crossed <- lapply(asked$terms, function(term) interaction(groups[names(term)], drop = TRUE, sep = ", "))
-  shown <- vapply(asked$variables, plain_name, "")
-  stats::setNames(crossed, make.unique(vapply(asked$terms, function(term) toString(shown[names(term)]), "")))
-}
-
-#' @param column Numeric vector or matrix, or factor.
-#' @param name String.
-#' @noRd
-subgroup_levels <- function(column, name) {
-  group <- if (NCOL(column) == 1L) factor(column)
-  if (!nlevels(group) %in% 2:few_categories) {
-    abort("argument", backtick(name), " has ", counted(nlevels(group), "distinct value"), ", and subgroups need 2 to ",
-      few_categories, ".",
-      remedy = "Cut a number into groups, as in `~ I(age >= 65)` or `~ cut(age, c(0, 50, 65, Inf))`."
-    )
-  }
-  if (anyNA(group)) group <- factor(addNA(group), exclude = NULL, labels = c(levels(group), missing_level))
-  group
-}
-
-#' The rows of one variable.
-#' @param fit A `plaft` fit.
-#' @param model List from `unmodified_model()`.
+#' The effects in one variable's levels: the `n` and `events` of each, and for those that can be compared, a fit `again`
+#' with the `level` and `term` of each of its coefficients.
 #' @param group Factor.
 #' @param name String.
+#' @param fit A `plaft` fit.
+#' @param model List from `unmodified_model()`.
 #' @param refit Function of a factor, its name, and the exposure column behind each coefficient. It gives a fit with an
 #'   effect for each level.
-#' @param level Number.
 #' @noRd
-subgroup_rows <- function(fit, model, group, name, refit, level) {
+subgroup_effects <- function(group, name, fit, model, refit) {
   status <- fit$subjects$status
+  values <- standard_columns(model$values)$values
+  binary <- all(apply(model$values, 2L, is_binary))
   comparable <- vapply(split(seq_along(group), group), function(rows) {
-    varying <- if (all(apply(model$values, 2L, is_binary))) rows[status[rows] == 1] else rows
-    any(status[rows] == 1) && qr(cbind(1, model$values[varying, , drop = FALSE]))$rank > ncol(model$values)
+    varying <- if (binary) rows[status[rows] == 1] else rows
+    any(status[rows] == 1) && qr(cbind(1, values[varying, , drop = FALSE]))$rank > ncol(values)
   }, NA)
   if (!all(comparable)) {
     warn("subgroup", paste0(
@@ -167,28 +151,43 @@ subgroup_rows <- function(fit, model, group, name, refit, level) {
       ": some exposure group has no events there. Merge that level with another."
     ))
   }
-  cells <- expand.grid(level = levels(group), term = colnames(model$values), stringsAsFactors = FALSE)
-  table <- cbind(
-    cells["level"], n = tabulate(group, nlevels(group)), events = tabulate(group[status == 1], nlevels(group)),
-    interval_table(NA_real_, NA_real_, Inf, level), p.interaction = NA_real_, cells["term"]
-  )
+  counts <- list(n = c(table(group)), events = c(table(group[status == 1])))
   if (!any(comparable)) {
-    return(table)
+    return(counts)
   }
   # A term's columns come level by level.
-  width <- tabulate(describe_exposures(model, model$columns, list())$assign)
-  own <- unlist(lapply(split(colnames(model$values), rep(seq_along(width), width)), rep, times = sum(comparable)))
-  again <- refit(factor(group, names(which(comparable))), name, own)
+  levels <- names(which(comparable))
+  terms <- split(colnames(model$values), describe_exposures(model, model$columns, list())$assign)
+  cells <- do.call(rbind, lapply(terms, function(term) expand.grid(term = term, level = levels, stringsAsFactors = FALSE)))
+  again <- refit(factor(group, levels), name, cells$term)
   warnings <- again$doubts[!names(again$doubts) %in% names(fit$doubts)]
   raise_warnings(vapply(warnings, function(text) paste0("In the subgroups of ", backtick(name), ": ", text), ""))
-  tested <- names(which(comparable)) != missing_level
-  for (term in colnames(model$values)) {
-    weights <- diag(length(own))[own == term, , drop = FALSE]
-    estimates <- contrast_table(again, weights, level)
-    table[table$term == term & comparable, names(estimates)] <- estimates
-    if (sum(tested) > 1L) {
-      table$p.interaction[table$term == term] <- wald_test(again, diff(weights[tested, ]))[["p.value"]]
-    }
+  c(counts, cells, list(again = unclass(again)[c("coefficients", "vcov", "df")]))
+}
+
+#' The rows of one variable. A level has an estimate if it has one in every imputation.
+#' @param effects List of results of `subgroup_effects()`, one for each imputation.
+#' @param terms Character vector, the exposure columns.
+#' @param level Number.
+#' @noRd
+subgroup_rows <- function(effects, terms, level) {
+  levels <- unique(unlist(lapply(effects, function(own) names(own$n))))
+  mean_count <- function(name) {
+    counts <- vapply(effects, function(own) unname(own[[name]][levels]), integer(length(levels)))
+    if (length(effects) == 1L) c(counts) else rowSums(counts, na.rm = TRUE) / length(effects)
   }
-  table
+  do.call(rbind, lapply(terms, function(term) {
+    places <- lapply(effects, function(own) match(levels, ifelse(own$term == term, own$level, NA)))
+    intervals <- pooled_intervals(Map(function(own, at) {
+      error <- sqrt(diag(own$again$vcov %||% matrix(0)))
+      data.frame(estimate = unname(c(own$again$coefficients, 0)[at]), std.error = unname(error[at]), df = own$again$df %||% Inf)
+    }, effects, places), level)
+    tested <- !is.na(intervals$estimate) & levels != missing_level
+    differences <- function(own, at) linear_sums(own$again, diff(diag(length(own$term))[at[tested], ]))
+    p <- if (sum(tested) > 1L) pooled_test(Map(differences, effects, places))[["p.value"]] else NA_real_
+    data.frame(
+      level = levels, n = mean_count("n"), events = mean_count("events"), intervals[1:4], p.interaction = p, term,
+      intervals[-(1:4)]
+    )
+  }))
 }

@@ -12,8 +12,10 @@
 #' followed, or if most of those alive had almost no chance of being followed so long. Such a time gets `NA`, with a
 #' warning. From a tenth of those alive there is an estimate, and a warning that it rests partly on the model.
 #'
-#' @param fit A fit from [plaft_dml()] or [plaft_rank()].
-#' @param times Numeric vector of times, in the data's unit. By default, round times that follow-up supports.
+#' @inheritSection plaft_subgroups Multiple imputation
+#' @inheritParams plaft_subgroups
+#' @param times Numeric vector of times, in the data's unit, or a `difftime` if the data's times are one. By default,
+#'   round times that follow-up supports.
 #' @param at The exposures: a vector of values, or with several exposures a data frame. By default, every level of a
 #'   category or the quartiles of a number. Effect modifiers stay as they were observed.
 #' @param measure String: `"survival"`, or `"rmst"`, the mean time alive up to each of `times`.
@@ -27,6 +29,8 @@
 #' @param ... Not used.
 #' @return A data frame of class `plaft_survival` with a row for each exposure and time: `exposure`, `time`, `estimate`,
 #'   `conf.low`, `conf.high` and `std.error`. Intervals for survival are symmetric in log(-log), and all are pointwise.
+#'   Further columns say what each row is: its `conf.level`, `df`, `imputations`, `variable`, `measure` and `from`, and
+#'   for a difference what it is set `against`.
 #' @examples
 #' model <- Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr
 #' fit <- plaft_dml(model, survival::gbsg, seed = 1)
@@ -37,19 +41,46 @@
 plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival", "rmst"), difference = FALSE,
                            from = NULL, level = 0.95, data = NULL, ...) {
   check_no_dots(...)
-  fit <- read_fit(fit)
+  fits <- read_fits(fit)
   measure <- check_choice(measure, c("survival", "rmst"))
   check_fraction(level)
-  start <- read_start(from, fit)
+  start <- read_start(in_time_unit(from, fits[[1L]]), fits[[1L]])
   if (!is.null(times)) {
+    times <- in_time_unit(times, fits[[1L]])
     usable <- is.numeric(times) && length(times) > 0L && all(is.finite(times) & times >= start)
     check_that(times, usable, paste("finite, and", start, "or more"))
   }
-  model <- exposure_model(fit, data, parent.frame())
-  at <- read_exposure_values(at %||% usual_exposures(model), model, "at")
-  count <- NROW(at[[1L]])
-  check_that(at, count > check_flag(difference), "two exposures or more, for a difference")
-  arms <- lapply(seq_len(count), function(k) {
+  models <- Map(exposure_model, fits, data_of_each(data, length(fits)), list(parent.frame()))
+  usual <- if (is.null(at)) usual_exposures(models[[1L]])
+  at <- read_exposure_values(at %||% usual$values, models[[1L]], "at")
+  check_that(at, NROW(at[[1L]]) > check_flag(difference), "two exposures or more, for a difference")
+  shown <- c(usual$shown %||% at[names(usual$values)], at[!names(at) %in% names(usual$values)])
+  tables <- map_imputations(function(fit, model) {
+    table <- survival_rows(fit, model, at, times, measure, difference, start)
+    times <<- times %||% unique(table$time)
+    table
+  }, fits, models)
+  labels <- if (length(shown) == 1L && !is.matrix(shown[[1L]])) readable(shown[[1L]]) else value_labels(shown)
+  intervals <- pooled_intervals(tables, level)
+  table <- data.frame(
+    exposure = labels[tables[[1L]]$arm], time = tables[[1L]]$time, intervals[c(1L, 3L, 4L, 2L, 5L, 6L)],
+    imputations = length(fits), variable = if (length(shown) == 1L) names(shown) else "Exposure", measure, from = start,
+    against = if (difference) value_labels(shown)[1L] else NA_character_
+  )
+  new_result(with_share_limits(table), "plaft_survival")
+}
+
+#' One fit's `estimate`, `std.error` and `df`, for each `arm` and `time`.
+#' @param fit A `plaft` fit.
+#' @param model List from `exposure_model()`.
+#' @param at Named list of columns, with a row for each arm.
+#' @param times `NULL`, or a numeric vector.
+#' @param measure String.
+#' @param difference Logical.
+#' @param start Number.
+#' @noRd
+survival_rows <- function(fit, model, at, times, measure, difference, start) {
+  arms <- lapply(seq_len(NROW(at[[1L]])), function(k) {
     values <- recycle_rows(lapply(at, take_rows, rows = k), length(fit$subjects$y))
     stretched_cohort(fit, exposure_at(model, replace(model$frame, names(at), values)), start)
   })
@@ -60,21 +91,25 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
   direct <- reach("direct")
   times <- times %||% usual_times(start, min(direct))
   means <- Map(adjusted_means, arms, limits, MoreArgs = list(times = times, measure = measure))
-  labels <- if (length(at) == 1L && !is.matrix(at[[1L]])) at[[1L]] else value_labels(at)
   warn_unsupported(times, limits, value_labels(at), start)
   warn_leaning(times, direct, limits)
-  if (difference) {
-    means <- lapply(means[-1L], function(own) Map(`-`, own, means[[1L]]))
-    labels <- labels[-1L]
+  if (difference) means <- lapply(means[-1L], function(own) Map(`-`, own, means[[1L]]))
+  table <- do.call(rbind, lapply(means, survival_table, fit = fit))
+  data.frame(arm = rep(seq_along(means) + difference, each = length(times)), time = times, table, row.names = NULL)
+}
+
+#' Times in the unit of a fit's, if they have a unit of their own.
+#' @param times Any object, the argument.
+#' @param fit A `plaft` fit.
+#' @param name String, the argument's name.
+#' @noRd
+in_time_unit <- function(times, fit, name = deparse1(substitute(times))) {
+  unit <- seconds_per_unit(times)
+  if (is.null(unit)) {
+    return(times)
   }
-  table <- do.call(
-    rbind, lapply(means, survival_table, fit = fit, level = level, share = measure == "survival" && !difference)
-  )
-  table <- data.frame(exposure = rep(labels, each = length(times)), time = times, table, row.names = NULL)
-  new_result(table, "plaft_survival",
-    measure = measure, name = if (length(at) == 1L) names(at) else "Exposure", level = level, from = start,
-    against = if (difference) value_labels(at)[1L]
-  )
+  check_that(times, !is.null(fit$time_unit), "plain numbers, as the fit's times are", name)
+  as.double(times) * unit / fit$time_unit
 }
 
 #' The time from which survival counts.
@@ -91,12 +126,24 @@ read_start <- function(from, fit) {
   0
 }
 
-#' The usual values of the first exposure, with any others at their reference.
+#' The usual `values` of the first exposure. If its terms only cut numbers into groups, they are those of a subject from
+#' each group, and the groups are `shown` in their place.
 #' @param model List from `exposure_model()`.
 #' @noRd
 usual_exposures <- function(model) {
   first <- names(which(model$is_exposure))[1L]
-  stats::setNames(list(usual_values(model, first)), first)
+  readers <- names(Filter(function(inputs) first %in% inputs, model$reads))
+  groups <- model$columns[[readers[1L]]]
+  inputs <- model$reads[[readers[1L]]]
+  is_cut <- length(readers) == 1L && is_category(groups) && (length(inputs) > 1L || !is_category(model$frame[[first]]))
+  if (!is_cut || (length(inputs) == 1L && length(unique(groups)) == length(unique(model$frame[[first]])))) {
+    return(list(values = stats::setNames(list(usual_values(model, first)), first)))
+  }
+  rows <- match(sort(unique(groups)), groups)
+  list(
+    values = lapply(model$frame[inputs], take_rows, rows = rows),
+    shown = stats::setNames(list(groups[rows]), plain_name(model$written[[readers]]))
+  )
 }
 
 #' @param start,limit Numbers.
@@ -144,60 +191,27 @@ warn_leaning <- function(times, direct, limits) {
 
 #' @param means List from `adjusted_means()`, or a difference of two.
 #' @param fit A `plaft` fit.
-#' @param level Number.
-#' @param share Logical: whether the estimates are shares.
 #' @noRd
-survival_table <- function(means, fit, level, share) {
+survival_table <- function(means, fit) {
   design <- fit_design(fit)
   of_beta <- subject_residuals(fit, "influence")
   # Repeats and doubt about rounding add to the variance of beta, and belong to no subject.
   extra <- rowSums((means$slope %*% (fit$vcov - design_variance(design, of_beta))) * means$slope)
   influence <- means$influence + of_beta %*% t(means$slope)
   error <- sqrt(apply(influence, 2L, design_variance, design = design) + pmax(extra, 0))
-  table <- interval_table(means$estimate, error, fit$df, level)
-  if (share) {
-    inside <- which(table$estimate > 0 & table$estimate < 1)
-    estimate <- table$estimate[inside]
-    power <- exp(half_width(error[inside], fit$df, level) / (estimate * log(estimate)))
-    table[inside, c("conf.low", "conf.high")] <- cbind(estimate^(1 / power), estimate^power)
-    table[c("conf.low", "conf.high")] <- lapply(table[c("conf.low", "conf.high")], clamp, 0, 1)
-  }
-  table[c("estimate", "conf.low", "conf.high", "std.error")]
+  data.frame(estimate = means$estimate, std.error = error, df = fit$df)
 }
 
-#' What a result shows, in a few words and in a sentence.
-#' @param known List from `about()`.
+#' A table whose shares of survivors have intervals that are symmetric in log(-log).
+#' @param table Data frame of a `plaft_survival`.
 #' @noRd
-survival_words <- function(known) {
-  what <- c(survival = "survival", rmst = "restricted mean survival time")[[known$measure]]
-  list(
-    title = if (is.null(known$against)) paste("Adjusted", what) else paste("Difference in adjusted", what),
-    detail = paste0(
-      "Had everyone had each exposure", if (!is.null(known$against)) paste(" instead of", known$against),
-      if (known$from > 0) paste(", and been alive at time", known$from), ", with ", percent(known$level), " intervals"
-    )
-  )
+with_share_limits <- function(table) {
+  limits <- c("conf.low", "conf.high")
+  shares <- table$measure == "survival" & is.na(table$against)
+  inside <- which(shares & table$estimate > 0 & table$estimate < 1)
+  own <- table[inside, ]
+  power <- exp(half_width(own$std.error, own$df, own$conf.level) / (own$estimate * log(own$estimate)))
+  table[inside, limits] <- cbind(own$estimate^(1 / power), own$estimate^power)
+  table[shares, limits] <- lapply(table[shares, limits], clamp, 0, 1)
+  table
 }
-
-#' @rdname plaft_survival
-#' @method print plaft_survival
-#' @export
-print.plaft_survival <- function(x, digits = 3, ...) {
-  if (!is_intact(x)) {
-    return(print(plain_table(x), digits = digits, ...))
-  }
-  known <- about(x)
-  shown <- function(values) {
-    percents <- paste0(formatC(100 * values, max(digits - 2L, 0L), format = "f"), "%")
-    if (known$measure == "rmst") figures(values, digits) else percents
-  }
-  text <- paste0(shown(x$estimate), " (", shown(x$conf.low), " to ", shown(x$conf.high), ")")
-  columns <- list(x$exposure, format(x$time), ifelse(is.na(x$estimate), "past what follow-up supports", text))
-  say(paste0(paste(survival_words(known), collapse = ". "), "."))
-  writeLines(table_lines(stats::setNames(columns, c(known$name, "Time", "Estimate"))))
-  invisible(x)
-}
-
-#' @rdname plaft_survival
-#' @export
-tidy.plaft_survival <- function(x, ...) tidy_result(x)

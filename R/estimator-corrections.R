@@ -25,9 +25,7 @@ fit_corrections <- function(context) {
 
   pseudo_outcomes <- block_pseudo_outcomes(context)
   regression <- riesz_regression(context)
-  alpha <- lapply(pseudo_outcomes(regression$subjects, trained = TRUE), function(columns) {
-    do.call(cbind, lapply(seq_len(ncol(columns)), function(k) regression$predict(columns[, k])))
-  })
+  alpha <- lapply(pseudo_outcomes(regression$subjects, trained = TRUE), regression$predict)
 
   # Held-out pseudo-outcomes do not enter the estimate. They show how well the regressions predict.
   checked <- if (context$block$triangle) subsample(length(subjects), context$control$riesz_rows)

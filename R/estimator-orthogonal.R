@@ -54,7 +54,10 @@ new_nuisances <- function(block, means, corrections, correction) {
 with_adjustment <- function(rows, nuisances) {
   dimension <- ncol(rows$exposure_residual)
   fitted <- lapply(nuisances[c("phi", "alpha_ell", "alpha_m")], take_rows, rows = rows$order)
-  by_exposure <- fitted$alpha_m * rows$exposure_residual[, rep(seq_len(dimension), dimension), drop = FALSE]
-  by_outcome <- fitted$alpha_ell * fitted$phi / rows$spread
-  c(rows, list(adjustment = by_outcome + by_exposure %*% (diag(dimension) %x% rep(1, dimension))))
+  adjustment <- fitted$alpha_ell * fitted$phi / rows$spread
+  for (l in seq_len(dimension)) {
+    of_exposure <- fitted$alpha_m[, seq(l, by = dimension, length.out = dimension), drop = FALSE]
+    adjustment <- adjustment + of_exposure * rows$exposure_residual[, l]
+  }
+  c(rows, list(adjustment = adjustment))
 }

@@ -14,12 +14,7 @@ covariates_again <- function(fit, data) {
   model <- suppressMessages(read_formula(formula, data, reserved, adjust = TRUE))$covariates
   columns <- subject_columns(model$variables, fit, data, environment(formula))
   inputs <- do.call(c, unname(lapply(model$variables, column_inputs)))
-  changed <- changed_inputs(fit, inputs[!names(inputs) %in% names(data)], data, environment(formula))
-  if (length(changed) > 0L) {
-    abort("data", "The values of ", enumerate(backtick(changed)), " have changed since the fit.",
-      remedy = "Restore them, or fit again."
-    )
-  }
+  check_unchanged(fit, inputs[!names(inputs) %in% names(data)], data, environment(formula))
   list(terms = model$terms, columns = columns)
 }
 

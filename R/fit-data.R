@@ -1,45 +1,5 @@
 # A fit and its data: finding them again, and noticing when they have changed.
 
-# Fits made inside a function in this R process, each with that function's frame. A saved fit does not take the frame
-# with it, and an entry lasts only as long as its fit.
-live_scopes <- new.env()
-
-#' The fit with its `call` and `formula`, which keep of their surroundings only what they read.
-#' @param fit A `plaft` fit.
-#' @param call Call.
-#' @param formula Formula.
-#' @param data Data frame or `NULL`.
-#' @noRd
-with_call <- function(fit, call, formula, data) {
-  slim <- function(part) if (inherits(part, "formula")) slim_formula(part, names(data)) else part
-  fit$formula <- slim(formula)
-  fit$call <- as.call(lapply(call, slim))
-  if (inherits(call$formula, "formula")) fit$call$formula <- fit$formula
-  scope <- environment(formula)
-  if (is_local_scope(scope)) {
-    alive <- Filter(function(entry) !is.null(rlang::wref_key(entry)), live_scopes$entries)
-    live_scopes$entries <- c(alive, list(rlang::new_weakref(environment(fit$formula), scope)))
-    is_local <- function(name) is_local_scope(home_of(name, scope, "any"))
-    if (is.language(call$data) && any(vapply(all.vars(call$data), is_local, NA))) {
-      used <- intersect(names(fit$checksums), names(data))
-      environment(fit$formula)$.fitted_data <- structure(
-        lapply(stats::setNames(nm = used), function(name) data[[name]]),
-        class = "data.frame", row.names = .set_row_names(nrow(data))
-      )
-    }
-  }
-  fit
-}
-
-#' The environment in which a fit's formula was written, or what a saved fit kept of it.
-#' @param fit A `plaft` fit.
-#' @noRd
-formula_scope <- function(fit) {
-  kept <- environment(fit$formula)
-  entry <- Find(function(entry) identical(rlang::wref_key(entry), kept), live_scopes$entries)
-  if (is.null(entry)) kept else rlang::wref_value(entry)
-}
-
 #' Why a data frame is not the one that was fitted, or `NULL` if it is.
 #' @param fit A `plaft` fit.
 #' @param data Data frame.
@@ -70,6 +30,17 @@ changed_inputs <- function(fit, inputs, data, scope) {
   Filter(function(name) is.null(now[[name]]) || !same(name), names(inputs))
 }
 
+#' @param fit,inputs,data,scope As for `changed_inputs()`.
+#' @noRd
+check_unchanged <- function(fit, inputs, data, scope) {
+  changed <- changed_inputs(fit, inputs, data, scope)
+  if (length(changed) > 0L) {
+    abort("data", "The values of ", enumerate(backtick(changed)), " have changed since the fit.",
+      remedy = "Restore them, or fit again."
+    )
+  }
+}
+
 #' The check that is left for a fit with no checksums of these columns.
 #' @param fit A `plaft` fit.
 #' @param data Data frame.
@@ -97,13 +68,14 @@ fitted_data <- function(fit, data, caller) {
   if (!is.null(data)) check_that(data, is.data.frame(data) && nrow(data) == size, expected)
   look <- function(scope) function() catching(eval(fit$call$data, scope), function(error) NULL)
   kept <- function() environment(fit$formula)$.fitted_data
+  places <- list(look(formula_scope(fit, "data")), look(formula_scope(fit)), look(caller), kept)
   difference <- NULL
-  for (source in if (is.null(data)) list(look(formula_scope(fit)), look(caller), kept) else list(function() data)) {
+  for (source in if (is.null(data)) places else list(function() data)) {
     found <- source()
     if (!is.data.frame(found)) next
     why <- data_difference(fit, found)
     if (is.null(why)) {
-      return(found)
+      return(with_text_orders(found, fit$text_order))
     }
     difference <- difference %||% why
   }

@@ -7,6 +7,7 @@
 #' @section The formula:
 #' `Surv(time, status) ~ exposure | covariates`. The status is 0/1, 1/2 or logical. For delayed entry, as with age
 #' as the time scale, write `Surv(entry, exit, status)`, with one row for each subject: see `vignette("entry")`.
+#' An entry and an exit in different units, as two `difftime`s can be, are converted to the exit's.
 #' Exposures and covariates that change over time are not supported.
 #'
 #' Left of the bar stand one or more exposures: numbers, logical values, text or factors, whose first level is the
@@ -20,13 +21,15 @@
 #'
 #' Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
 #' its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
+#' These are guesses, which `overrule` in [plaft_control()] turns off.
 #'
 #' @section Missing values:
-#' An empty cell is missing. A level made by [addNA()] is not.
+#' An empty cell is missing, and so is a code that a column from SPSS declares missing, also inside a term such as
+#' `log(dose)`. A level made by [addNA()] is not.
 #' A row without a time, status or exposure is dropped, and `print()` counts it. A row with missing covariates is kept:
 #' a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
 #' was observed, not for the missing values themselves. For complete cases use `na.action = na.omit`. Fits to multiply
-#' imputed data can be combined by `mice::pool()`.
+#' imputed data can be combined by `mice::pool()`, and [plaft_subgroups()] and the other derived results pool them too.
 #'
 #' @section Conditions:
 #' Errors have the classes `plaftdml_error` and `plaftdml_error_<kind>`, and likewise warnings and messages. A fit
@@ -88,7 +91,7 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
   specification <- new_specification(control, learners, correction, folds, repeats, settle_seed(seed))
   fit <- with_tests(raise(fit_orthogonal(cohort, specification)[[1L]]), cohort)
   raise_warnings(fit$doubts)
-  with_call(fit, asked$call, formula, data)
+  with_call(fit, asked, formula, data, list(control = unclass(control), set = unclass(learners)[equation_settings]))
 }
 
 #' A fit with its tests of `timing` and of `confounding` that is left, and any warning from the second.

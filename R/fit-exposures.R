@@ -12,11 +12,14 @@ witness_rows <- 50L
 exposure_model <- function(fit, data = NULL, caller = globalenv()) {
   if (!is.null(data) || is.null(fit$inputs)) data <- fitted_data(fit, data, caller)
   sides <- split_bar(fit$formula[[3L]])
-  model <- read_terms(sides$exposures)
-  model$is_modifier <- suppressMessages(find_modifiers(model, named_covariates(sides)))
-  model$scope <- formula_scope(fit)
+  scope <- formula_scope(fit)
+  model <- read_terms(sides$exposures, scope)
+  model$is_modifier <- suppressMessages(find_modifiers(model, named_covariates(sides, scope)))
+  model$scope <- scope
   size <- fit$subjects$size
-  inputs <- fit$inputs %||% exposure_inputs(model$variables, data, model$scope)
+  inputs <- with_text_orders(fit$inputs %||% exposure_inputs(model$variables, data, model$scope), fit$text_order)
+  within_terms <- unlist(lapply(Filter(is.call, model$variables), column_names))
+  inputs <- Map(simple_input, inputs, names(inputs), !names(inputs) %in% within_terms)
   model$frame <- lapply(row_inputs(inputs, size), take_rows, rows = fit$subjects$rows)
   model$reads <- lapply(model$variables, function(variable) intersect(column_names(variable), names(model$frame)))
   model$is_exposure <- stats::setNames(
@@ -25,6 +28,7 @@ exposure_model <- function(fit, data = NULL, caller = globalenv()) {
   model$written <- model$variables
   model$variables <- lapply(model$variables, freeze, inputs = inputs, scope = model$scope, size = size)
   model$columns <- subject_columns(model$variables, fit, inputs, model$scope, sparse = FALSE)
+  model$columns <- Map(in_fitted_order, model$columns, names(model$columns), list(fit))
   model$values <- fit$subjects$exposure
   if (!is_same_matrix(expand_terms(model, model$columns), model$values)) {
     abort("data", "The exposure terms no longer give the values that were fitted.",
@@ -32,6 +36,32 @@ exposure_model <- function(fit, data = NULL, caller = globalenv()) {
     )
   }
   model
+}
+
+#' An input without the classes and shapes that say nothing of its values.
+#' @param input Vector, factor or matrix.
+#' @param name String.
+#' @param bare Logical: whether no function reads it, which might need its class.
+#' @noRd
+simple_input <- function(input, name, bare) {
+  if (NCOL(input) == 1L) dim(input) <- NULL
+  if (inherits(input, "AsIs")) oldClass(input) <- setdiff(oldClass(input), "AsIs")
+  if (bare && is.numeric(input) && is.object(input)) plain_column(input, name) else input
+}
+
+#' An exposure variable with its levels in the fit's order, however text sorts here. Format 2 has only the coefficients'
+#' names to go by.
+#' @param column Numeric vector or matrix, or factor.
+#' @param name String.
+#' @param fit A `plaft` fit.
+#' @noRd
+in_fitted_order <- function(column, name, fit) {
+  if (!is.factor(column)) {
+    return(column)
+  }
+  own <- levels(column)
+  place <- if (is.null(fit$levels)) match(paste0(name, own), names(fit$coefficients)) else match(own, fit$levels[[name]])
+  if (sum(is.na(place)) > 1L) column else factor(column, own[order(place, na.last = FALSE)])
 }
 
 #' @param a,b Numeric matrices.
@@ -93,7 +123,7 @@ exposure_at <- function(model, values) {
       return(check_column(column, name, seq_len(size) - length(known)))
     }
     check_known_levels(column, levels(fitted), name)
-    factor(as.character(column), levels(fitted))
+    factor(as_utf8(as.character(column)), levels(fitted))
   }, model$variables, model$columns, names(model$variables))
   all <- expand_terms(model, columns)
   if (!is_same_matrix(all[seq_along(known), , drop = FALSE], model$values[known, , drop = FALSE])) {
@@ -111,8 +141,9 @@ exposure_at <- function(model, values) {
 stack_input <- function(fitted, new, name) {
   if (is.factor(fitted) || is.character(fitted) || is.logical(fitted)) {
     check_known_levels(new, as.character(sort(unique(fitted))), name)
-    return(fitted[c(seq_along(fitted), match(as.character(new), as.character(fitted)))])
+    return(fitted[c(seq_along(fitted), match(as_utf8(as.character(new)), as_utf8(as.character(fitted))))])
   }
+  if (is.numeric(new) && !is.object(fitted) && !is.matrix(fitted)) new <- plain_column(new, name)
   alike <- (is.numeric(new) && is.numeric(fitted)) || identical(class(new), class(fitted)) || all(is.na(new))
   expected <- if (is.numeric(fitted)) "numeric" else paste("of class", class(fitted)[1L])
   if (is.matrix(fitted)) expected <- paste("a matrix of", counted(ncol(fitted), "column"))
@@ -128,7 +159,8 @@ stack_input <- function(fitted, new, name) {
 #' @param name String.
 #' @noRd
 check_known_levels <- function(values, levels, name) {
-  unknown <- setdiff(as.character(values), c(levels, NA))
+  levels <- as_utf8(levels)
+  unknown <- setdiff(as_utf8(as.character(values)), c(levels, NA))
   if (length(unknown) > 0L) {
     abort("argument", "No fitted subject has ", backtick(name), " = ", enumerate(quoted(unknown)), ".",
       remedy = paste0("Choose from ", enumerate(quoted(levels), few_categories), ".")

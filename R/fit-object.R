@@ -99,3 +99,23 @@ from_format_2 <- function(fit) {
   fit$specification[names(done)] <- done
   fit
 }
+
+#' A fit with the covariance that the user gave in place of its own.
+#' @param fit Any object.
+#' @param covariance Any object, the argument: `NULL`, a matrix, or a function of the fit that gives one.
+#' @param name String, the argument's name.
+#' @noRd
+with_covariance <- function(fit, covariance, name = "vcov") {
+  fit <- read_fit(fit)
+  if (is.function(covariance)) covariance <- covariance(fit)
+  if (!is.null(covariance)) {
+    terms <- rownames(fit$vcov)
+    if (is.matrix(covariance) && setequal(rownames(covariance), terms) && setequal(colnames(covariance), terms)) {
+      covariance <- covariance[terms, terms, drop = FALSE]
+    }
+    usable <- is.numeric(covariance) && identical(dim(covariance), dim(fit$vcov)) && all(is.finite(covariance))
+    expected <- "a covariance matrix of the coefficients, or a function that gives one. For clusters, refit with `cluster`"
+    fit$vcov[] <- check_that(covariance, usable, expected, name)
+  }
+  fit
+}

@@ -25,9 +25,11 @@
 #' @export
 plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(), subset, weights, cluster, ...) {
   check_no_dots(...)
-  asked <- read_call(match.call(), environment(), c("subset", "weights", "cluster", "ell", "m"))
+  asked <- read_call(match.call(), environment())
   data <- if (!missing(data)) data
-  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, recording_of(control), adjust = FALSE)
+  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, recording_of(control),
+    adjust = FALSE, check_memory = memory_guard(control, NULL, 1L, dense = FALSE)
+  )
   if (missing(ell) && missing(m) && length(all.vars(split_bar(formula[[3L]])$covariates)) > 0L) {
     abort("formula", "plaft_rank() does not adjust for the covariates right of `|`.",
       remedy = "Use plaft_dml(), or pass their predictions as `ell` and `m`."
@@ -41,7 +43,7 @@ plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(),
   fit <- fit_rank(cohort, given("ell", 1L)[, 1L], given("m", ncol(cohort$exposure)), control)
   mention_unused(control, c("censoring_floor", "tau", "riesz_rows", "spread"), "in plaft_rank()")
   raise_warnings(fit$doubts)
-  with_call(fit, asked$call, formula, data)
+  with_call(fit, asked, formula, data, list(control = unclass(control)))
 }
 
 #' The user's predictions as a matrix, for the rows kept.

@@ -24,8 +24,10 @@ subgroup_cohort <- function(fit, model, covariates, group, name, check_memory) {
     covariates$columns <- c(covariates$columns, stats::setNames(list(group), label))
     covariates$terms <- c(covariates$terms, list(stats::setNames(1L, label)))
   }
-  exposure <- encode_exposures(model, take(model$columns), subjects$rows, subjects$outcome$status)
-  encoded <- suppressMessages(encode_covariates(covariates, take(covariates$columns), length(kept), check_memory))
+  check_size <- function(exposures) check_memory(length(kept), exposures)
+  exposure <- encode_exposures(model, take(model$columns), subjects$rows, subjects$outcome$status, list(), check_size)
+  check_width <- function(...) check_memory(length(kept), ncol(exposure$values), ...)
+  encoded <- suppressMessages(encode_covariates(covariates, take(covariates$columns), length(kept), check_width))
   new_cohort(subjects, exposure, encoded, warnings = information_warnings(subjects, exposure))
 }
 

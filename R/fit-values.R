@@ -25,11 +25,13 @@ usual_values <- function(model, name, probabilities = c(0.25, 0.5, 0.75)) {
     first <- which(!duplicated(input))
     return(input[first][order((levels %||% input)[first], input[first])])
   }
-  if (is.object(input)) {
+  if (is.object(input) && !inherits(input, c("difftime", "haven_labelled"))) {
     return(unique(input[order(input)[ceiling(probabilities * length(input))]]))
   }
-  rounded <- round(stats::quantile(input, probabilities, names = FALSE), 1 - floor(log10(stats::sd(input))))
-  unique(clamp(rounded, min(input), max(input)))
+  numbers <- as.vector(unclass(input))
+  rounded <- round(stats::quantile(numbers, probabilities, names = FALSE), 1 - floor(log10(stats::sd(numbers))))
+  rounded <- unique(clamp(rounded, min(numbers), max(numbers)))
+  if (inherits(input, "difftime")) as.difftime(rounded, units = units(input)) else rounded
 }
 
 #' The exposures against which others are set unless the user says otherwise: the first level, or the median.
@@ -86,7 +88,7 @@ value_labels <- function(values) {
   text <- function(column) {
     if (is.matrix(column)) apply(column, 1L, toString) else if (is.numeric(column)) signif(column, 6L) else column
   }
-  do.call(paste, c(unname(Map(paste, names(values), "=", lapply(values, text))), sep = ", "))
+  do.call(paste, c(unname(Map(paste, names(values), "=", lapply(lapply(values, readable), text))), sep = ", "))
 }
 
 #' The weights of the coefficients that set some values against a reference with the same modifiers.

@@ -36,7 +36,8 @@ check_no_copies <- function(columns, outcome) {
       enumerate(paste(backtick(names(copied)), "is a copy or recoding of", copied), 10L),
       ". Adjusting for the outcome hides any effect.",
       remedy = paste0(
-        "Keep only what was known at the start of follow-up, as in `| . - ", paste(names, collapse = " - "), "`."
+        "Keep only what was known at the start of follow-up, as in `| . - ", paste(names, collapse = " - "), "`. ",
+        overrule_advice("leak", "it was")
       )
     )
   }

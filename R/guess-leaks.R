@@ -85,15 +85,26 @@ leak_candidates <- function(columns, rows, response, with_gaps = FALSE) {
     column <- take_rows(column, rows)
     gaps <- if (with_gaps && anyNA(column)) is_missing(column)
     if (is.factor(column)) {
-      # Many small levels would predict their own means.
       few <- nlevels(column) <= few_categories
-      column <- if (few) tapply(response, column, mean)[column] else numeric(length(rows))
+      column <- if (few) tapply(response, column, mean)[column] else held_out_means(column, response)
     }
     cbind(column, gaps)
   })
   x <- do.call(cbind, c(list(matrix(0, length(rows), 0L)), parts))
   dimnames(x) <- list(NULL, rep(names(parts), vapply(parts, ncol, 1L)))
   x
+}
+
+#' For each row, the mean response of its level in the other half of the rows, since many small levels would predict
+#' their own means. Levels that one half lacks count as one.
+#' @param column Factor.
+#' @param response Numeric vector.
+#' @noRd
+held_out_means <- function(column, response) {
+  odd <- seq_along(column) %% 2L == 1L
+  level <- factor(ifelse(column %in% intersect(column[odd], column[!odd]), as.integer(column), 0L))
+  from <- function(half) tapply(response[half], level[half], mean, default = mean(response))[level]
+  replace(ifelse(odd, from(!odd), from(odd)), is.na(column), NA)
 }
 
 #' @param x Numeric matrix, which may have missing values.

@@ -15,13 +15,39 @@ plaft_glmnet <- function(alpha = 0, penalty = "smallest") {
     alpha = check_that(alpha, is_number(alpha) && alpha >= 0 && alpha <= 1, "a number from 0 to 1"),
     penalty = if (is.character(penalty)) check_choice(penalty, c("smallest", "cv")) else check_positive(penalty)
   )
-  plaft_learner("glmnet", c("exposure", "riesz"), function(train) fit_glmnet(train, settings), settings)
+  learner <- plaft_learner("glmnet", c("exposure", "riesz"), function(train) fit_glmnet(train, settings), settings)
+  if (alpha == 0 && is.numeric(penalty)) learner$together <- function(train, new) ridge_together(train, new, penalty)
+  learner
+}
+
+#' The regression of `fit_glmnet()` under a fixed ridge penalty, for many responses with one decomposition.
+#' @param train List, a learner's training data, whose `y` is a matrix.
+#' @param new List with the `x` to predict for.
+#' @param penalty Number.
+#' @noRd
+ridge_together <- function(train, new, penalty) {
+  share <- proportions(train$weights)
+  centred <- function(values, like) values - by_column(colSums(share * like), values)
+  varying <- varying_columns(as_dense(train$x))
+  x <- lapply(list(train$x, new$x), function(x) as_dense(x[, varying, drop = FALSE]))
+  spread <- sqrt(colSums(share * centred(x[[1L]], x[[1L]])^2))
+  x <- lapply(x, function(own) centred(own, x[[1L]]) / by_column(spread, own))
+  level <- matrix(colSums(share * train$y), nrow(new$x), ncol(train$y), byrow = TRUE)
+  if (length(varying) == 0L) {
+    return(level)
+  }
+  penalised <- crossprod(sqrt(share) * x[[1L]]) + diag(penalty, length(varying))
+  level + x[[2L]] %*% solve(penalised, crossprod(share * x[[1L]], train$y))
 }
 
 #' @param train List, a learner's training data.
 #' @param settings List with `alpha` and `penalty`.
 #' @noRd
 fit_glmnet <- function(train, settings) {
+  # These are state of the process, which a worker would not share.
+  own <- glmnet::glmnet.control()
+  on.exit(do.call(glmnet::glmnet.control, own))
+  glmnet::glmnet.control(factory = TRUE)
   binary <- isTRUE(train$binary)
   centre <- stats::weighted.mean(train$y, train$weights)
   varying <- varying_columns(train$x)

@@ -65,6 +65,11 @@ check_xgboost_effect <- function(params) {
       remedy = "Add `tree_method = \"hist\"`."
     )
   }
+  if (identical(params$sampling_method, "gradient_based") && (exact || utils::packageVersion("xgboost") < "3.0")) {
+    abort("argument", "`sampling_method = \"gradient_based\"` needs xgboost 3, and cannot be used with exact splits.",
+      remedy = "Leave it out, or with xgboost 3 add `tree_method = \"hist\"`."
+    )
+  }
   needs <- list(
     "tree_method = \"hist\"" = if (exact) c("max_leaves", "grow_policy", "max_bin"),
     "booster = \"dart\"" = if (!identical(params$booster, "dart")) {

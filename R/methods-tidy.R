@@ -6,6 +6,7 @@
 #' @param conf.int Logical: add the limits of a confidence interval.
 #' @param conf.level Number, its level.
 #' @param exponentiate Logical: give the estimate and limits as time ratios. The standard error stays on the log scale.
+#' @param vcov `NULL`, or a matrix or function that gives a covariance to use in place of the fit's.
 #' @param data Data frame, the one that was fitted. By default it is looked up from the fit's call. It is refused if
 #'   a column that the fit read has changed, or the order of the rows.
 #' @param newdata Must be `NULL`. A fit does not keep its learners, so it cannot predict for new rows.
@@ -25,13 +26,17 @@
 #' head(augment(fit))
 #' @export
 tidy.plaft <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
-                       exponentiate = FALSE, ...) {
+                       exponentiate = FALSE, vcov = NULL, ...) {
   mention_ignored(...)
+  check_no_inference(...)
+  x <- with_covariance(x, vcov)
   table <- cbind(summary(x)$coefficients, confint(x, level = check_fraction(conf.level)))
   colnames(table) <- c("estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
   if (check_flag(exponentiate)) table[, c(1L, 5L, 6L)] <- exp(table[, c(1L, 5L, 6L)])
   if (!check_flag(conf.int)) table <- table[, 1:4, drop = FALSE]
-  as_tidy(data.frame(term = rownames(table), table, row.names = NULL))
+  # broom.helpers keeps this attribute, and gtsummary heads the column with it.
+  heading <- if (exponentiate) "Time ratio" else "log(Time ratio)"
+  structure(as_tidy(data.frame(term = rownames(table), table, row.names = NULL)), coefficients_label = heading)
 }
 
 #' @rdname tidy.plaft

@@ -14,7 +14,8 @@
 #'   Without a bar, a right side with a dot changes the covariates.
 #' @param evaluate Logical: refit, or return the new call.
 #' @param digits Whole number of significant digits.
-#' @param ... For `update()`, the arguments to change. Otherwise not used.
+#' @param ... For `update()`, the arguments to change. The others keep the values that they had in the fit, and so does
+#'   the seed. If the data have changed, the new fit uses them and says so. Otherwise not used.
 #' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, and `wald`, the joint test
 #'   that every coefficient is zero. `residuals()` gives a value for each row used, in the data's order and named by its
 #'   position there; under `na.exclude` dropped rows are `NA`. `df.residual()` is one fewer than the clusters, or else
@@ -39,6 +40,7 @@ coef.plaft <- function(object, ...) {
 #' @export
 vcov.plaft <- function(object, ...) {
   mention_ignored(...)
+  check_no_inference(...)
   read_fit(object)$vcov
 }
 
@@ -95,48 +97,6 @@ residuals.plaft <- function(object, type = c("log_time", "exposure", "influence"
   values <- subject_residuals(read_fit(object), check_choice(type, c("log_time", "exposure", "influence")))
   dimnames(values) <- list(object$subjects$rows, if (ncol(values) > 1L) names(object$coefficients))
   stats::naresid(object$na.action, if (ncol(values) == 1L) values[, 1L] else values)
-}
-
-#' @rdname plaft-methods
-#' @method update plaft
-#' @export
-update.plaft <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
-  object <- read_fit(object)
-  call <- object$call
-  # do.call() puts the function itself in the call, and a saved one is that of its own release.
-  if (is.function(call[[1L]])) {
-    call[[1L]] <- if (is.null(object$learners)) quote(plaftdml::plaft_rank) else quote(plaftdml::plaft_dml)
-  }
-  if (!missing(formula.)) call$formula <- update_formula(object$formula, formula.)
-  if (inherits(call$formula, "formula")) environment(call$formula) <- formula_scope(object)
-  changes <- match.call(expand.dots = FALSE)$...
-  check_that(changes, length(changes) == sum(nzchar(names(changes))), "named arguments", "...")
-  for (name in names(changes)) {
-    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
-  }
-  if (!evaluate) {
-    return(call)
-  }
-  data <- if (is.name(call$data) && !"data" %in% names(changes)) get0(as.character(call$data), parent.frame())
-  difference <- if (is.data.frame(data)) data_difference(object, data)
-  if (!is.null(difference)) inform("data", "The new fit's data are not the old one's: ", difference, ".")
-  eval(call, parent.frame())
-}
-
-#' @param old,new Formulas.
-#' @noRd
-update_formula <- function(old, new) {
-  check_that(new, inherits(new, "formula"), "a formula", "formula.")
-  fill <- function(part, with) do.call(substitute, list(part, list(. = with)))
-  was <- split_bar(old[[3L]])
-  now <- split_bar(new[[length(new)]])
-  if (is.null(now$covariates) && !is.null(was$covariates) && "." %in% all.vars(now$exposures)) {
-    now <- list(exposures = quote(.), covariates = now$exposures)
-  }
-  if (length(new) == 3L) old[[2L]] <- fill(new[[2L]], old[[2L]])
-  old[[3L]] <- fill(now$exposures, was$exposures)
-  if (!is.null(now$covariates)) old[[3L]] <- call("|", old[[3L]], fill(now$covariates, was$covariates %||% 1))
-  old
 }
 
 #' @rdname plaft-methods

@@ -107,7 +107,7 @@ corrected_residuals.left_truncated <- function(outcome, corrections, context) {
   subjects <- context$block$held_out
   phi <- effect[subjects]
   if (isTRUE(usual > 0)) {
-    information <- pmax.int(regression$predict(rates), entry_tuning$least_information * usual)
+    information <- pmax.int(regression$predict(cbind(rates)), entry_tuning$least_information * usual)
     phi <- phi + (drop(expected(subjects, 0)) - outcome$status[subjects]) / information
   }
   list(corrected = list(leurgans = list(phi = phi)), curves = NULL)

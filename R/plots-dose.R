@@ -55,18 +55,23 @@ plot_fitted_doses <- function(fit, level) {
 #' @export
 plot.plaft_prediction <- function(x, ...) {
   check_no_dots(...)
-  values <- predicted_values(x)
-  shown <- !is.na(x$estimate) & !duplicated(value_labels(values))
-  values <- lapply(values, take_rows, rows = shown)
-  table <- plain_table(x)[shown, ]
+  table <- one_section(x, "conf.level")
+  table <- table[!is.na(table$estimate) & !duplicated(cbind(value_labels(predicted_values(table)), table$against)), ]
+  check_that(x, nrow(table) > 0L, "a result with an estimate")
+  values <- predicted_values(table)
+  level <- table$conf.level[1L]
+  references <- unique(table$against)
+  # Rows of a few predictions that were bound together make a curve each.
+  if (length(references) > 1L && anyDuplicated(value_labels(values))) values$against <- table$against
+  table <- table[result_columns$plaft_prediction]
   dose <- names(Filter(function(input) !is.matrix(input) && !is_category(input), values))
-  against <- paste("Against", about(x)$against)
+  against <- paste("Against", if (length(references) == 1L) references else "each row's reference")
   if (length(dose) != 1L) {
-    return(forest_plot(cbind(table, label = value_labels(values)), about(x)$level) + figure_titles(subtitle = against))
+    return(forest_plot(cbind(table, label = value_labels(values)), level) + figure_titles(subtitle = against))
   }
   others <- values[names(values) != dose]
   table <- cbind(
     table, dose = values[[dose]], name = dose, setting = if (length(others) > 0L) value_labels(others) else ""
   )
-  plot_dose(table, about(x)$level, against)
+  plot_dose(table, level, against)
 }

@@ -4,11 +4,12 @@
 #' @export
 plot.plaft_survival <- function(x, ...) {
   check_no_dots(...)
-  known <- about(x)
-  table <- plain_table(x)[!is.na(x$estimate), ]
+  table <- one_section(x, survival_labels)
+  known <- table[1L, ]
+  table <- table[!is.na(table$estimate), ]
   check_that(x, nrow(table) > 0L, "a result with a time that follow-up supports")
   table$exposure <- in_order(as.character(table$exposure))
-  start <- as.numeric(known$measure == "survival" && is.null(known$against))
+  start <- as.numeric(known$measure == "survival" && is.na(known$against))
   limits <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
   marks <- if (length(unique(table$time)) < 3L) {
     apart <- ggplot2::position_dodge(0.15 * (max(table$time) - known$from))
@@ -21,10 +22,10 @@ plot.plaft_survival <- function(x, ...) {
   }
   words <- survival_words(known)
   canvas(table, ggplot2::aes(.data$time, .data$estimate, colour = .data$exposure, fill = .data$exposure)) +
-    (if (!is.null(known$against)) ggplot2::geom_hline(yintercept = 0, linetype = "dashed", colour = "grey45")) +
+    (if (!is.na(known$against)) ggplot2::geom_hline(yintercept = 0, linetype = "dashed", colour = "grey45")) +
     marks +
-    (if (known$measure == "survival") ggplot2::scale_y_continuous(labels = percent)) +
-    group_legend(table$exposure, known$name) +
+    (if (known$measure == "survival") ggplot2::scale_y_continuous(labels = percent_labels)) +
+    group_legend(table$exposure, known$variable) +
     figure_titles(words$title, words$detail, "Time", c(survival = "Alive", rmst = "Mean time alive")[[known$measure]])
 }
 
@@ -89,7 +90,10 @@ plot.plaft_anova <- function(x, ...) {
 #' @export
 plot.plaft_subgroups <- function(x, ...) {
   check_no_dots(...)
-  layout <- subgroup_layout(x, 3L)
+  panels <- subgroup_panels(one_section(x, "conf.level"))
+  titles <- make.unique(vapply(panels, function(panel) panel$label[1L], ""), ", fit ")
+  layout <- do.call(rbind, Map(function(panel, title) cbind(panel = title, subgroup_layout(panel, 3L)), panels, titles))
   layout$label <- paste0(layout$label, ifelse(nzchar(layout$counts), paste0("  (", layout$counts, ")"), ""))
-  forest_plot(layout, about(x)$level) + figure_titles("Time ratios in subgroups", "With events/subjects in brackets")
+  forest_plot(layout, panels[[1L]]$conf.level[1L]) +
+    figure_titles("Time ratios in subgroups", "With events/subjects in brackets")
 }

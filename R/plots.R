@@ -72,9 +72,10 @@ plot.plaft_diagnosis <- function(x, which = c(
 #' @export
 plot.plaft_compare <- function(x, ...) {
   check_no_dots(...)
-  table <- as.data.frame(x)[order(match(x$term, x$term)), ]
-  table$panel <- (attr(x, "labels") %||% stats::setNames(nm = unique(x$term)))[table$term]
-  forest_plot(cbind(table, label = table$method), attr(x, "level") %||% 0.95) +
+  table <- one_section(x, "conf.level")
+  table <- table[order(match(table$label, table$label)), ]
+  table[c("panel", "label")] <- table[c("label", "method")]
+  forest_plot(table, table$conf.level[1L]) +
     figure_titles(subtitle = if (length(unique(table$panel)) == 1L) table$panel[[1L]])
 }
 

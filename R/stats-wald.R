@@ -24,14 +24,22 @@ contrast_table <- function(fit, weights, level) {
   interval_table(drop(weights %*% fit$coefficients), error, fit$df, level)
 }
 
+#' Some sums of the coefficients, as a list with their `coefficients`, `vcov` and `df`.
+#' @param fit List with the same.
+#' @param weights Numeric matrix with a row for each sum.
+#' @noRd
+linear_sums <- function(fit, weights) {
+  list(coefficients = drop(weights %*% fit$coefficients), vcov = weights %*% fit$vcov %*% t(weights), df = fit$df)
+}
+
 #' The Wald test that some sums of the coefficients are zero. With clusters its reference is F, as the intervals' is t.
 #' @param fit List with `coefficients`, `vcov` and `df`.
 #' @param weights Numeric matrix of full rank, with a row for each sum. By default, each coefficient alone.
 #' @noRd
 wald_test <- function(fit, weights = diag(length(fit$coefficients))) {
-  covariance <- weights %*% fit$vcov %*% t(weights)
-  z <- drop(weights %*% fit$coefficients) / sqrt(diag(covariance))
-  statistic <- sum(z * qr.coef(qr(stats::cov2cor(covariance)), z))
+  sums <- linear_sums(fit, weights)
+  z <- sums$coefficients / sqrt(diag(sums$vcov))
+  statistic <- sum(z * qr.coef(qr(stats::cov2cor(sums$vcov)), z))
   c(
     statistic = statistic, df = length(z),
     p.value = stats::pf(statistic / length(z), length(z), fit$df, lower.tail = FALSE)

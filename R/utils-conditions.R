@@ -60,7 +60,11 @@ in_rows <- function(rows) {
 
 #' @param share Number between 0 and 1.
 #' @noRd
-percent <- function(share) paste0(round(100 * share, 1), "%")
+percent <- function(share) {
+  # A share that is not quite nothing, or not quite all, must not seem to be.
+  gap <- 100 * pmin(abs(share), abs(1 - share))
+  paste0(round(100 * share, ifelse(gap > 1e-4 & gap < 0.05, ceiling(-log10(gap)), 1)), "%")
+}
 
 #' What arrived, in a few words.
 #' @param value Any object.

@@ -56,3 +56,27 @@ effective_text <- function(weights) {
   size <- effective_size(weights)
   format(round(size, if (size < 10) 1L else 0L), scientific = FALSE)
 }
+
+#' Text marked as UTF-8, whatever the locale. Bytes that are not valid in it are taken for Latin-1.
+#' @param text Character vector.
+#' @noRd
+as_utf8 <- function(text) {
+  foreign <- Encoding(text) == "latin1" | !validUTF8(text)
+  text[foreign] <- iconv(text[foreign], "latin1", "UTF-8")
+  if (length(text) > 0L) Encoding(text) <- "UTF-8"
+  text
+}
+
+#' The breaks of an axis as percentages, with the digits that tell them apart.
+#' @param shares Numeric vector.
+#' @noRd
+percent_labels <- function(shares) paste0(format(100 * shares, trim = TRUE, scientific = FALSE, drop0trailing = TRUE), "%")
+
+#' A column whose text or levels are in UTF-8.
+#' @param column Vector, factor or matrix.
+#' @noRd
+readable <- function(column) {
+  if (is.factor(column)) levels(column) <- as_utf8(levels(column))
+  if (is.character(column)) column[] <- as_utf8(as.vector(unclass(column)))
+  column
+}

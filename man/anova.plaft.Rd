@@ -19,7 +19,7 @@
 \method{plot}{plaft_anova}(x, ...)
 }
 \arguments{
-\item{object}{A \code{plaft} fit.}
+\item{object}{A \code{plaft} fit, or for \code{anova()} a \code{mira} of such fits.}
 
 \item{...}{Not used.}
 
@@ -31,8 +31,8 @@
 }
 \value{
 A data frame of classes \code{plaft_anova} and \code{anova} with a row for each term: \code{Df}, \code{Chisq} and \verb{Pr(>Chisq)}.
-With clusters the reference is F, and the columns are \code{Df}, \code{F} and \verb{Pr(>F)}. \code{tidy()} gives \code{term}, \code{df},
-\code{statistic} and \code{p.value}.
+With clusters or imputations the reference is F, and the columns are \code{Df}, \code{F} and \verb{Pr(>F)}. \code{tidy()} gives
+\code{term}, \code{df}, \code{statistic} and \code{p.value}.
 }
 \description{
 Wald tests of the terms left of the bar: all the levels of a factor, all the columns of a curve, or an interaction.
@@ -43,6 +43,12 @@ its modifier is at the reference. \code{drop1()} leaves such main effects out. \
 without their interactions (type II). Nothing is refitted, and there is no likelihood, so two fits cannot be
 compared.
 }
+\section{Multiple imputation}{
+
+Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's rules,
+with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
+}
+
 \examples{
 model <- Surv(rfstime, status) ~ hormon + hormon:factor(meno) | meno + age + nodes + pgr
 fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)

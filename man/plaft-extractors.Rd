@@ -34,10 +34,21 @@ With delayed entry that is known only up to a constant.
 \section{Other packages}{
 
 \itemize{
+\item \code{gtsummary::tbl_regression(fit, exponentiate = TRUE)} is built on \code{broom.helpers::tidy_plus_plus()}, which gives
+reference rows, the variables' labels, the numbers of subjects and events, and the heading "Time ratio". The counts
+are not weighted.
 \item \code{emmeans::emmeans()} gives log time ratios against the reference of \code{\link[=predict.plaft]{predict.plaft()}}, at the same modifiers. So
 contrasts between exposures are valid, and contrasts between a modifier's levels compare time ratios, not survival.
-\item \code{parameters::model_parameters()}, \code{lmtest::coeftest()}, \link[=anova.plaft]{car::Anova()} and \code{mice::pool()} work too.
+\code{weights = "proportional"} follows the sampling weights.
+\item modelsummary, parameters, insight, \code{lmtest::coeftest()}, \link[=anova.plaft]{car::Anova()} and \code{mice::pool()} work too.
+\code{parameters::compare_parameters()} takes only the models on a list of its own, so pass it the
+\code{model_parameters()} of each fit.
+\item marginaleffects does not, because a fit keeps no learners to predict with. Use \code{\link[=predict.plaft]{predict.plaft()}} or emmeans for
+time ratios, and \code{\link[=plaft_survival]{plaft_survival()}} for average risks and their differences.
 }
+
+A covariance matrix that you pass to these is used. Requests for a bootstrap, a sandwich or standardised
+coefficients are refused: a fit's own covariance is already robust, and follows its \code{cluster} and \code{weights}.
 }
 
 \examples{

@@ -24,7 +24,7 @@ plaft_compare(
   unadjusted = FALSE
 )
 
-\method{tidy}{plaft_compare}(x, exponentiate = FALSE, ...)
+\method{tidy}{plaft_compare}(x, exponentiate = FALSE, conf.int = TRUE, conf.level = NULL, ...)
 }
 \arguments{
 \item{formula}{Formula, \code{Surv(time, status) ~ exposure | covariates}, as in \code{\link[=plaft_dml]{plaft_dml()}}.}
@@ -70,11 +70,15 @@ median(SE^2 + (estimate - median)^2).}
 \item{x}{The result.}
 
 \item{exponentiate}{Logical: give the estimate and limits as time ratios.}
+
+\item{conf.int}{Logical: keep the limits.}
+
+\item{conf.level}{\code{NULL} or a number: another level for them.}
 }
 \value{
 A data frame of class \code{plaft_compare} with a row for each estimator and coefficient: \code{method}, \code{term},
-\code{estimate}, \code{std.error}, \code{p.value}, \code{conf.low} and \code{conf.high} on the scale of log time, \code{n}, \code{events} and a
-\code{note}. \code{plot()} gives its forest plot.
+\code{estimate}, \code{std.error}, \code{p.value}, \code{conf.low} and \code{conf.high} on the scale of log time, \code{n}, \code{events}, a
+\code{note}, the term's \code{label}, and the intervals' \code{conf.level} and \code{df}. \code{plot()} gives its forest plot.
 }
 \description{
 The estimators of the paper's application, from the most assumptions to the fewest:

@@ -18,7 +18,8 @@ plaft_control(
   rank_weights = NULL,
   resolution = NULL,
   rounding = NULL,
-  spread = NULL
+  spread = NULL,
+  overrule = NULL
 )
 }
 \arguments{
@@ -47,7 +48,8 @@ the learner set uses an \code{offset}. \code{print()} mentions a widening of 5\%
 are subsampled.}
 
 \item{memory}{\code{NULL} or a positive number: gigabytes that a fit may use. A larger job is refused before it starts.
-\code{NULL} takes what Linux reports as available, and sets no limit elsewhere.}
+\code{NULL} takes what Linux reports as available, and sets no limit elsewhere. A fit keeps numbers for each row and
+pair of exposure columns, and takes at most 200 such columns.}
 
 \item{simd}{Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
 slowly.}
@@ -72,6 +74,12 @@ learner set is the paper's, \code{NULL} detects a grid that is coarse enough to 
 
 \item{spread}{\code{NULL} or logical: whether \code{\link[=plaft_dml]{plaft_dml()}} learns how the error's spread varies with the covariates, and
 compares residuals on its scale. \code{NULL} does so with similar pairs, and not with all pairs.}
+
+\item{overrule}{Character vector of the guesses about the data that you know to be wrong. \code{"spelling"}: labels of an
+exposure that differ only in case or spaces are different groups. \code{"leak"}: every covariate was known at the start
+of follow-up, however closely it follows the outcome. \code{"episodes"}: each row is a different subject, though some
+begin where others end. \code{"imputations"}: the rows are not several imputed data sets, stacked. Refits and derived
+results keep these.}
 }
 \value{
 A list of class \code{plaft_control}.

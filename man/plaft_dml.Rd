@@ -73,6 +73,7 @@ ratio, at any value of the covariates \eqn{Z}. The estimate is an association un
 
 \code{Surv(time, status) ~ exposure | covariates}. The status is 0/1, 1/2 or logical. For delayed entry, as with age
 as the time scale, write \code{Surv(entry, exit, status)}, with one row for each subject: see \code{vignette("entry")}.
+An entry and an exit in different units, as two \code{difftime}s can be, are converted to the exit's.
 Exposures and covariates that change over time are not supported.
 
 Left of the bar stand one or more exposures: numbers, logical values, text or factors, whose first level is the
@@ -86,15 +87,17 @@ smoothed Gehan estimate.
 
 Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
 its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
+These are guesses, which \code{overrule} in \code{\link[=plaft_control]{plaft_control()}} turns off.
 }
 
 \section{Missing values}{
 
-An empty cell is missing. A level made by \code{\link[=addNA]{addNA()}} is not.
+An empty cell is missing, and so is a code that a column from SPSS declares missing, also inside a term such as
+\code{log(dose)}. A level made by \code{\link[=addNA]{addNA()}} is not.
 A row without a time, status or exposure is dropped, and \code{print()} counts it. A row with missing covariates is kept:
 a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
 was observed, not for the missing values themselves. For complete cases use \code{na.action = na.omit}. Fits to multiply
-imputed data can be combined by \code{mice::pool()}.
+imputed data can be combined by \code{mice::pool()}, and \code{\link[=plaft_subgroups]{plaft_subgroups()}} and the other derived results pool them too.
 }
 
 \section{Conditions}{

@@ -20,7 +20,7 @@ plaft_sensitivity(
 
 \method{print}{plaft_sensitivity}(x, digits = 3, ...)
 
-\method{tidy}{plaft_sensitivity}(x, exponentiate = FALSE, ...)
+\method{tidy}{plaft_sensitivity}(x, exponentiate = FALSE, conf.int = TRUE, conf.level = NULL, ...)
 
 \method{plot}{plaft_sensitivity}(x, which = c("estimate", "interval"), ...)
 }
@@ -33,7 +33,7 @@ shares, or a data frame with those columns.}
 \item{benchmarks}{\code{NULL}, or a character vector of covariates. A confounder as strong as each is tried. By default,
 the three that confound most.}
 
-\item{multiples}{Numeric vector: how many times as strong as each benchmark.}
+\item{multiples}{Numeric vector: how many times as strong as each benchmark. A share is capped at 95\%, with a warning.}
 
 \item{term}{String or whole number: the coefficient. By default, the first.}
 
@@ -48,6 +48,10 @@ the three that confound most.}
 \item{digits}{Whole number of significant digits.}
 
 \item{exponentiate}{Logical: give the estimate and limits as time ratios.}
+
+\item{conf.int}{Logical: keep the limits.}
+
+\item{conf.level}{\code{NULL} or a number: another level for them.}
 
 \item{which}{String: draw the contours of the \code{"estimate"}, or of the \code{"interval"}'s limit nearer to no effect.}
 }

@@ -29,7 +29,7 @@ overlaps of two rules.
 fits coefficients of its own. Whatever predicts an exposure is hardly shrunk in the outcome's model, because two
 learners that shrink the same confounder leave a bias.
 
-Patterns are found and fitted on the rows that \code{\link[=plaft_terms]{plaft_terms()}} searches. Nothing in them is random.
+Patterns are found on the rows that \code{\link[=plaft_terms]{plaft_terms()}} searches, and then fitted on all. Nothing in them is random.
 }
 \examples{
 smooths <- plaft_learners(exposure = plaft_smooths(), outcome = plaft_smooths())

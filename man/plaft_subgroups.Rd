@@ -20,18 +20,19 @@ plaft_subgroups(
 
 \method{print}{plaft_subgroups}(x, digits = 3, ...)
 
-\method{tidy}{plaft_subgroups}(x, exponentiate = FALSE, ...)
+\method{tidy}{plaft_subgroups}(x, exponentiate = FALSE, conf.int = TRUE, conf.level = NULL, ...)
 
 \method{plot}{plaft_subgroups}(x, ...)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=plaft_dml]{plaft_dml()}} or \code{\link[=plaft_rank]{plaft_rank()}}.}
+\item{fit}{A fit from \code{\link[=plaft_dml]{plaft_dml()}} or \code{\link[=plaft_rank]{plaft_rank()}}, or a \code{mira} of such fits.}
 
 \item{by}{One-sided formula of variables known at the start of follow-up, such as \code{~ sex + stage + I(age >= 65)}, or
 a character vector of column names. They need not be among the fit's covariates. Each may have up to 20 levels.}
 
 \item{data}{Data frame, the one that was fitted, perhaps with more columns. By default it is looked up from the fit's
-call. It is refused if a column that the fit read has changed, or the order of the rows.}
+call. It is refused if a column that the fit read has changed, or the order of the rows. For a \code{mira} it is the
+\code{mids}, or a list of data frames.}
 
 \item{level}{Number, the confidence level.}
 
@@ -46,12 +47,18 @@ call. It is refused if a column that the fit read has changed, or the order of t
 \item{digits}{Whole number of significant digits.}
 
 \item{exponentiate}{Logical: give the estimate and limits as time ratios.}
+
+\item{conf.int}{Logical: keep the limits.}
+
+\item{conf.level}{\code{NULL} or a number: another level for them.}
 }
 \value{
 A data frame of class \code{plaft_subgroups} with a row for each level: \code{variable}, \code{level}, \code{n}, \code{events}, the
 log time ratio as \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}, and \code{p.interaction}, from the Wald test that
-the variable's levels share one time ratio. With several exposure columns, each has its own rows and test, marked
-by \code{term}. \code{plot()} gives the forest plot.
+the variable's levels share one time ratio. Each exposure column has its own rows and test, marked by \code{term} and its
+\code{label}. Further columns give the intervals' \code{conf.level} and \code{df}, the number of \code{imputations}, and the result in
+\code{all} subjects, so that the rows can be sorted, filtered and bound like any others. With several imputations, \code{n}
+and \code{events} are means. \code{plot()} gives the forest plot.
 }
 \description{
 For each variable, the model is fitted again with that variable as a covariate and as a modifier of the exposure's
@@ -63,6 +70,12 @@ Subjects with a missing value make a level of their own, which the test of inter
 some exposure group has no events has no estimate: it keeps its row, with \code{NA}, and draws a warning.
 The p-values are not adjusted for the number of variables.
 }
+\section{Multiple imputation}{
+
+Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's rules,
+with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
+}
+
 \examples{
 model <- Surv(rfstime, status) ~ hormon | age + size + nodes + pgr
 fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)

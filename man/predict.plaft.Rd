@@ -18,12 +18,12 @@
 
 \method{print}{plaft_prediction}(x, digits = 3, ...)
 
-\method{tidy}{plaft_prediction}(x, exponentiate = FALSE, ...)
+\method{tidy}{plaft_prediction}(x, exponentiate = FALSE, conf.int = TRUE, conf.level = NULL, ...)
 
 \method{plot}{plaft_prediction}(x, ...)
 }
 \arguments{
-\item{object}{A \code{plaft} fit.}
+\item{object}{A \code{plaft} fit, or a \code{mira} of such fits.}
 
 \item{newdata}{Data frame with the columns that the terms left of the bar read. By default, the fitted rows.}
 
@@ -41,17 +41,28 @@ may also have a value for each row. By default, the first level of a category an
 \item{digits}{Whole number of significant digits.}
 
 \item{exponentiate}{Logical: give the estimate and limits as time ratios.}
+
+\item{conf.int}{Logical: keep the limits.}
+
+\item{conf.level}{\code{NULL} or a number: another level for them.}
 }
 \value{
 A data frame of class \code{plaft_prediction} with a row for each row of \code{newdata}: \code{estimate}, \code{std.error},
-\code{conf.low} and \code{conf.high}, on the scale of log time. A row with a missing exposure has \code{NA}. \code{tidy()} adds the
-exposures, and \code{plot()} draws the ratios.
+\code{conf.low} and \code{conf.high}, on the scale of log time. A row with a missing exposure has \code{NA}. Further columns give
+the \code{conf.level}, \code{df} and \code{imputations}, what the row is set \code{against}, and its exposures. \code{plot()} draws the
+ratios.
 }
 \description{
 The log time ratio of each row's exposure against a reference, for subjects who are otherwise alike. A row's effect
 modifiers apply to both. For a term such as \code{splines::ns(dose, 3)} this is the dose-response curve, which \code{print()}
 and \code{plot()} of the fit also show. Survival itself is the job of \code{\link[=plaft_survival]{plaft_survival()}}.
 }
+\section{Multiple imputation}{
+
+Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's rules,
+with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
+}
+
 \examples{
 model <- Surv(time, status == 2) ~ splines::ns(albumin, 3) | age + bili + edema
 fit <- plaft_dml(model, survival::pbc, seed = 1)

@@ -6,7 +6,14 @@
 \alias{augment.plaft}
 \title{Tidy a fit}
 \usage{
-\method{tidy}{plaft}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
+\method{tidy}{plaft}(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  exponentiate = FALSE,
+  vcov = NULL,
+  ...
+)
 
 \method{glance}{plaft}(x, ...)
 
@@ -20,6 +27,8 @@
 \item{conf.level}{Number, its level.}
 
 \item{exponentiate}{Logical: give the estimate and limits as time ratios. The standard error stays on the log scale.}
+
+\item{vcov}{\code{NULL}, or a matrix or function that gives a covariance to use in place of the fit's.}
 
 \item{...}{Not used.}
 

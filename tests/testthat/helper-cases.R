@@ -130,6 +130,63 @@ attempt_case <- function(arguments, through_dots = FALSE) {
   )
 }
 
+# The numbers of every result that is derived from a fit, or the kind of its refusal. Each is also printed, tidied after
+# its rows are reversed, and now and then drawn. `group` is a covariate's name.
+derive_case <- function(fit, group, draw) {
+  subgroups <- function() plaft_subgroups(fit, eval(bquote(~ I(seq_along(.(as.name(group))) %% 2 == 0))))
+  time <- median(fit$subjects$recorded) / 2
+  with_package <- function(package, code) if (requireNamespace(package, quietly = TRUE)) code
+  makers <- list(
+    subgroups = subgroups, survival = function() plaft_survival(fit, time), usual = function() plaft_survival(fit),
+    rmst = function() plaft_survival(fit, time, measure = "rmst", difference = TRUE),
+    prediction = function() predict(fit), anova = function() anova(fit),
+    sensitivity = function() plaft_sensitivity(fit), refit = function() update(fit),
+    parameters = function() with_package("parameters", c(parameters::model_parameters(fit)$SE)),
+    emmeans = function() with_package("emmeans", sort(predict(emmeans::ref_grid(fit)))),
+    table = function() with_package("broom.helpers", as.data.frame(broom.helpers::tidy_plus_plus(fit))),
+    extractors = function() c(nrow(model.frame(fit)), dim(model.matrix(fit)), sum(fitted(fit), na.rm = TRUE))
+  )
+  numbers <- function(make) {
+    result <- make()
+    capture.output(print(result))
+    if (!any(startsWith(class(result), "plaft"))) {
+      return(if (is.data.frame(result)) unlist(result[c("estimate", "n_obs", "n_event")]) else result)
+    }
+    if (draw) withr::with_pdf(NULL, ggplot2::ggplotGrob(plot(result)))
+    table <- tidy(result)
+    if (is.data.frame(result)) {
+      reversed <- rev(seq_len(nrow(result)))
+      labels <- setdiff(names(table), "term")
+      stopifnot(isTRUE(all.equal(tidy(result[reversed, ])[labels], table[reversed, labels], check.attributes = FALSE)))
+    }
+    unlist(table[intersect(c("estimate", "std.error", "statistic"), names(table))])
+  }
+  lapply(makers, function(make) {
+    tryCatch(unname(suppressMessages(suppressWarnings(numbers(make), classes = "plaftdml_warning"))),
+      plaftdml_error = function(error) class(error)[1], error = identity,
+      warning = function(warning) simpleError(paste("Warning:", conditionMessage(warning)))
+    )
+  })
+}
+
+# "fit", or a sentence that starts with "FAULT".
+judge_derived <- function(case, clean, held, draw) {
+  ours <- derive_case(clean, "z1", FALSE)
+  group <- grep("z1$", names(case$held$data), value = TRUE)
+  theirs <- withr::with_options(c(case$options, list(warn = 0)), derive_case(held, group, draw))
+  # broom.helpers drops the terms of any model whose names hold a backtick.
+  for (name in setdiff(names(ours), if (grepl("`", group)) "table")) {
+    failed <- Find(function(result) inherits(result, "error"), list(ours[[name]], theirs[[name]]))
+    if (!is.null(failed)) {
+      return(paste("FAULT:", name, "gave", conditionMessage(failed)))
+    }
+    if (!isTRUE(all.equal(ours[[name]], theirs[[name]], tolerance = 1e-5))) {
+      return(paste("FAULT: the twins differ in", name))
+    }
+  }
+  if (identical(theirs$refit[1], unname(coef(held)[1]))) "fit" else "FAULT: the refit is another fit"
+}
+
 # "fit", the kind of refusal, or a sentence that starts with "FAULT".
 judge_case <- function(seed) {
   case <- withr::with_seed(seed, suppressWarnings(draw_case()))
@@ -151,5 +208,8 @@ judge_case <- function(seed) {
   }
   errors <- sqrt(diag(vcov(clean)))
   gap <- max(abs(coef(held) - coef(clean)) / errors, abs(sqrt(diag(vcov(held))) / errors - 1))
-  if (isTRUE(gap < 1e-6) && nobs(held) == nobs(clean)) "fit" else paste("FAULT: the twins differ by", gap)
+  if (!isTRUE(gap < 1e-6) || nobs(held) != nobs(clean)) {
+    return(paste("FAULT: the twins differ by", gap))
+  }
+  judge_derived(case, clean, held, draw = seed %% 10 == 0)
 }

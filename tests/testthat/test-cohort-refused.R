@@ -46,7 +46,7 @@ test_that("outcomes that are not right-censored times", {
   expect_refusal(quick_fit(data, Surv(time, time + 1, type = "interval2") ~ x | a), "outcome", "interval2 censoring")
   expect_refusal(quick_fit(data, Surv(time, factor(status)) ~ x | a), "status", "`factor(status)`")
   expect_refusal(quick_fit(data, time ~ x | a), "outcome", "not a survival time")
-  expect_refusal(plaft_dml(Surv(time, status) ~ albumin | age, survival::pbc), "status", "2 (161 rows)", "status == 2")
+  expect_refusal(plaft_dml(Surv(time, status) ~ albumin | age, survival::pbc), "status", "2 (161 rows)", "== value")
   data$left <- Surv(data$time, data$status, type = "left")
   expect_refusal(quick_fit(data, left ~ x | a), "outcome", "left censoring")
 })

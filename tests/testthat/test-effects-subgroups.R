@@ -4,7 +4,7 @@ fit <- quick_fit(data)
 
 test_that("subgroups are the fit with that modifier", {
   table <- plaft_subgroups(fit, ~ group + old)
-  expect_named(table, c(
+  expect_named(table[1:9], c(
     "variable", "level", "n", "events", "estimate", "std.error", "conf.low", "conf.high", "p.interaction"
   ))
   expect_equal(table$n, unname(c(table(data$group), table(data$old))))

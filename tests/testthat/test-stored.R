@@ -14,8 +14,13 @@ test_that("fits and results of format 2 print as they did, and draw", {
 
 test_that("fits of format 2 give the results that they gave", {
   again <- derived_results(stored$fits, data)
-  for (name in c("anova", "nuisance", "prediction", "subgroups", "survival", "conditional", "sensitivity")) {
+  for (name in c("anova", "nuisance", "sensitivity")) {
     expect_equal(again[[name]], stored$results[[name]], tolerance = 1e-6)
+  }
+  for (name in c("prediction", "subgroups", "survival", "conditional")) {
+    opened <- read_result(stored$results[[name]])
+    expect_setequal(names(opened), names(again[[name]]))
+    expect_equal(again[[name]], opened[names(again[[name]])], tolerance = 1e-6)
   }
   for (name in c("diagnosis", "late_diagnosis")) {
     parts <- c("covariates", "balance", "nuisance", "exposure", "pilot", "influential", "curves")

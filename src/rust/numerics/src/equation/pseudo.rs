@@ -10,7 +10,7 @@ use crate::pairs::pair_sums;
 use crate::pairs::scan::Pass;
 use crate::rows::{strata, Rows};
 use crate::smoothing::Smoothing;
-use ndarray::{linalg::kron, Array2, ArrayView1};
+use ndarray::{Array2, ArrayView1, Axis};
 use plaft_runner::Runner;
 use plaft_runner::{require, Result};
 
@@ -65,5 +65,11 @@ pub fn pseudo_outcomes(
     }
     // Back in the caller's units, W_ℓ is L⁻ᵀ W_ℓ and W_m is L⁻ᵀ W_m L'.
     let back = &smoothing.inverse_root;
-    Ok(PseudoOutcomes { ell: ell.dot(back), m: m.dot(&kron(back, &smoothing.root.t())) })
+    let tall = m.into_shape_with_order((n * dim, dim)).expect("whole rows");
+    let mut m = tall.dot(&smoothing.root.t()).as_standard_layout().into_owned();
+    for mut own in m.axis_chunks_iter_mut(Axis(0), dim) {
+        let turned = back.t().dot(&own);
+        own.assign(&turned);
+    }
+    Ok(PseudoOutcomes { ell: ell.dot(back), m: m.into_shape_with_order((n, dim * dim)).expect("whole rows") })
 }

@@ -1,0 +1,46 @@
+# Results that were saved with formats 1 and 2 kept their labels in attributes.
+
+#' A result with its labels in its rows.
+#' @param x A data frame: a result of any format.
+#' @noRd
+read_result <- function(x) {
+  known <- attr(x, "about") %||% if (!is.null(attr(x, "level"))) attributes(x)[c("level", "labels")]
+  if (is.null(known) || nrow(x) == 0L || "conf.level" %in% names(x) || !all(known$columns %in% names(x))) {
+    return(x)
+  }
+  class <- intersect(class(x), names(result_columns))
+  term <- x[["term"]] %||% names(known$labels)
+  labels <- switch(class,
+    plaft_subgroups = {
+      overall <- known$overall %||% interval_table(NA_real_, NA_real_, Inf, known$level)
+      overall <- overall[match(term, names(known$labels)), c("estimate", "conf.low", "conf.high")]
+      overall <- c(as.list(known$counts), overall)
+      c(list(term = term, label = unname(known$labels[term])), stats::setNames(overall, paste0("all.", names(overall))))
+    },
+    plaft_survival = list(
+      variable = known$name, measure = known$measure, from = known$from, against = known$against %||% NA_character_
+    ),
+    plaft_prediction = c(
+      list(against = known$against), lapply(known$values, take_rows, rows = as.integer(as.numeric(rownames(x))))
+    ),
+    plaft_compare = list(label = if (is.null(known$labels)) term else unname(known$labels[term]))
+  )
+  shared <- list(conf.level = known$level, df = stored_df(x, known), imputations = 1L)
+  columns <- c(c(x), recycle_rows(c(shared, labels[names(labels) != "term" | is.null(x[["term"]])]), nrow(x)))
+  new_result(as_frame(stats::setNames(columns, make.unique(names(columns)))), class)
+}
+
+#' The degrees of freedom that a stored result's intervals imply.
+#' @param x A data frame.
+#' @param known List with the `level` and any `measure` and `against`.
+#' @noRd
+stored_df <- function(x, known) {
+  quantiles <- (x$conf.high - x$estimate) / x$std.error
+  if (identical(known$measure, "survival") && is.null(known$against)) {
+    quantiles <- suppressWarnings(log(log(x$conf.high) / log(x$estimate)) * x$estimate * log(x$estimate) / x$std.error)
+  }
+  vapply(quantiles, function(quantile) {
+    gap <- function(inverse) stats::qt((1 + known$level) / 2, 1 / inverse) - quantile
+    if (is.finite(quantile) && gap(0) < -1e-7) round(1 / stats::uniroot(gap, c(0, 2), tol = 1e-12)$root) else Inf
+  }, 1)
+}
