@@ -161,7 +161,7 @@ check_no_inference <- function(...) {
     value <- ...elt(k)
     if (!is.null(value) && !isFALSE(value) && !isTRUE(tolower(value[1L][is.character(value)]) %in% c("wald", "none"))) {
       abort("argument", "The argument ", backtick(...names()[k]), " cannot be honoured here.",
-        remedy = "Leave it out. A fit has Wald's intervals and tests, which allow for the `cluster` and `weights` given to it."
+        remedy = "Leave it out. A fit has Wald's intervals and tests, which allow for its `cluster` and `weights`."
       )
     }
   }

@@ -50,7 +50,7 @@ text_orders <- function(columns) {
 #' @noRd
 text_values <- function(column) sort(unique(as_utf8(unique(as.vector(unclass(column))))), method = "radix")
 
-#' Some columns, in which text that this locale would sort differently has become a factor in the order of `text_orders()`.
+#' Some columns, in which text that this locale would sort differently is a factor in the order of `text_orders()`.
 #' @param columns Data frame or named list.
 #' @param orders Named list from `text_orders()`.
 #' @noRd

@@ -20,7 +20,7 @@ evaluate_column <- function(expression, data, scope) {
   })
 }
 
-#' The data, with `NA` for the codes that some variables declare missing. Functions such as `log()` know nothing of them.
+#' The data, with `NA` for the codes that some variables declare missing. A function like `log()` would use them.
 #' @param names Character vector of the variables.
 #' @param data Data frame, list or `NULL`.
 #' @param scope Environment for what the data lacks.

@@ -66,7 +66,9 @@ check_spellings <- function(column, label, overrule) {
   rivals <- rival_spellings(unique(as_utf8(as.character(unique(column)))), fold_case = !is.factor(column))
   if (!is.null(rivals)) {
     abort("spelling", "Labels of ", backtick(label), " ", rivals, ".",
-      remedy = paste("Recode them, as with trimws() and tolower().", overrule_advice("spelling", "they are different groups"))
+      remedy = paste(
+        "Recode them, as with trimws() and tolower().", overrule_advice("spelling", "they are different groups")
+      )
     )
   }
   mention_spellings(column, label)

@@ -48,7 +48,7 @@ map_imputations <- function(run, ...) {
     before <- said
     once <- function(condition) {
       said <<- c(said, class(condition)[1L])
-      if (class(condition)[1L] %in% before) tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+      if (class(condition)[1L] %in% before) rlang::cnd_muffle(condition)
     }
     withCallingHandlers(run(...), plaftdml_warning = once, plaftdml_message = once)
   }

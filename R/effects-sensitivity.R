@@ -22,7 +22,8 @@
 #'   shares, or a data frame with those columns.
 #' @param benchmarks `NULL`, or a character vector of covariates. A confounder as strong as each is tried. By default,
 #'   the three that confound most.
-#' @param multiples Numeric vector: how many times as strong as each benchmark. A share is capped at 95%, with a warning.
+#' @param multiples Numeric vector: how many times as strong as each benchmark. A share is capped at 95%, with a
+#'   warning.
 #' @param term String or whole number: the coefficient. By default, the first.
 #' @param level Number, the confidence level.
 #' @param data Data frame, the one that was fitted, for the benchmarks. By default it is looked up from the fit's call.
@@ -158,7 +159,8 @@ benchmark_strengths <- function(fit, columns, own, sigma, benchmarks, multiples)
   capped <- cells$multiple > 1 & pmax(share(1L), share(2L)) > strongest_benchmark
   if (any(capped)) {
     warn("benchmark", paste0(
-      "No confounder can be as strong as ", enumerate(quoted(names[capped])), ", which would explain all that is left. ",
+      "No confounder can be as strong as ", enumerate(quoted(names[capped])),
+      ", which would explain all that is left. ",
       "Its share is cut to ", percent(strongest_benchmark), ". Use smaller `multiples`."
     ))
   }

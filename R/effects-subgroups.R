@@ -9,8 +9,8 @@
 #' The p-values are not adjusted for the number of variables.
 #'
 #' @section Multiple imputation:
-#' Pass the fits that `with()` makes of the imputed data of the mice package. Estimates are then pooled by Rubin's rules,
-#' with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
+#' Pass the fits that `with()` makes of the imputed data of the mice package. Estimates are then pooled by Rubin's
+#' rules, with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
 #'
 #' @param fit A fit from [plaft_dml()] or [plaft_rank()], or a `mira` of such fits.
 #' @param by One-sided formula of variables known at the start of follow-up, such as `~ sex + stage + I(age >= 65)`, or
@@ -29,10 +29,10 @@
 #' @param ... Not used.
 #' @return A data frame of class `plaft_subgroups` with a row for each level: `variable`, `level`, `n`, `events`, the
 #'   log time ratio as `estimate`, `std.error`, `conf.low` and `conf.high`, and `p.interaction`, from the Wald test that
-#'   the variable's levels share one time ratio. Each exposure column has its own rows and test, marked by `term` and its
-#'   `label`. Further columns give the intervals' `conf.level` and `df`, the number of `imputations`, and the result in
-#'   `all` subjects, so that the rows can be sorted, filtered and bound like any others. With several imputations, `n`
-#'   and `events` are means. `plot()` gives the forest plot.
+#'   the variable's levels share one time ratio. Each exposure column has its own rows and test, marked by `term` and
+#'   its `label`. Further columns give the intervals' `conf.level` and `df`, the number of `imputations`, and the result
+#'   in `all` subjects, so that the rows can be sorted, filtered and bound like any others. With several imputations,
+#'   `n` and `events` are means. `plot()` gives the forest plot.
 #' @examples
 #' model <- Surv(rfstime, status) ~ hormon | age + size + nodes + pgr
 #' fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)
@@ -60,7 +60,8 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
     shown <- if (any(fit$modified)) NA * seq_along(labels) else seq_along(labels)
     data.frame(estimate = unname(fit$coefficients[shown]), std.error = unname(standard_errors(fit)[shown]), df = fit$df)
   }), level)
-  counts <- rowMeans(vapply(fits, function(fit) c(n = length(fit$subjects$y), events = sum(fit$subjects$status)), numeric(2L)))
+  count <- function(fit) c(n = length(fit$subjects$y), events = sum(fit$subjects$status))
+  counts <- rowMeans(vapply(fits, count, numeric(2L)))
   all <- c(as.list(counts), overall[term, c("estimate", "conf.low", "conf.high")])
   new_result(data.frame(table, label = unname(labels[term]), imputations = length(fits), all = all), "plaft_subgroups")
 }
@@ -158,7 +159,8 @@ subgroup_effects <- function(group, name, fit, model, refit) {
   # A term's columns come level by level.
   levels <- names(which(comparable))
   terms <- split(colnames(model$values), describe_exposures(model, model$columns, list())$assign)
-  cells <- do.call(rbind, lapply(terms, function(term) expand.grid(term = term, level = levels, stringsAsFactors = FALSE)))
+  by_level <- function(term) expand.grid(term = term, level = levels, stringsAsFactors = FALSE)
+  cells <- do.call(rbind, lapply(terms, by_level))
   again <- refit(factor(group, levels), name, cells$term)
   warnings <- again$doubts[!names(again$doubts) %in% names(fit$doubts)]
   raise_warnings(vapply(warnings, function(text) paste0("In the subgroups of ", backtick(name), ": ", text), ""))
@@ -179,8 +181,8 @@ subgroup_rows <- function(effects, terms, level) {
   do.call(rbind, lapply(terms, function(term) {
     places <- lapply(effects, function(own) match(levels, ifelse(own$term == term, own$level, NA)))
     intervals <- pooled_intervals(Map(function(own, at) {
-      error <- sqrt(diag(own$again$vcov %||% matrix(0)))
-      data.frame(estimate = unname(c(own$again$coefficients, 0)[at]), std.error = unname(error[at]), df = own$again$df %||% Inf)
+      again <- own$again %||% list(coefficients = NA_real_, vcov = matrix(NA_real_), df = Inf)
+      data.frame(estimate = unname(again$coefficients[at]), std.error = unname(sqrt(diag(again$vcov))[at]), again["df"])
     }, effects, places), level)
     tested <- !is.na(intervals$estimate) & levels != missing_level
     differences <- function(own, at) linear_sums(own$again, diff(diag(length(own$term))[at[tested], ]))

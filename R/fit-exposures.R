@@ -60,7 +60,8 @@ in_fitted_order <- function(column, name, fit) {
     return(column)
   }
   own <- levels(column)
-  place <- if (is.null(fit$levels)) match(paste0(name, own), names(fit$coefficients)) else match(own, fit$levels[[name]])
+  place <- match(own, fit$levels[[name]])
+  if (is.null(fit$levels)) place <- match(paste0(name, own), names(fit$coefficients))
   if (sum(is.na(place)) > 1L) column else factor(column, own[order(place, na.last = FALSE)])
 }
 

@@ -114,7 +114,7 @@ with_covariance <- function(fit, covariance, name = "vcov") {
       covariance <- covariance[terms, terms, drop = FALSE]
     }
     usable <- is.numeric(covariance) && identical(dim(covariance), dim(fit$vcov)) && all(is.finite(covariance))
-    expected <- "a covariance matrix of the coefficients, or a function that gives one. For clusters, refit with `cluster`"
+    expected <- "the coefficients' covariance, or a function that gives it. For clusters, refit with `cluster`"
     fit$vcov[] <- check_that(covariance, usable, expected, name)
   }
   fit

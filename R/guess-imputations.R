@@ -26,7 +26,7 @@ imputations_warning <- function(subjects, data) {
   }
 }
 
-#' The greatest number of equal data sets that the outcomes could be cut into, or 1 if chance or the clusters explain it.
+#' The most equal data sets that the outcomes could be cut into, or 1 if chance or the clusters explain it.
 #' @param subjects Subjects.
 #' @noRd
 outcome_copies <- function(subjects) {

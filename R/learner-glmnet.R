@@ -36,8 +36,12 @@ ridge_together <- function(train, new, penalty) {
   if (length(varying) == 0L) {
     return(level)
   }
-  penalised <- crossprod(sqrt(share) * x[[1L]]) + diag(penalty, length(varying))
-  level + x[[2L]] %*% solve(penalised, crossprod(share * x[[1L]], train$y))
+  # glmnet divides a ridge penalty by the weighted spread of the standardised response.
+  spreads <- sqrt(colSums(share * centred(train$y, train$y)^2)) / apply(train$y, 2L, stats::sd)
+  penalties <- ifelse(is.finite(spreads) & spreads > 0, penalty / spreads, penalty)
+  axes <- eigen(crossprod(sqrt(share) * x[[1L]]), symmetric = TRUE)
+  along <- crossprod(axes$vectors, crossprod(share * x[[1L]], train$y))
+  level + x[[2L]] %*% (axes$vectors %*% (along / outer(axes$values, penalties, `+`)))
 }
 
 #' @param train List, a learner's training data.

@@ -197,7 +197,8 @@ with_current_code <- function(learners) {
     } else if (identical(topenv(environment(learner$fit)), topenv())) {
       rebuild_learner(learner)
     }
-    for (part in intersect(c("fit", "check", "members", "together"), names(built_in))) learner[[part]] <- built_in[[part]]
+    code <- intersect(c("fit", "check", "members", "together"), names(built_in))
+    for (part in code) learner[[part]] <- built_in[[part]]
     learner
   }
   for (role in intersect(all_roles, names(learners))) learners[[role]] <- current(learners[[role]])

@@ -57,7 +57,9 @@ model_parameters.plaft <- function(model, ci = 0.95, exponentiate = FALSE, vcov 
     row.names = seq_len(nrow(table)), class = c("parameters_model", "see_parameters_model", "data.frame"), ci = ci,
     exponentiate = exponentiate, p_adjust = p_adjust, pretty_names = labels, pretty_labels = labels,
     model_class = "plaft", digits = 2, ci_digits = 2, p_digits = 3,
-    coefficient_name = if (exponentiate) "Time Ratio" else "Log Time Ratio"
+    # Its comparisons of models print only the names that it knows.
+    coefficient_name = if (exponentiate) "Ratio" else "Log-Ratio",
+    title = if (exponentiate) "Time Ratios" else "Log Time Ratios"
   )
 }
 

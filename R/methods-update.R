@@ -157,7 +157,9 @@ on_fitted_rows <- function(call, fit, data, scope) {
 #' @param unchanged Character vector of the arguments that the user left as they were.
 #' @noRd
 mention_other_values <- function(old, new, unchanged) {
-  differ <- function(names, part) Filter(function(name) !isTRUE(all.equal(old[[part]][[name]], new[[part]][[name]])), names)
+  differ <- function(names, part) {
+    Filter(function(name) !isTRUE(all.equal(old[[part]][[name]], new[[part]][[name]])), names)
+  }
   sampling <- if (identical(old$subjects$rows, new$subjects$rows)) intersect(c("weights", "cluster"), unchanged)
   changed <- c(differ(intersect(names(old$checksums), names(new$checksums)), "checksums"), differ(sampling, "subjects"))
   if (length(changed) > 0L) {

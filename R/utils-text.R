@@ -70,7 +70,9 @@ as_utf8 <- function(text) {
 #' The breaks of an axis as percentages, with the digits that tell them apart.
 #' @param shares Numeric vector.
 #' @noRd
-percent_labels <- function(shares) paste0(format(100 * shares, trim = TRUE, scientific = FALSE, drop0trailing = TRUE), "%")
+percent_labels <- function(shares) {
+  paste0(format(100 * shares, trim = TRUE, scientific = FALSE, drop0trailing = TRUE), "%")
+}
 
 #' A column whose text or levels are in UTF-8.
 #' @param column Vector, factor or matrix.

@@ -19,3 +19,12 @@ test_that("the memory available is the least that the machine and any group abov
   put("sys/fs/cgroup/memory/slurm/job/memory.limit_in_bytes", "3000000000")
   expect_equal(available_memory(root), 3)
 })
+
+test_that("the check of memory counts the exposure columns, and too many are refused at once", {
+  data <- transform(small_cohort(4800), few = factor(rep_len(1:11, 4800)), many = factor(rep_len(1:302, 4800)))
+  small <- plaft_control(memory = 0.01)
+  expect_s3_class(linear_fit_of(data, Surv(time, status) ~ x | a, control = small), "plaft")
+  expect_refusal(linear_fit_of(data, Surv(time, status) ~ few | a, control = small), "memory", "10 exposure columns")
+  expect_refusal(linear_fit_of(data, Surv(time, status) ~ many | a), "memory", "301 columns", "at most 200")
+  expect_refusal(plaft_rank(Surv(time, status) ~ many, data), "memory", "at most 200")
+})

@@ -205,3 +205,27 @@ test_that("a learner that cannot honour weights says so", {
   curve <- function(...) mean(survival_at(predictions(plaft_forest(trees = 50, ...), task), 3, 400))
   expect_gt(curve(), curve(samptype = "swor") + 0.05)
 })
+
+test_that("ridge regressions of many responses at once are glmnet's, one by one", {
+  withr::local_seed(1)
+  x <- cbind(matrix(rnorm(600), 200), 1, rexp(200))
+  y <- cbind(x[, 1] + rnorm(200), 5 * x[, 5] - x[, 2] + rnorm(200))
+  train <- replace(terms_task(x, y, "riesz"), "weights", list(runif(200)))
+  learner <- plaft_glmnet(penalty = 0.3)
+  apart <- apply(y, 2, function(own) learner$fit(replace(train, "y", list(own)))(list(x = x[1:20, ])))
+  expect_near(learner$together(train, list(x = x[1:20, ])), apart, 1e-3)
+})
+
+test_that("glmnet's settings for the session change no fit, and stay as they were", {
+  data <- small_cohort()
+  fit <- function() coef(quick_fit(data, learners = least_squares_learners(exposure = plaft_glmnet(1))))
+  before <- fit()
+  withr::defer(glmnet::glmnet.control(factory = TRUE))
+  glmnet::glmnet.control(fdev = 0.2, mnlam = 2)
+  expect_identical(fit(), before)
+  expect_equal(glmnet::glmnet.control()$fdev, 0.2)
+})
+
+test_that("sampling by gradients is refused where xgboost would fail on it", {
+  expect_refusal(plaft_xgboost(sampling_method = "gradient_based", subsample = 0.5), "argument", "gradient_based")
+})
