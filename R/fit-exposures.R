@@ -44,7 +44,7 @@ exposure_model <- function(fit, data = NULL, caller = globalenv()) {
 #' @param bare Logical: whether no function reads it, which might need its class.
 #' @noRd
 simple_input <- function(input, name, bare) {
-  if (NCOL(input) == 1L) dim(input) <- NULL
+  if (is.array(input) && NCOL(input) == 1L) dim(input) <- NULL
   if (inherits(input, "AsIs")) oldClass(input) <- setdiff(oldClass(input), "AsIs")
   if (bare && is.numeric(input) && is.object(input)) plain_column(input, name) else input
 }
