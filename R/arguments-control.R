@@ -98,14 +98,15 @@ check_resolution <- function(resolution) {
 }
 
 #' How the data were recorded, as far as the user or the learner set says: the times' `resolution` and `rounding`, and
-#' the guesses to `overrule`.
+#' the guesses to `overrule`. It also says which `pairs` are compared.
 #' @param control A `plaft_control`.
 #' @param learners A `plaft_learners`, or `NULL`.
 #' @noRd
 recording_of <- function(control, learners = NULL) {
   check_class(control, "plaft_control", "plaft_control")
   list(
-    resolution = control$resolution %||% learners$resolution, rounding = control$rounding, overrule = control$overrule
+    resolution = control$resolution %||% learners$resolution, rounding = control$rounding, overrule = control$overrule,
+    pairs = control$pairs %||% learners$pairs
   )
 }
 

@@ -53,11 +53,23 @@ few_regressions <- 9L
 #' The training `subjects` of the Riesz learner, and `predict`, which regresses each column of their values and predicts
 #' the held-out subjects'. Draws from the generator.
 #' @param context A block's context.
+#' @param cell `NULL`, or an integer vector of each subject's cell. The regressors are then differences from a subject's
+#'   partners there, so that what a cell shares cancels from the correction, as it does from the pairs.
 #' @noRd
-riesz_regression <- function(context) {
+riesz_regression <- function(context, cell = NULL) {
   train <- training(context$block)
-  train <- train[subsample(length(train), context$control$riesz_rows)]
+  most <- context$control$riesz_rows
+  train <- train[if (is.null(cell)) subsample(length(train), most) else subsample_cells(cell[train], most)]
   x <- riesz_features(context, train)
+  if (!is.null(cell)) {
+    subjects <- c(train, context$block$held_out)
+    side <- if (!context$block$triangle) seq_along(context$block$held_out) > context$block$first_side
+    differences <- function(rows, side) {
+      at <- subjects[rows]
+      against_partners(as_dense(take_rows(x, rows)), cell[at], context$cohort$design$weights[at], side)
+    }
+    x <- rbind(differences(seq_along(train), NULL), differences(-seq_along(train), side))
+  }
   task <- new_task(context$cohort, train, take_rows(x, seq_along(train)), context$block$label, context$control$threads)
   new <- list(x = take_rows(x, -seq_along(train)))
   one <- function(y) train_learner(context$learners, "riesz", c(task, list(y = y)))(new)

@@ -1,7 +1,7 @@
 # The arguments that are evaluated in the data, and the two among them that describe the sampling.
 
 # The arguments that find their values among the user's variables, row by row.
-data_arguments <- c("data", "subset", "weights", "cluster", "ell", "m")
+data_arguments <- c("data", "design", "subset", "weights", "cluster", "ell", "m")
 
 #' The `call` of a fitting function, and for the `data_arguments` that were `given`, the `expression` and the
 #' `scope` in which it was written. That holds also when it came through other functions' dots.

@@ -97,6 +97,7 @@ check_identified <- function(cohort) {
       remedy = "Leave it out, or merge the levels that have no subjects."
     )
   }
+  if (!is.null(cohort$sets)) check_within_sets(cohort)
   for (name in colnames(exposure)) {
     if (is_constant(exposure[cohort$outcome$status == 1, name]) && is_binary(exposure[, name])) {
       refuse_eventless(paste("One group of", backtick(name)), cohort$outcome$status)

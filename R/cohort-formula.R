@@ -1,6 +1,7 @@
 # Reads `Surv(time, status) ~ exposure | covariates`. Names stay symbols: nothing is parsed from text.
 
-#' The expression of the `outcome`, and the `exposures` and `covariates` as from `read_terms()`.
+#' The expression of the `outcome`, the `exposures` and `covariates` as from `read_terms()`, and the variables of any
+#' `strata`.
 #' @param formula Formula.
 #' @param data Data frame or `NULL`.
 #' @param reserved Character vector of other columns that `.` leaves out.
@@ -10,7 +11,7 @@ read_formula <- function(formula, data, reserved, adjust) {
   check_that(
     formula, inherits(formula, "formula") && length(formula) == 3L, "like `Surv(time, status) ~ exposure | covariates`"
   )
-  sides <- split_bar(formula[[3L]])
+  sides <- formula_sides(formula[[3L]])
   if ("." %in% all.vars(sides$exposures)) {
     abort("formula", "`.` cannot stand for the exposure.",
       remedy = paste0("Name it: ", label_of(formula[[2L]]), " ~ exposure | .")
@@ -24,6 +25,7 @@ read_formula <- function(formula, data, reserved, adjust) {
       "formula", "The formula has no exposure.", remedy = "Write it as `Surv(time, status) ~ exposure | covariates`."
     )
   }
+  strata <- strata_variables(sides$strata, scope)
   if (adjust && is.null(sides$covariates) && length(exposures$terms) > 1L) refuse_barless(formula, exposures)
 
   check_operators(sides$exposures, exposures, is_exposure = TRUE, data, scope)
@@ -37,20 +39,20 @@ read_formula <- function(formula, data, reserved, adjust) {
   if ("." %in% named && is.null(data)) {
     abort("formula", "`.` needs `data`.", remedy = "Pass a data frame, or name the covariates.")
   }
-  others <- setdiff(names(data), c(unlist(taken), reserved))
+  others <- setdiff(names(data), c(unlist(taken), reserved, unlist(lapply(Filter(is.name, strata), column_names))))
   if ("." %in% named) check_named(data)
   covariates <- read_terms(sides$covariates %||% 1, scope, others[!is.na(others) & nzchar(others)])
   check_operators(sides$covariates, covariates, is_exposure = FALSE, data, scope)
   # The time of entry is known at entry, so it may be adjusted for.
   taken$entry <- entry_columns(outcome)
-  check_overlap(taken, covariates$variables, data, scope)
+  check_overlap(taken, c(covariates$variables, strata), data, scope)
   covariates$from_dot <- if ("." %in% named) setdiff(others, named)
   # A modifier's own effect belongs to f, so it is a covariate whether or not it was named as one.
   for (modifier in setdiff(names(which(exposures$is_modifier)), names(covariates$variables))) {
     covariates$variables[modifier] <- exposures$variables[modifier]
     covariates$terms <- c(covariates$terms, list(stats::setNames(1L, modifier)))
   }
-  list(outcome = outcome, exposures = exposures, covariates = covariates)
+  list(outcome = outcome, exposures = exposures, covariates = covariates, strata = strata)
 }
 
 #' The columns named right of the bar, `.` among them.
@@ -91,6 +93,18 @@ check_unambiguous <- function(used, data) {
       )
     }
   }
+}
+
+#' The `exposures` and `covariates` without any `strata()`, and the list of those calls as `strata`.
+#' @param right Language object, the right side of a formula.
+#' @noRd
+formula_sides <- function(right) {
+  sides <- lapply(split_bar(right), take_strata)
+  list(
+    exposures = sides$exposures$without %||% 1,
+    covariates = if (!is.null(sides$covariates)) sides$covariates$without %||% 1,
+    strata = c(sides$exposures$calls, sides$covariates$calls)
+  )
 }
 
 #' @param right Language object, the right side of a formula.
@@ -148,7 +162,7 @@ sum_of <- function(terms) {
 check_not_special <- function(variable, is_exposure) {
   frailties <- paste0("frailty", c("", ".gamma", ".gaussian", ".t"))
   remedy <- if (is_call_to(variable, "strata")) {
-    "Use the variable as a plain covariate: the learners give each stratum its own level."
+    "Add it right of `|` as a term of its own. For an effect in each stratum, use the variable as a modifier."
   } else if (is_call_to(variable, c("cluster", frailties))) {
     "Use the argument `cluster =`."
   } else if (is_call_to(variable, "offset")) {

@@ -27,21 +27,23 @@ subset_rows <- function(argument, data, size) {
 #' The `rows` kept, the number `dropped` for each reason, and the record that `na.action` leaves.
 #' @param rows Integer vector of the rows in the subset, `NA` where that is undecided.
 #' @param needed Named list of the columns that cannot be imputed.
-#' @param covariates Named list of columns.
+#' @param strata,covariates Named lists of columns.
 #' @param weights Numeric vector or `NULL`.
 #' @param na_action `NULL`, or a function or its name.
 #' @noRd
-keep_rows <- function(rows, needed, covariates, weights, na_action) {
+keep_rows <- function(rows, needed, strata, covariates, weights, na_action) {
   undecided <- sum(is.na(rows))
   rows <- rows[!is.na(rows)]
   unusable <- Reduce(`|`, lapply(needed, is_missing))[rows]
-  refused <- apply_na_action(na_action, c(needed, covariates), rows)
+  unmatched <- Reduce(`|`, lapply(strata, function(column) is_missing(column)[rows]), FALSE) & !unusable
+  refused <- apply_na_action(na_action, c(needed, strata, covariates), rows)
   weightless <- if (is.null(weights)) FALSE else weights[rows] == 0
-  gone <- unusable | refused$rows | weightless
+  gone <- unusable | unmatched | refused$rows | weightless
   dropped <- c(
     "missing time, status or exposure" = sum(unusable),
-    "missing covariates" = sum(refused$rows & !unusable),
-    "zero weight" = sum(weightless & !unusable & !refused$rows),
+    "missing stratum" = sum(unmatched),
+    "missing covariates" = sum(refused$rows & !unusable & !unmatched),
+    "zero weight" = sum(weightless & !unusable & !unmatched & !refused$rows),
     "`subset` is missing" = undecided
   )
   dropped <- dropped[dropped > 0L]

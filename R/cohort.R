@@ -13,19 +13,21 @@ new_subjects <- function(rows, size, outcome, design, entered, recorded, grid) {
 }
 
 #' A cohort: all the fields of its subjects, with their times spread over any grid; the matrices `exposure` and
-#' `covariates`, with their `exposure_parts` and `large_factors`; the `notes` that a fit records; and its `warnings`.
+#' `covariates`, with their `exposure_parts` and `large_factors`; any `sets`; the `notes` that a fit records; and its
+#' `warnings`.
 #' @param subjects Subjects, from `new_subjects()`.
 #' @param exposure List from `encode_exposures()`.
-#' @param covariates List from `encode_covariates()`.
+#' @param adjustment List from `encode_adjustment()`.
 #' @param notes Named list, beside the exposures' own.
 #' @param warnings Named character vector.
 #' @noRd
-new_cohort <- function(subjects, exposure, covariates, notes = list(), warnings = NULL) {
+new_cohort <- function(subjects, exposure, adjustment, notes = list(), warnings = NULL) {
+  covariates <- adjustment$covariates
   cohort <- c(subjects, list(
     exposure = exposure$values, exposure_parts = exposure$parts,
-    covariates = covariates$values, large_factors = covariates$large_factors,
+    covariates = covariates$values, large_factors = covariates$large_factors, sets = adjustment$sets,
     notes = c(exposure$notes, covariates[c("imputed", "left_out")], list(covariates = ncol(covariates$values)), notes),
-    warnings = warnings
+    warnings = c(warnings, sets_warning(adjustment$sets, exposure$values, subjects$outcome$status))
   ))
   replace(cohort, "outcome", list(spread_outcome(cohort)))
 }
@@ -38,21 +40,25 @@ new_cohort <- function(subjects, exposure, covariates, notes = list(), warnings 
 #' @param na_action `NULL`, or a function or its name.
 #' @param adjust Logical: whether covariates are wanted.
 #' @param check_memory Function from `memory_guard()`.
+#' @param survey `NULL`, or a list from `read_survey()`.
 #' @noRd
 build_cohort <- function(formula, data, given = list(), recording = list(), na_action = NULL, adjust = TRUE,
-                         check_memory = function(...) NULL) {
-  read <- read_variables(formula, data, given, adjust)
+                         check_memory = function(...) NULL, survey = NULL) {
+  read <- read_variables(formula, data, given, adjust, survey)
   rows <- subset_rows(given$subset, data, read$size)
+  # A calibrated design keeps the rows outside its domain, with no weight.
+  rows <- rows[!rows %in% which(survey$weights == 0)]
   check_design(read$design, rows)
   parts <- intersect(c("time", "status", "entry"), names(read$outcome))
   needed <- c(stats::setNames(read$outcome[parts], read$outcome$labels), read$exposures)
-  kept <- keep_rows(rows, needed, read$covariates, read$design$weights, na_action)
+  kept <- keep_rows(rows, needed, read$strata, read$covariates, read$design$weights, na_action)
   rows <- kept$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
 
   times <- check_outcome(read$outcome, rows, recording)
   weights <- read$design$weights[rows]
-  design <- new_design(weights %||% rep(1, length(rows)), read$design$cluster[rows], weighted = !is.null(weights))
+  domain <- if (!is.null(survey)) survey_domain(survey, rows)
+  design <- new_design(weights %||% rep(1, length(rows)), read$design$cluster[rows], !is.null(weights), domain)
   subjects <- new_subjects(rows, read$size, times$outcome, design, times$entered, times$recorded, times$grid)
   guessing <- function(guess) !guess %in% recording$overrule
   if (guessing("episodes")) {
@@ -67,8 +73,10 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   from_dot <- as.character(read$model$covariates$from_dot)
   columns <- check_covariates(take(read$covariates), from_dot, rows)
   leaks <- if (guessing("leak")) check_leaks(columns, subjects$outcome)
+  Map(mention_spellings, take(read$strata), names(read$strata))
   check_width <- function(...) check_memory(length(rows), ncol(exposure$values), ...)
-  covariates <- encode_covariates(read$model$covariates, columns, length(rows), check_width)
+  terms <- list(terms = if (adjust) read$model$covariates$terms, columns = columns, strata = take(read$strata))
+  adjustment <- encode_adjustment(terms, subjects, exposure$values, identical(recording$pairs, "all"), check_width)
 
   notes <- c(
     read[c("inputs", "checksums", "text_order")], kept[c("dropped", "na.action")], list(from_dot = from_dot),
@@ -78,26 +86,25 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
     leaks, information_warnings(subjects, exposure), ties = clumps_warning(subjects, recording),
     outcome_warnings(subjects$outcome), imputations = if (guessing("imputations")) imputations_warning(subjects, data)
   )
-  check_identified(new_cohort(subjects, exposure, covariates, notes, warnings))
+  check_identified(new_cohort(subjects, exposure, adjustment, notes, warnings))
 }
 
-#' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates` and
-#' `design`, with the exposures' `inputs`, and the `checksums` and `text_order` of the columns behind them.
+#' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates`, `strata`
+#' and `design`, with the exposures' `inputs`, and the `checksums` and `text_order` of the columns behind them.
 #' @param formula Formula.
-#' @param data Data frame or `NULL`.
-#' @param given List from `read_call()`.
-#' @param adjust Logical: whether covariates are wanted.
+#' @param data,given,adjust,survey As for `build_cohort()`.
 #' @noRd
-read_variables <- function(formula, data, given, adjust) {
+read_variables <- function(formula, data, given, adjust, survey) {
   if (!is.null(data)) check_that(data, is.data.frame(data), "a data frame")
   design <- lapply(
     c(weights = "weights", cluster = "cluster"), function(name) design_argument(given[[name]], name, data)
   )
   design <- Filter(Negate(is.null), design)
   reserved <- unlist(lapply(design, function(argument) column_names(argument$expression)))
+  reserved <- c(reserved, survey$columns)
   model <- read_formula(formula, data, reserved, adjust)
   scope <- environment(formula)
-  variables <- c(model$exposures$variables, if (adjust) model$covariates$variables)
+  variables <- c(model$exposures$variables, if (adjust) model$covariates$variables, model$strata)
   inputs <- do.call(c, unname(lapply(c(model$outcome, variables), column_inputs)))
   chosen_by <- column_names(resolve_lookups(given$subset$expression, given$subset$scope))
   own <- intersect(c(reserved, chosen_by), names(data))
@@ -110,10 +117,16 @@ read_variables <- function(formula, data, given, adjust) {
   read <- function(expressions, ...) lapply(expressions, read_column, data = data, scope = scope, size = size, ...)
   exposures <- read(model$exposures$variables)
   for (name in names(exposures)) mention_coding(evaluate_column(model$exposures$variables[[name]], data, scope), name)
+  covariates <- if (adjust) read(model$covariates$variables, sparse = TRUE) else list()
+  # What marks the clusters is a label, even if it is written in numbers.
+  labels <- names(Filter(function(own) identical(own, design$cluster$expression), model$covariates$variables))
+  for (name in intersect(labels, names(covariates))) covariates[[name]] <- factor(covariates[[name]])
+  strata <- read(model$strata)
+  for (name in names(strata)) check_that(strata[[name]], !is.matrix(strata[[name]]), "one column", name)
+  sampling <- lapply(design, function(argument) read_column(argument$expression, data, argument$scope, size))
   list(
-    model = model, size = size, outcome = outcome, exposures = exposures,
-    covariates = if (adjust) read(model$covariates$variables, sparse = TRUE) else list(),
-    design = lapply(design, function(argument) read_column(argument$expression, data, argument$scope, size)),
+    model = model, size = size, outcome = outcome, exposures = exposures, covariates = covariates, strata = strata,
+    design = c(sampling, Filter(Negate(is.null), survey[c("weights", "cluster")])),
     inputs = exposure_inputs(model$exposures$variables, data, scope),
     checksums = column_checksums(inputs, data, scope, size),
     text_order = text_orders(as.list(data)[intersect(names(inputs), names(data))])

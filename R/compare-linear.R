@@ -1,10 +1,20 @@
 # The estimators that adjust for the covariates linearly.
 
-#' The exposures, then as many covariates as are linearly independent, standardised, with the `spread` of each.
+# A set's own coefficient is a dense column, and more than this many take a linear model many minutes.
+most_linear_sets <- 1000L
+
+#' The exposures, then as many covariates and sets as are linearly independent, standardised, with the `spread` of each.
 #' @param cohort A cohort.
 #' @noRd
 linear_columns <- function(cohort) {
-  columns <- standard_columns(unname(cbind(cohort$exposure, as_dense(cohort$covariates))))
+  number <- cohort$sets$number %||% rep(1L, length(cohort$rows))
+  if (max(number) > most_linear_sets) {
+    abort("not_applicable", "A linear model would need a coefficient for each of ", counted(max(number), "set"), ".",
+      remedy = "Leave this estimator out."
+    )
+  }
+  sets <- outer(number, seq_len(max(number))[-1L], `==`)
+  columns <- standard_columns(unname(cbind(cohort$exposure, as_dense(cohort$covariates), sets)))
   decomposition <- qr(columns$values)
   if (decomposition$rank >= sum(cohort$outcome$status)) {
     abort("too_few", "A linear model has ", decomposition$rank, " coefficients here, and only ",
@@ -59,6 +69,7 @@ fit_parametric <- function(cohort, distribution) {
 #' @noRd
 fit_semiparametric <- function(cohort, estimator, resamples) {
   check_supported(cohort$outcome, estimator, "aftgee")
+  check_supported(cohort$design, estimator, "aftgee")
   check_installed("aftgee", "This estimator")
   linear <- linear_columns(cohort)
   # aftgee wants the rows of a cluster together.

@@ -34,7 +34,7 @@
 #' @export
 plaft_compare <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
                           folds = 3, seed = NULL, control = plaft_control(), weights, cluster, repeats = 1,
-                          estimators = NULL, level = 0.95, resamples = 100, ..., unadjusted = FALSE) {
+                          estimators = NULL, level = 0.95, resamples = 100, ..., unadjusted = FALSE, design = NULL) {
   check_no_dots(...)
   check_class(learners, "plaft_learners", "plaft_learners")
   check_fraction(level)
@@ -43,9 +43,10 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   named <- if (!is.null(estimators)) vapply(estimators, check_choice, "", names(estimator_labels), "estimators")
   check_that(estimators, check_flag(unadjusted) || is.null(named) || length(named) > 0L, "one estimator or more")
   given <- read_call(match.call(), environment())$given
-  cohort <- build_cohort(if (!missing(formula)) formula, if (!missing(data)) data, given,
-    recording_of(control, learners),
-    na_action = if (!missing(na.action)) na.action, check_memory = memory_guard(control, folds, repeats, dense = TRUE)
+  sample <- read_sample(if (!missing(data)) data, design, given)
+  cohort <- build_cohort(if (!missing(formula)) formula, sample$data, given, recording_of(control, learners),
+    na_action = if (!missing(na.action)) na.action, check_memory = memory_guard(control, folds, repeats, dense = TRUE),
+    survey = sample$survey
   )
   if (length(cohort$notes$dropped) > 0L) {
     inform("dropped", "Dropped for every estimator: ", describe_dropped(cohort$notes$dropped), ".")
@@ -53,7 +54,7 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   # What is wrong with the cohort is wrong for every estimator.
   raise_warnings(cohort$warnings)
   seed <- settle_seed(seed)
-  usual <- supported(cohort$outcome, setdiff(names(estimator_labels), "unadjusted"))
+  usual <- supported(cohort$design, supported(cohort$outcome, setdiff(names(estimator_labels), "unadjusted")))
   estimators <- unique(c(if (unadjusted) "unadjusted", named %||% usual))
   corrections <- supported(cohort$outcome, intersect(c("ipcw", "leurgans"), estimators))
   specification <- new_specification(control, learners, corrections, folds, repeats, seed)
@@ -131,11 +132,14 @@ comparison_rows <- function(estimator, fit, cohort, level) {
   )
 }
 
-#' The rank estimate that adjusts for nothing but the effect modifiers, whose own effect the model needs.
+#' The rank estimate that adjusts for nothing but any `strata()`, and the effect modifiers, whose own effect the model
+#' needs.
 #' @param cohort A cohort.
 #' @param control A `plaft_control`.
 #' @noRd
 fit_unadjusted <- function(cohort, control) {
+  strata <- cohort$sets$strata
+  cohort["sets"] <- list(if (!is.null(strata)) new_sets(strata, cohort$sets$by, FALSE, strata))
   if (is.null(cohort$exposure_parts$multiplier)) {
     return(fit_rank(cohort, 0 * cohort$outcome$y, 0 * cohort$exposure, control))
   }

@@ -10,6 +10,13 @@ design_variance.cluster_sample <- function(design, influence) crossprod(rowsum(i
 #' @export
 design_df.cluster_sample <- function(design) design$clusters - 1
 
+# Moulton's factor.
+#' @export
+design_effect.cluster_sample <- function(design, first, second) {
+  others <- mean(tabulate(design$cluster)[design$cluster]) - 1
+  1 + others * intraclass(first, design$cluster) * intraclass(second, design$cluster)
+}
+
 #' @export
 take_design.cluster_sample <- function(design, subjects) {
   new_design(design$weights[subjects], design$cluster[subjects], design$weighted)

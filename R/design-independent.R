@@ -8,6 +8,9 @@ design_variance.independent_sample <- function(design, influence) crossprod(infl
 design_df.independent_sample <- function(design) Inf
 
 #' @export
+design_effect.independent_sample <- function(design, first, second) 1
+
+#' @export
 take_design.independent_sample <- function(design, subjects) new_design(design$weights[subjects], NULL, design$weighted)
 
 #' @export

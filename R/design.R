@@ -1,19 +1,20 @@
 # A design says how the subjects were sampled. Each kind is a class with the methods below, in a file of its own.
 
 #' A design: each subject's `weights`, with mean 1, and `cluster`, as integers from 1; whether the user `weighted` them;
-#' and the number of `clusters`, or `NULL` if the user gave none.
+#' the number of `clusters`, or `NULL` if the user gave none; and any `survey`.
 #' @param weights Numeric vector.
 #' @param cluster `NULL`, or a vector of labels.
 #' @param weighted Logical.
+#' @param survey `NULL`, or a list from `survey_domain()`.
 #' @noRd
-new_design <- function(weights, cluster, weighted) {
+new_design <- function(weights, cluster, weighted, survey = NULL) {
   numbers <- if (is.null(cluster)) seq_along(weights) else match(cluster, unique(cluster))
   structure(
     list(
       weights = as.vector(weights / mean(weights)), cluster = numbers, weighted = weighted,
-      clusters = if (!is.null(cluster)) max(numbers)
+      clusters = if (!is.null(cluster)) max(numbers), survey = survey
     ),
-    class = if (is.null(cluster)) "independent_sample" else "cluster_sample"
+    class = c(if (!is.null(survey)) "survey_sample", if (is.null(cluster)) "independent_sample" else "cluster_sample")
   )
 }
 
@@ -27,6 +28,12 @@ design_variance <- function(design, influence) UseMethod("design_variance")
 #' @param design A design.
 #' @noRd
 design_df <- function(design) UseMethod("design_df")
+
+#' How many rows are worth one independent subject, for the slope of one thing on another.
+#' @param design A design.
+#' @param first,second Numeric vectors or matrices, with a row for each subject.
+#' @noRd
+design_effect <- function(design, first, second) UseMethod("design_effect")
 
 #' The design of some of the subjects.
 #' @param design A design.

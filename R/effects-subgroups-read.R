@@ -23,7 +23,7 @@ read_subgroups <- function(by, fit, data, model, overrule) {
       remedy = "Use a variable that was known before the exposure."
     )
   }
-  if (is.null(fit$call$data)) data <- with_scope_columns(data, fit, read, environment(by))
+  if (is.null(data_expression(fit$call))) data <- with_scope_columns(data, fit, read, environment(by))
   columns <- withCallingHandlers(subject_columns(asked$variables, fit, data, environment(by)),
     plaftdml_error_column = function(error) {
       abort("column", conditionMessage(error), remedy = "If the fit did not read that column, pass `data`.")

@@ -24,7 +24,7 @@ fit_corrections <- function(context) {
   known <- if (!is.null(cohort$true_y)) list(true_y = list(phi = (cohort$true_y - context$means$ell)[subjects]))
 
   pseudo_outcomes <- block_pseudo_outcomes(context)
-  regression <- riesz_regression(context)
+  regression <- riesz_regression(context, if (!is.null(cohort$sets)) context$means$cell)
   alpha <- lapply(pseudo_outcomes(regression$subjects, trained = TRUE), regression$predict)
 
   # Held-out pseudo-outcomes do not enter the estimate. They show how well the regressions predict.
@@ -38,7 +38,7 @@ fit_corrections <- function(context) {
 #' @noRd
 block_pseudo_outcomes <- function(context) {
   pilot <- context$pilot
-  weigher <- block_weigher(context$block, context$means, pilot, context$cohort)
+  weigher <- block_weigher(context$block, context$means, pilot, context$cohort, context$control)
   from <- if (context$learners$pseudo_from == "triangle") pilot$out_of_fold else context$means
   means <- new_means(from$ell, from$m, context$means$cell, spread = from$spread)
   function(subjects, trained = FALSE) {
@@ -51,10 +51,18 @@ block_pseudo_outcomes <- function(context) {
 #' A block's `rank_weigher()`, from its training rows at the pilot. `NULL` for Gehan's weights.
 #' @param block,means,pilot A block, its means, and the pilot of its split.
 #' @param cohort A cohort.
+#' @param control A settled `plaft_control`.
 #' @noRd
-block_weigher <- function(block, means, pilot, cohort) {
+block_weigher <- function(block, means, pilot, cohort, control) {
   kind <- pilot$rank_weights[1L]
-  if (kind != "gehan") {
-    rank_weigher(pair_rows(cohort, training(block), means), pilot$estimate, kind, least_at_risk)
+  if (kind == "gehan") {
+    return(NULL)
+  }
+  rows <- pair_rows(cohort, training(block), means)
+  if (is.null(unlearned_sets(cohort))) {
+    rank_weigher(rows, pilot$estimate, kind, least_at_risk)
+  } else {
+    # The training rows may hold nobody of a held-out subject's set.
+    own_weigher(rows, replace(control, "rank_weights", kind))
   }
 }

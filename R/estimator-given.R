@@ -7,7 +7,8 @@
 #' @param control A settled `plaft_control`.
 #' @noRd
 solve_given <- function(cohort, ell, m, control) {
-  means <- new_means(ell, m, cells_of(cohort, ell, m, cohort$exposure, control))
+  cell <- cells_of(cohort, ell, m, cohort$exposure, control)
+  means <- new_means(ell, m, cell, pair_weight = pair_weights(cohort, cell))
   rows <- pair_rows(cohort, seq_along(ell), means)
   start <- starting_values(subtract_from(cohort$outcome, ell), cohort$exposure - m, cohort$design$weights)
   solve <- function(rank_weights, rows, start) {
@@ -16,7 +17,7 @@ solve_given <- function(cohort, ell, m, control) {
       solve_equation(list(rows), list(own_weigher(rows, control)), start, cohort, control),
       plaftdml_error_no_root = function(error) if (length(rank_weights) == 1L) stop(error)
     )
-    if (is.null(solution)) solve(rank_weights[-1L], rows, start) else new_split(solution, means)
+    if (is.null(solution)) solve(rank_weights[-1L], rows, start) else new_split(solution, means, cohort)
   }
   if (identical(control$rank_weights, "gehan")) {
     return(solve("gehan", rows, start))

@@ -8,9 +8,10 @@
 #'   then for the outcome.
 #' @param spread `NULL` if the error's spread is the same for all, or a numeric vector of each subject's, about 1.
 #' @param slope `NULL`, or a numeric vector: the multiple of m that ell holds.
+#' @param pair_weight `NULL`, or a numeric vector from `pair_weights()`.
 #' @noRd
-new_means <- function(ell, m, cell = NULL, learned = NULL, spread = NULL, slope = NULL) {
-  list(ell = ell, m = m, cell = cell, learned = learned, spread = spread, slope = slope)
+new_means <- function(ell, m, cell = NULL, learned = NULL, spread = NULL, slope = NULL, pair_weight = NULL) {
+  list(ell = ell, m = m, cell = cell, learned = learned, spread = spread, slope = slope, pair_weight = pair_weight)
 }
 
 #' Each subject's matching cell, or `NULL` if all pairs are compared.
@@ -20,9 +21,14 @@ new_means <- function(ell, m, cell = NULL, learned = NULL, spread = NULL, slope 
 #' @param control A settled `plaft_control`.
 #' @noRd
 cells_of <- function(cohort, ell, m, exposure, control) {
-  if (control$pairs == "similar") {
-    matching_cells(ell, m, exposure, cohort$design$weights, comparable_size(subtract_from(cohort$outcome, ell)))
+  if (control$pairs == "all") {
+    return(cohort$sets$number)
   }
+  count <- cell_count(comparable_size(subtract_from(cohort$outcome, ell)) / cohort_effect(cohort, m, ell))
+  cut <- function(subjects, count) {
+    matching_cells(ell[subjects], take_rows(m, subjects), exposure, cohort$design$weights[subjects], count)
+  }
+  if (is.null(cohort$sets)) cut(seq_along(ell), count) else cells_within(cohort$sets$number, length(ell) / count, cut)
 }
 
 #' A block's means, from learners that saw only its training rows.
@@ -50,10 +56,21 @@ learn_means <- function(cohort, train, learners, control, label, stacking = NULL
   everyone <- list(x = cohort$covariates, rows = cohort$rows)
   unscaled <- function(predict, base) base$origin + base$unit * predict(everyone)
   base <- mapply(unscaled, trained$exposures, task$joint$bases)
-  m <- unname(base[, parts$base_of, drop = FALSE] * (parts$multiplier %||% 1))
-  ell <- drop(centre_modified(m, cohort) %*% trained$slope) + trained$outcome(everyone)
+  fitted <- refit_within_sets(list(base = base, f = trained$outcome(everyone), slope = trained$slope), cohort, train)
+  m <- exposure_columns(fitted$base, cohort)
+  ell <- drop(centre_modified(m, cohort) %*% fitted$slope) + fitted$f
   learned <- stats::setNames(lapply(c(trained$exposures, trained$outcome), attr, "record"), c(colnames(parts$base), ""))
-  new_means(ell, m, cells_of(cohort, ell, base, parts$base, control), learned, slope = trained$slope)
+  cell <- cells_of(cohort, ell, fitted$base, parts$base, control)
+  new_means(ell, m, cell, learned, slope = fitted$slope, pair_weight = pair_weights(cohort, cell))
+}
+
+#' The exposure columns that some values of their bases make.
+#' @param base Numeric matrix.
+#' @param cohort A cohort.
+#' @noRd
+exposure_columns <- function(base, cohort) {
+  parts <- cohort$exposure_parts
+  unname(base[, parts$base_of, drop = FALSE] * (parts$multiplier %||% 1))
 }
 
 #' The predicting functions of the bases of the `exposures` and of the `outcome`, and the `slope` of the offset.

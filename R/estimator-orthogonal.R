@@ -9,7 +9,7 @@
 solve_corrections <- function(blocks, means, pilot, corrections, cohort, specification) {
   control <- replace(specification$control, "rank_weights", pilot$rank_weights[1L])
   scored <- Map(scored_rows, blocks, means, list(cohort))
-  weighers <- Map(block_weigher, blocks, means, list(pilot), list(cohort))
+  weighers <- Map(block_weigher, blocks, means, list(pilot), list(cohort), list(control))
   without_correction <- function(solution) {
     weighted <- Map(function(rows, ranks) c(rows, lapply(ranks, `[`, rows$order)), scored, solution$ranks)
     core_step(weighted, control, solution$estimate, length(cohort$rows))$estimate
@@ -21,7 +21,8 @@ solve_corrections <- function(blocks, means, pilot, corrections, cohort, specifi
     rows <- Map(with_adjustment, scored, nuisances)
     solution <- solve_equation(rows, weighers, pilot$estimate, cohort, control, if (corrected) noise)
     uncorrected <- if (control$rank_weights == "gehan") pilot$estimate else without_correction(solution)
-    new_split(solution, pilot$out_of_fold, pilot$estimate, uncorrected, blocks[[1L]]$half, nuisances, noise, corrected,
+    new_split(solution, pilot$out_of_fold, cohort, pilot$estimate, uncorrected, blocks[[1L]]$half, nuisances, noise,
+      corrected,
       learned = lapply(means, `[[`, "learned")
     )
   }
@@ -41,7 +42,8 @@ new_nuisances <- function(block, means, corrections, correction) {
   corrected <- corrections$corrected[[correction]]
   list(
     subjects = subjects, triangle = block$triangle, ell = means$ell[subjects], m = m, stratum = means$cell[subjects],
-    spread = means$spread[subjects], phi = corrected$phi %||% numeric(nrow(m)),
+    pair_weight = means$pair_weight[subjects], spread = means$spread[subjects],
+    phi = corrected$phi %||% numeric(nrow(m)),
     alpha_ell = corrections$alpha_ell %||% (0 * m), alpha_m = corrections$alpha_m %||% matrix(0, nrow(m), ncol(m)^2),
     uncensored = corrected$uncensored, pseudo = corrections$pseudo, curves = corrections$curves
   )

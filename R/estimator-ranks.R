@@ -35,7 +35,7 @@ rank_weigher <- function(reference, beta, kind, least, blur = 0) {
 #' @noRd
 own_weigher <- function(rows, control) {
   blur <- 2 * sum(stats::cov.wt(rows$exposure_residual, rows$weights)$cov * control$smoothing)
-  function(rows, beta) {
+  function(rows, beta, ...) {
     weigher <- rank_weigher(rows, beta, control$rank_weights, least = 0, blur)
     weigher(rows, beta, rows$weights, core_shares_at_risk(rows, beta, control))
   }

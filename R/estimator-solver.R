@@ -40,7 +40,7 @@ solve_equation <- function(rows, weighers, start, cohort, control, noise = NULL)
     )
     rows <- with_rank_weights(rows, weighers, settled)
   }
-  root <- core_solve(rows, control, start, length(cohort$rows))
+  root <- with_set_influence(core_solve(rows, control, start, length(cohort$rows)), cohort)
   influence <- if (is.null(noise)) root$influence else root$influence %*% t(diag(nrow(noise)) + noise)
   rounding <- rounding_shift(rows, root$estimate, cohort, control)
   covariance <- design_variance(cohort$design, influence) + if (is.null(rounding)) 0 else tcrossprod(rounding)
@@ -96,6 +96,7 @@ rounding_shift <- function(rows, estimate, cohort, control) {
 #' A split's result, as a fit keeps it. Without cross-fitting there is one, with a solution and its means alone.
 #' @param solution A solution.
 #' @param out_of_fold Means.
+#' @param cohort A cohort.
 #' @param pilot,uncorrected `NULL`, or numeric vectors: the estimate without the correction, with Gehan's weights and
 #'   with the solution's own.
 #' @param half `NULL`, or an integer vector of each subject's half-fold.
@@ -103,11 +104,12 @@ rounding_shift <- function(rows, estimate, cohort, control) {
 #' @param noise,corrected `NULL` or a matrix from `noise_share()`, and whether the influences were widened by it.
 #' @param learned `NULL`, or a list of what each block's learners chose.
 #' @noRd
-new_split <- function(solution, out_of_fold, pilot = NULL, uncorrected = NULL, half = NULL, nuisances = NULL,
+new_split <- function(solution, out_of_fold, cohort, pilot = NULL, uncorrected = NULL, half = NULL, nuisances = NULL,
                       noise = NULL, corrected = FALSE, learned = NULL) {
   c(solution[names(solution) != "ranks"], list(
     out_of_fold = Filter(Negate(is.null), out_of_fold[c("ell", "m", "spread")]), pilot = pilot,
     uncorrected = uncorrected, half = half, blocks = if (!is.null(nuisances)) Map(c, nuisances, solution$ranks),
-    noise = noise, corrected = corrected, learned = learned
+    noise = noise, corrected = corrected, learned = learned,
+    set_effects = set_effects(out_of_fold, solution$estimate, cohort)
   ))
 }

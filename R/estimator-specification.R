@@ -25,7 +25,14 @@ complete_control <- function(control, cohort, learners = NULL) {
   own <- if (ncol(cohort$covariates) > 0L) learners
   if (control$variance == "auto") control$variance <- if (isTRUE(own$offset)) "corrected" else "hoeffding"
   control$pairs <- control$pairs %||% own$pairs %||% "all"
-  control$spread <- ncol(cohort$covariates) > 0L && (control$spread %||% (!is.null(own) && control$pairs == "similar"))
+  if (isTRUE(control$spread) && !is.null(unlearned_sets(cohort))) {
+    abort("not_applicable", "The error's spread cannot be learned with sets whose effects are not.",
+      remedy = "Leave `spread` out of plaft_control()."
+    )
+  }
+  # A set's effect would not cancel between residuals that were divided by different spreads.
+  usual <- !is.null(own) && control$pairs == "similar" && is.null(unlearned_sets(cohort))
+  control$spread <- ncol(cohort$covariates) > 0L && (control$spread %||% usual)
   control$rank_weights <- control$rank_weights %||% own$rank_weights %||% "gehan"
   control
 }
@@ -54,7 +61,10 @@ smoothing_matrix <- function(smoothing, cohort) {
   dimension <- ncol(cohort$exposure)
   if (is.null(smoothing)) {
     variance <- stats::cov.wt(centre_modified(cohort$exposure, cohort), cohort$design$weights)$cov
-    return(chol2inv(chol(variance)) / smoothing_size(cohort$outcome))
+    size <- smoothing_size(cohort$outcome) / cohort_effect(cohort)
+    # Small sets have few pairs, of which too few would lie within the smoothing to give the equation's slope.
+    partners <- if (is.null(cohort$sets)) Inf else mean(tabulate(cohort$sets$number)[cohort$sets$number]) - 1
+    return(chol2inv(chol(variance)) / min(size, size^(2 / 3) * max(partners, 1)))
   }
   fits <- if (is.matrix(smoothing)) nrow(smoothing) == dimension else length(smoothing) %in% c(1L, dimension)
   check_that(smoothing, fits, paste("of the size of the", counted(dimension, "exposure column")))

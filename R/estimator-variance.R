@@ -17,7 +17,9 @@ noise_share <- function(blocks, cohort) {
   for (block in blocks) centre[block$subjects, ] <- centre[block$subjects, ] + block$m / scorings
   squares_about <- function(values) {
     Reduce(`+`, lapply(blocks, function(block) {
-      crossprod(sqrt(cohort$design$weights[block$subjects]) * (values[block$subjects, , drop = FALSE] - block$m))
+      weights <- cohort$design$weights[block$subjects]
+      left <- values[block$subjects, , drop = FALSE] - block$m
+      crossprod(sqrt(weights) * within_groups(left, cohort$sets$number[block$subjects], weights))
     }))
   }
   unname(chol2inv(chol(squares_about(cohort$exposure) / scorings)) %*% squares_about(centre))

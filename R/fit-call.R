@@ -32,7 +32,7 @@ with_call <- function(fit, read, formula, data, asked) {
     if (!is_local_scope(scopes$formula)) environment(fit$formula) <- new.env(hash = FALSE, parent = scopes$formula)
     alive <- Filter(function(entry) !is.null(rlang::wref_key(entry)), live_scopes$entries)
     live_scopes$entries <- c(alive, list(rlang::new_weakref(environment(fit$formula), scopes)))
-    if (reads_local(read$given$data, scopes$formula)) {
+    if (reads_local(read$given$data %||% read$given$design, scopes$formula)) {
       used <- intersect(names(fit$checksums), names(data))
       environment(fit$formula)$.fitted_data <- structure(
         lapply(stats::setNames(nm = used), function(name) data[[name]]),

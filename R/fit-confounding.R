@@ -34,7 +34,8 @@ confounding_test <- function(fit, covariates, large_factors, threads = 1L) {
   rows <- spread_over(seq_len(nrow(covariates)), min(tuning$rows, tuning$values %/% width))
   design <- take_design(fit_design(fit), rows)
   left <- standard_columns(take_rows(subject_residuals(fit, "exposure"), rows))$values
-  train <- list(x = take_rows(covariates, rows), weights = design$weights, role = "exposure", threads = threads)
+  # Sampling weights may depend on the outcome, so the trees do not see them.
+  train <- list(x = take_rows(covariates, rows), weights = rep(1, length(rows)), role = "exposure", threads = threads)
   # A modified column is its exposure's own, times a covariate.
   tested <- which(!fit$modified | all(fit$modified))
   patterns <- with_seed(1L, lapply(tested, function(k) find_pattern(train, left[, k])))
@@ -43,10 +44,12 @@ confounding_test <- function(fit, covariates, large_factors, threads = 1L) {
     return(NULL)
   }
 
-  # Whatever goes with the residual exposure is taken out, because the estimate has absorbed it.
+  # Whatever goes with the residual exposure or a set is taken out, because the estimate has absorbed it.
   martingale <- martingale_residuals(take_outcome(compared_residuals(fit), rows), design$weights)
   beside_exposure <- function(values) {
-    stats::lm.wfit(cbind(1, left), values, design$weights * martingale$expected)$residuals
+    weights <- design$weights * (martingale$expected + 1e-12 * !is.null(fit$sets))
+    within <- function(values) within_groups(values, fit$sets$number[rows], weights)
+    stats::lm.wfit(cbind(1, within(left)), within(values), weights)$residuals
   }
   score <- design$weights * martingale$residual
   terms <- vapply(patterns, function(pattern) score * beside_exposure(pattern$fitted), score)

@@ -54,6 +54,11 @@ outcome_matches <- function(fit, data) {
   isTRUE(all.equal(catching(read(), function(error) NULL), fitted, tolerance = 1e-12))
 }
 
+#' The expression that gives a call's data frame, or `NULL`.
+#' @param call Call.
+#' @noRd
+data_expression <- function(call) call$data %||% if (!is.null(call$design)) call("$", call$design, quote(variables))
+
 #' The data frame of a fit, checked.
 #' @param fit A `plaft` fit.
 #' @param data The user's data frame, or `NULL` to look for it.
@@ -62,13 +67,14 @@ outcome_matches <- function(fit, data) {
 fitted_data <- function(fit, data, caller) {
   size <- fit$subjects$size
   expected <- paste("the fitted data frame of", counted(size, "row"))
-  if (is.null(data) && is.null(fit$call$data)) {
+  if (is_survey(data)) data <- data$variables
+  if (is.null(data) && is.null(data_expression(fit$call))) {
     return(data.frame(row.names = seq_len(size)))
   }
   if (!is.null(data)) check_that(data, is.data.frame(data) && nrow(data) == size, expected)
-  look <- function(scope) function() catching(eval(fit$call$data, scope), function(error) NULL)
+  look <- function(scope) function() catching(eval(data_expression(fit$call), scope), function(error) NULL)
   kept <- function() environment(fit$formula)$.fitted_data
-  places <- list(look(formula_scope(fit, "data")), look(formula_scope(fit)), look(caller), kept)
+  places <- c(lapply(lapply(c("data", "design", "formula"), formula_scope, fit = fit), look), look(caller), kept)
   difference <- NULL
   for (source in if (is.null(data)) places else list(function() data)) {
     found <- source()

@@ -56,6 +56,7 @@
 #'   fewer than there are clusters.
 #' @param repeats Whole number of random splits. The estimate is their median, with variance
 #'   median(SE^2 + (estimate - median)^2).
+#' @param design `NULL`, or a design of the survey package, in place of `data`, `weights` and `cluster`.
 #' @param ... Not used. A misspelt name is an error.
 #' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
 #'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; `learned`, the terms
@@ -76,22 +77,23 @@
 #' @export
 plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
                       correction = c("leurgans", "ipcw", "ksvr", "none"), folds = 3, seed = NULL,
-                      control = plaft_control(), weights, cluster, repeats = 1, ...) {
+                      control = plaft_control(), weights, cluster, repeats = 1, ..., design = NULL) {
   check_no_dots(...)
   asked <- read_call(match.call(), environment())
   check_class(learners, "plaft_learners", "plaft_learners")
   correction <- check_choice(correction, c("leurgans", "ipcw", "ksvr", "none"))
   repeats <- check_repeats(repeats, folds)
-  data <- if (!missing(data)) data
-  cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, recording_of(control, learners),
+  sample <- read_sample(if (!missing(data)) data, design, asked$given)
+  cohort <- build_cohort(if (!missing(formula)) formula, sample$data, asked$given, recording_of(control, learners),
     na_action = if (!missing(na.action)) na.action,
-    check_memory = memory_guard(control, folds, repeats, needs_dense(learners))
+    check_memory = memory_guard(control, folds, repeats, needs_dense(learners)), survey = sample$survey
   )
   if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
   specification <- new_specification(control, learners, correction, folds, repeats, settle_seed(seed))
   fit <- with_tests(raise(fit_orthogonal(cohort, specification)[[1L]]), cohort)
   raise_warnings(fit$doubts)
-  with_call(fit, asked, formula, data, list(control = unclass(control), set = unclass(learners)[equation_settings]))
+  settings <- list(control = unclass(control), set = unclass(learners)[equation_settings])
+  with_call(fit, asked, formula, sample$data, settings)
 }
 
 #' A fit with its tests of `timing` and of `confounding` that is left, and any warning from the second.

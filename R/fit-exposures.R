@@ -11,7 +11,7 @@ witness_rows <- 50L
 #' @noRd
 exposure_model <- function(fit, data = NULL, caller = globalenv()) {
   if (!is.null(data) || is.null(fit$inputs)) data <- fitted_data(fit, data, caller)
-  sides <- split_bar(fit$formula[[3L]])
+  sides <- formula_sides(fit$formula[[3L]])
   scope <- formula_scope(fit)
   model <- read_terms(sides$exposures, scope)
   model$is_modifier <- suppressMessages(find_modifiers(model, named_covariates(sides, scope)))
@@ -186,6 +186,6 @@ assign_of <- function(fit) {
 #' @noRd
 exposure_terms <- function(fit) {
   formula <- fit$formula
-  formula[[3L]] <- split_bar(formula[[3L]])$exposures
+  formula[[3L]] <- formula_sides(formula[[3L]])$exposures
   structure(terms(formula), intercept = 1L)
 }

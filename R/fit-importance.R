@@ -18,8 +18,8 @@ surrogate_tuning <- list(
 #' @param fit A `plaft` fit.
 #' @noRd
 learned_functions <- function(fit) {
-  m <- split_mean(fit, function(split) split$out_of_fold$m)
-  list(m = m, f = split_mean(fit, function(split) split$out_of_fold$ell) - drop(m %*% fit$coefficients))
+  m <- split_mean(fit, function(split) subject_means(split)$m)
+  list(m = m, f = split_mean(fit, function(split) subject_means(split)$ell) - drop(m %*% fit$coefficients))
 }
 
 #' Some rows of a covariate as plain columns, with an indicator of missing values.

@@ -10,7 +10,8 @@
 #' * `ell` and `m`, the predicted log time and exposure.
 #' * `phi`, the censoring-corrected residual.
 #' * `alpha_ell` and `alpha_m`, the Riesz representers. These and `phi` are zero when the equation is not augmented.
-#' * `stratum`, with similar pairs: only rows in the same stratum of a block are paired.
+#' * `stratum`, with similar pairs or sets: only rows in the same stratum of a block are paired.
+#' * `pair_weight`, with sets: the factor by which the row's sampling weight is multiplied in the pair sums.
 #' * `spread`, if any block found that the error's spread varies. Both residuals and `phi` are divided by it.
 #' * `rank_weight` and `rank_slope`, unless the weights are Gehan's: an event's weight, and its derivative in the
 #'   residual.
@@ -35,7 +36,8 @@ plaft_nuisance <- function(fit) {
   stack <- function(name) drop(do.call(rbind, lapply(blocks, function(block) as.matrix(block[[name]]))))
   table <- data.frame(block = stack("block"), row = fit$subjects$rows[stack("subjects")])
   for (name in c("half", "ell", "m", "phi", "alpha_ell", "alpha_m")) table[[name]] <- stack(name)
-  if (fit$control$pairs == "similar") table$stratum <- stack("stratum")
+  if (fit$control$pairs == "similar" || !is.null(fit$sets)) table$stratum <- stack("stratum")
+  if (!is.null(fit$sets)) table$pair_weight <- stack("pair_weight")
   if (any(lengths(lapply(blocks, `[[`, "spread")) > 0L)) {
     table$spread <- unlist(lapply(blocks, function(block) block$spread %||% rep(1, length(block$subjects))))
   }

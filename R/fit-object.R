@@ -27,7 +27,8 @@ new_fit <- function(cohort, splits, specification, control, warnings = NULL) {
       format_version = fit_format_version,
       coefficients = stats::setNames(pooled$estimate, names),
       vcov = matrix(pooled$covariance, length(names), dimnames = list(names, names)),
-      df = design_df(design), weighted = design$weighted, clusters = design$clusters, grid = cohort$grid,
+      df = design_df(design), weighted = design$weighted, clusters = design$clusters, survey = design$survey,
+      sets = cohort$sets, grid = cohort$grid,
       subjects = c(
         cohort[c("rows", "size", "entered", "recorded", "exposure")], cohort$outcome, design[c("weights", "cluster")]
       ),
@@ -56,7 +57,7 @@ fit_outcome <- function(fit) as_outcome(fit$subjects)
 #' @param fit A `plaft` fit.
 #' @noRd
 fit_design <- function(fit) {
-  new_design(fit$subjects$weights, if (!is.null(fit$clusters)) fit$subjects$cluster, fit$weighted)
+  new_design(fit$subjects$weights, if (!is.null(fit$clusters)) fit$subjects$cluster, fit$weighted, fit[["survey"]])
 }
 
 #' A stored fit in today's format.

@@ -23,14 +23,16 @@
 #' truth <- attr(cohort, "truth")
 #' plaft_rank(Surv(time, status) ~ x, cohort, ell = truth$ell, m = truth$m)
 #' @export
-plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(), subset, weights, cluster, ...) {
+plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(), subset, weights, cluster, ...,
+                       design = NULL) {
   check_no_dots(...)
   asked <- read_call(match.call(), environment())
-  data <- if (!missing(data)) data
+  sample <- read_sample(if (!missing(data)) data, design, asked$given)
+  data <- sample$data
   cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, recording_of(control),
-    adjust = FALSE, check_memory = memory_guard(control, NULL, 1L, dense = FALSE)
+    adjust = FALSE, check_memory = memory_guard(control, NULL, 1L, dense = FALSE), survey = sample$survey
   )
-  if (missing(ell) && missing(m) && length(all.vars(split_bar(formula[[3L]])$covariates)) > 0L) {
+  if (missing(ell) && missing(m) && length(all.vars(formula_sides(formula[[3L]])$covariates)) > 0L) {
     abort("formula", "plaft_rank() does not adjust for the covariates right of `|`.",
       remedy = "Use plaft_dml(), or pass their predictions as `ell` and `m`."
     )

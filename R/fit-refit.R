@@ -15,6 +15,10 @@ subgroup_cohort <- function(fit, model, covariates, group, name, check_memory) {
     fit$subjects$rows[kept], fit$subjects$size, take_outcome(fit_outcome(fit), kept),
     take_design(fit_design(fit), kept), fit$subjects$entered[kept], fit$subjects$recorded[kept], fit$grid
   )
+  strata <- if (!is.null(fit$sets)) stats::setNames(list(fit$sets$number), toString(fit$sets$by))
+  # A factor that made sets is a covariate no more, though it may be written in numbers.
+  absorbed <- if (isFALSE(fit$sets$learned)) fit$sets$by
+  covariates$terms <- Filter(function(term) length(term) > 1L || !names(term) %in% absorbed, covariates$terms)
   if (nlevels(group) > 1L) {
     model$terms <- lapply(model$terms, c, stats::setNames(2L, name))
     model$is_modifier[name] <- TRUE
@@ -27,8 +31,10 @@ subgroup_cohort <- function(fit, model, covariates, group, name, check_memory) {
   check_size <- function(exposures) check_memory(length(kept), exposures)
   exposure <- encode_exposures(model, take(model$columns), subjects$rows, subjects$outcome$status, list(), check_size)
   check_width <- function(...) check_memory(length(kept), ncol(exposure$values), ...)
-  encoded <- suppressMessages(encode_covariates(covariates, take(covariates$columns), length(kept), check_width))
-  new_cohort(subjects, exposure, encoded, warnings = information_warnings(subjects, exposure))
+  terms <- list(terms = covariates$terms, columns = take(covariates$columns), strata = take(strata))
+  all_pairs <- fit$control$pairs == "all"
+  adjustment <- suppressMessages(encode_adjustment(terms, subjects, exposure$values, all_pairs, check_width))
+  new_cohort(subjects, exposure, adjustment, warnings = information_warnings(subjects, exposure))
 }
 
 #' A fit's specification, to run again. It keeps the rank weights that the fit took, or Gehan's if those find no root.

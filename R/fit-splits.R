@@ -19,15 +19,21 @@ has_constant_predictions <- function(fit) {
 #' @noRd
 split_mean <- function(fit, of) Reduce(`+`, lapply(fit$splits, of)) / length(fit$splits)
 
+#' A split's out-of-fold `ell` and `m`, with the effects of any sets.
+#' @param split A split.
+#' @noRd
+subject_means <- function(split) Map(`+`, split$out_of_fold[c("ell", "m")], split$set_effects %||% 0)
+
 #' A matrix with a row for each subject.
 #' @param fit A `plaft` fit.
 #' @param type String, as for `residuals()`.
 #' @noRd
 subject_residuals <- function(fit, type) {
   split_mean(fit, function(split) {
-    exposure <- unname(fit$subjects$exposure - split$out_of_fold$m)
+    means <- subject_means(split)
+    exposure <- unname(fit$subjects$exposure - means$m)
     switch(type,
-      log_time = fit$subjects$y - split$out_of_fold$ell - exposure %*% fit$coefficients,
+      log_time = fit$subjects$y - means$ell - exposure %*% fit$coefficients,
       exposure = exposure,
       influence = split$influence
     )

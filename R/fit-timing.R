@@ -17,7 +17,8 @@ timing_tuning <- list(
 #' @noRd
 timing_test <- function(fit, threads = 1L) {
   cohort <- list(
-    rows = fit$subjects$rows, outcome = fit_outcome(fit), exposure = fit$subjects$exposure, design = fit_design(fit)
+    rows = fit$subjects$rows, outcome = fit_outcome(fit), exposure = fit$subjects$exposure, design = fit_design(fit),
+    sets = fit$sets
   )
   control <- replace(fit$specification$control, c("smoothing", "threads"), list(as.matrix(fit$smoothing), threads))
   split <- fit$splits[[1L]]
@@ -27,7 +28,7 @@ timing_test <- function(fit, threads = 1L) {
   attempt <- function(code) tryCatch(code, plaftdml_error_no_root = function(error) NULL)
   step <- function(weigher) {
     weighted <- with_rank_weights(blocks, list(weigher), split$estimate)
-    attempt(core_step(weighted, control, split$estimate, length(cohort$rows)))
+    attempt(with_set_influence(core_step(weighted, control, split$estimate, length(cohort$rows)), cohort))
   }
   steps <- lapply(c(weighers, all = function(rows, beta) NULL), step)
   if (is.null(steps$early) || is.null(steps$all)) {
@@ -68,6 +69,8 @@ timing_weigher <- function(sign, events) {
 stored_rows <- function(block, cohort, half) {
   at <- match(seq_along(half), block$subjects)
   first <- if (!block$triangle) sum(half[block$subjects] == half[block$subjects[1L]])
-  means <- new_means(block$ell[at], take_rows(block$m, at), block$stratum[at], spread = block$spread[at])
+  means <- new_means(block$ell[at], take_rows(block$m, at), block$stratum[at],
+    spread = block$spread[at], pair_weight = block$pair_weight[at]
+  )
   pair_rows(cohort, block$subjects, means, first)
 }

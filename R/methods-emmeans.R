@@ -36,7 +36,13 @@ emm_basis.plaft <- function(object, trms, xlev, grid, vcov. = NULL, ...) { # nol
   object <- with_covariance(object, vcov., "vcov.")
   model <- exposure_model(object)
   reference <- usual_reference(model)
-  as_fitted <- function(fitted, own) if (is.factor(own)) fitted[match(as.character(own), as.character(fitted))] else own
+  as_fitted <- function(fitted, own) {
+    if (is.factor(own)) {
+      return(fitted[match(as.character(own), as.character(fitted))])
+    }
+    # Its grid loses the class of a duration.
+    if (inherits(fitted, "difftime") && !is.object(own)) as.difftime(own, units = units(fitted)) else own
+  }
   values <- Map(as_fitted, model$frame, as.list(grid)[names(model$frame)])
   list(
     X = exposure_contrasts(model, values, reference), bhat = unname(coef(object)),

@@ -74,7 +74,7 @@ fit_lines <- function(fit, digits) {
     },
     if (length(fit$left_out) > 0L) paste("Left out as constant, repeated or empty:", enumerate(fit$left_out, 8L)),
     if (!is.null(fit$grid)) grid_line(fit$grid),
-    method_lines(fit),
+    method_lines(fit), sets_line(fit),
     if (length(fit$splits) > 1L) {
       ranges <- apply(
         across_splits(fit$splits, "estimate"), 2L, function(x) paste(figures(exp(range(x)), digits), collapse = " to ")
@@ -95,13 +95,15 @@ notable_widening <- 0.05
 method_lines <- function(fit) {
   weights <- paste(unique(rank_weight_names[rank_weights_of(fit)]), collapse = " or ")
   pairs <- if (fit$control$pairs == "similar") "similar subjects" else "all pairs of subjects"
+  if (!is.null(fit$sets)) pairs <- paste(pairs, "in the same set")
   compared <- paste0("Compares ", pairs, ", with ", weights, " weights")
   if (is.null(fit$learners)) {
     unadjusted <- has_constant_predictions(fit)
-    return(c(if (unadjusted) "Unadjusted" else "Adjusted by given predictions, whose error is ignored", compared))
+    plain <- if (is.null(fit$sets)) "Unadjusted" else "Adjusted for the sets alone"
+    return(c(if (unadjusted) plain else "Adjusted by given predictions, whose error is ignored", compared))
   }
   if (fit$covariates == 0L) {
-    return(paste("No covariates: this is the smoothed", weights, "estimate"))
+    return(paste0("No covariates", if (!is.null(fit$sets)) " but the sets", ": this is the smoothed ", weights, " estimate"))
   }
   learners <- learner_descriptions(fit)[c("exposure", "outcome")]
   widened <- unlist(lapply(fit$splits, function(split) if (split$corrected) diag(split$noise)))
@@ -116,6 +118,18 @@ method_lines <- function(fit) {
       paste("Standard errors widened by", percent(mean(widened)), "for noise in the exposure's learner")
     }
   )
+}
+
+#' @param fit A `plaft` fit.
+#' @noRd
+sets_line <- function(fit) {
+  if (!is.null(fit$sets)) {
+    informative <- informative_sets(fit$sets$number, fit$subjects$exposure, fit$subjects$status)
+    paste0(
+      "Compared within ", counted(length(informative), "set"), " of ", paste(fit$sets$by, collapse = " by "), ", of which ",
+      format(sum(informative), big.mark = ",", decimal.mark = "."), " carry information (an event, and exposures that differ)"
+    )
+  }
 }
 
 #' What `summary()` says of the term that cancels the learners' errors.

@@ -11,9 +11,10 @@ update.plaft <- function(object, formula., ..., evaluate = TRUE) { # nolint: obj
   unchanged <- setdiff(names(formals(plaft_dml)), names(changes))
   call <- with_fitted_settings(call_again(fit, caller), fit, unchanged, caller)
   scope <- refit_scope(call, fit, changes, caller)
-  data <- if (!"data" %in% names(changes)) catching(eval(call$data, scope), function(error) NULL)
+  new_data <- any(c("data", "design") %in% names(changes))
+  data <- if (!new_data) catching(eval(data_expression(call), scope), function(error) NULL)
   difference <- if (is.data.frame(data)) data_difference(fit, data)
-  same_data <- !"data" %in% names(changes) && is.null(difference)
+  same_data <- !new_data && is.null(difference)
   if (same_data) call <- on_fitted_rows(call, fit, data, scope)
   if (!missing(formula.)) call$formula <- update_formula(call$formula, formula.)
   for (name in names(changes)) {
@@ -23,7 +24,7 @@ update.plaft <- function(object, formula., ..., evaluate = TRUE) { # nolint: obj
     return(call)
   }
   if (!is.null(difference)) inform("data", "The new fit's data are not the old one's: ", difference, ".")
-  if (same_data && is.data.frame(data) && !identical(with_text_orders(data, fit$text_order), data)) {
+  if (same_data && !is.null(call$data) && !identical(with_text_orders(data, fit$text_order), data)) {
     if (!is.name(call$data)) call$data <- quote(.fitted_data)
     assign(as.character(call$data), with_text_orders(data, fit$text_order), scope)
   }
@@ -97,7 +98,7 @@ with_fitted_settings <- function(call, fit, unchanged, caller) {
     return(call)
   }
   stored <- fit$specification
-  for (name in intersect(c("seed", "repeats", "correction", if ("data" %in% unchanged) "folds"), unchanged)) {
+  for (name in intersect(c("seed", "repeats", "correction", if (all(c("data", "design") %in% unchanged)) "folds"), unchanged)) {
     value <- if (name == "correction") now(name)[1L] else now(name)
     if (differs(value, stored[[name]])) call[[name]] <- stored[[name]]
   }

@@ -20,7 +20,8 @@ pair_rows <- function(cohort, subjects, means, first = NULL) {
   rows <- list(
     subjects = subjects, order = order, cell = cell[order], ends = cumsum(tabulate(cell)), split = split,
     exposure_residual = (cohort$exposure[subjects, , drop = FALSE] - means$m[subjects, , drop = FALSE]) / spread,
-    weights = cohort$design$weights[subjects], ell = means$ell[subjects], spread = spread
+    weights = cohort$design$weights[subjects] * (means$pair_weight[subjects] %||% 1), ell = means$ell[subjects],
+    spread = spread
   )
   with_outcome(rows, cohort$outcome)
 }

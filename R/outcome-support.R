@@ -1,4 +1,4 @@
-# What works with each kind of outcome. Whatever this table does not list for a kind works with it.
+# What works with each kind of outcome and of design. Whatever this table does not list for a kind works with it.
 
 unsupported <- list(
   right_censored = list(),
@@ -25,25 +25,33 @@ unsupported <- list(
       cause = "does not apply with delayed entry, where a confounder also selects who is seen.",
       remedy = "Use the time since entry as the time scale, with the time of entry as a covariate."
     )
+  ),
+  survey_sample = list(
+    list(
+      features = c("least_squares", "gehan"), kind = "design", cause = "cannot follow a survey design.",
+      remedy = "Leave this estimator out."
+    )
   )
 )
 
-#' Those of some features that work with an outcome.
-#' @param outcome An outcome.
+#' @param thing An outcome or a design.
+#' @noRd
+limits_of <- function(thing) unlist(unsupported[intersect(class(thing), names(unsupported))], recursive = FALSE)
+
+#' Those of some features that work with an outcome or a design.
+#' @param thing An outcome or a design.
 #' @param features Character vector.
 #' @noRd
-supported <- function(outcome, features) {
-  setdiff(features, unlist(lapply(unsupported[[class(outcome)]], `[[`, "features")))
-}
+supported <- function(thing, features) setdiff(features, unlist(lapply(limits_of(thing), `[[`, "features")))
 
-#' Refuses a feature that does not work with an outcome.
-#' @param outcome An outcome.
+#' Refuses a feature that does not work with an outcome or a design.
+#' @param thing An outcome or a design.
 #' @param feature String.
 #' @param name String, the subject of the error's sentence.
 #' @param advice `NULL`, or a string to follow the remedy.
 #' @noRd
-check_supported <- function(outcome, feature, name, advice = NULL) {
-  for (row in unsupported[[class(outcome)]]) {
+check_supported <- function(thing, feature, name, advice = NULL) {
+  for (row in limits_of(thing)) {
     if (feature %in% row$features) {
       abort(row$kind, name, " ", row$cause, remedy = paste(c(row$remedy, advice), collapse = " "))
     }

@@ -13,15 +13,18 @@ least_cell <- 48
 # bias under a varying error law from 0.1 to 0.3 standard deviations.
 cell_growth <- 10
 
+#' @param size Number of independent subjects who can be compared with each other.
+#' @noRd
+cell_count <- function(size) max(1, size / max(least_cell, cell_growth * size^(1 / 3)))
+
 #' Each subject's cell, from 1. The cells are of equal weight.
 #' @param ell Numeric vector.
 #' @param m Numeric matrix, the predictions of `exposure`.
 #' @param exposure Numeric matrix.
 #' @param weights Numeric vector.
-#' @param size Number of subjects who can be compared with each other.
+#' @param count Number of cells to aim for.
 #' @noRd
-matching_cells <- function(ell, m, exposure, weights, size = length(ell)) {
-  count <- max(1, size / max(least_cell, cell_growth * size^(1 / 3)))
+matching_cells <- function(ell, m, exposure, weights, count = cell_count(length(ell))) {
   axes <- exposure_axes(m, exposure)
   cuts <- share_cuts(round(sqrt(count)), sqrt(diag(stats::var(axes))))
   cell <- rep(1L, length(ell))

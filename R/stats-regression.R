@@ -66,3 +66,20 @@ fit_survreg <- function(distribution, x, times, status, weights) {
     influence = function() weights * residuals(model, "dfbeta", weighted = FALSE)[, slopes, drop = FALSE]
   )
 }
+
+#' A function that gives the coefficients of a response's ridge regression, with no intercept. Its penalty is the most
+#' likely one, if the coefficients are normal.
+#' @param x Numeric matrix.
+#' @param df Number: the response's degrees of freedom.
+#' @noRd
+ridge_solver <- function(x, df) {
+  axes <- eigen(crossprod(x), symmetric = TRUE)
+  sizes <- pmax(axes$values, 0)
+  function(y) {
+    along <- drop(crossprod(axes$vectors, crossprod(x, y)))
+    deviance <- function(penalty) df * log(sum(y^2) - sum(along^2 / (sizes + penalty))) + sum(log1p(sizes / penalty))
+    penalties <- mean(sizes) * 10^seq(4, -4, by = -0.25)
+    best <- if (sum(y^2) > 0 && mean(sizes) > 0) which.min(vapply(penalties, deviance, 1))
+    if (length(best) == 0L) 0 * sizes else drop(axes$vectors %*% (along / (sizes + penalties[best])))
+  }
+}

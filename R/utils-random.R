@@ -17,6 +17,14 @@ draw_seeds <- function(count) sample.int(.Machine$integer.max, count, replace = 
 #' @noRd
 subsample <- function(n, size) if (n <= size) seq_len(n) else sort(sample.int(n, size))
 
+#' The positions of at most `size` rows, at random and in whole cells.
+#' @param cell Integer vector.
+#' @param size Number.
+#' @noRd
+subsample_cells <- function(cell, size) {
+  if (length(cell) <= size) seq_along(cell) else sort(order(stats::runif(max(cell))[cell])[seq_len(size)])
+}
+
 #' Each row's fold. Whole clusters go to the folds in turn, so that each gets its share of what is balanced.
 #' @param count Number of folds.
 #' @param cluster Integer vector.

@@ -21,7 +21,8 @@ plaft_compare(
   level = 0.95,
   resamples = 100,
   ...,
-  unadjusted = FALSE
+  unadjusted = FALSE,
+  design = NULL
 )
 
 \method{tidy}{plaft_compare}(x, exponentiate = FALSE, conf.int = TRUE, conf.level = NULL, ...)
@@ -66,6 +67,8 @@ median(SE^2 + (estimate - median)^2).}
 \item{...}{Not used. A misspelt name is an error.}
 
 \item{unadjusted}{Logical: add that row first.}
+
+\item{design}{\code{NULL}, or a design of the survey package, in place of \code{data}, \code{weights} and \code{cluster}.}
 
 \item{x}{The result.}
 

@@ -17,7 +17,8 @@ plaft_dml(
   weights,
   cluster,
   repeats = 1,
-  ...
+  ...,
+  design = NULL
 )
 }
 \arguments{
@@ -55,6 +56,8 @@ fewer than there are clusters.}
 median(SE^2 + (estimate - median)^2).}
 
 \item{...}{Not used. A misspelt name is an error.}
+
+\item{design}{\code{NULL}, or a design of the survey package, in place of \code{data}, \code{weights} and \code{cluster}.}
 }
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}. Among its elements are \code{smoothing}, the \eqn{\Gamma} used;

@@ -16,7 +16,8 @@ A data frame with a row for each block and subject that the block holds out, in 
 \item \code{ell} and \code{m}, the predicted log time and exposure.
 \item \code{phi}, the censoring-corrected residual.
 \item \code{alpha_ell} and \code{alpha_m}, the Riesz representers. These and \code{phi} are zero when the equation is not augmented.
-\item \code{stratum}, with similar pairs: only rows in the same stratum of a block are paired.
+\item \code{stratum}, with similar pairs or sets: only rows in the same stratum of a block are paired.
+\item \code{pair_weight}, with sets: the factor by which the row's sampling weight is multiplied in the pair sums.
 \item \code{spread}, if any block found that the error's spread varies. Both residuals and \code{phi} are divided by it.
 \item \code{rank_weight} and \code{rank_slope}, unless the weights are Gehan's: an event's weight, and its derivative in the
 residual.

@@ -13,7 +13,8 @@ plaft_rank(
   subset,
   weights,
   cluster,
-  ...
+  ...,
+  design = NULL
 )
 }
 \arguments{
@@ -35,6 +36,8 @@ together with predictions.}
 \code{\link[=plaft_dml]{plaft_dml()}}.}
 
 \item{...}{Not used. A misspelt name is an error.}
+
+\item{design}{\code{NULL}, or a design of the survey package, in place of \code{data}, \code{weights} and \code{cluster}.}
 }
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}.

@@ -33,7 +33,8 @@ shares, or a data frame with those columns.}
 \item{benchmarks}{\code{NULL}, or a character vector of covariates. A confounder as strong as each is tried. By default,
 the three that confound most.}
 
-\item{multiples}{Numeric vector: how many times as strong as each benchmark. A share is capped at 95\%, with a warning.}
+\item{multiples}{Numeric vector: how many times as strong as each benchmark. A share is capped at 95\%, with a
+warning.}
 
 \item{term}{String or whole number: the coefficient. By default, the first.}
 

@@ -55,10 +55,10 @@ call. It is refused if a column that the fit read has changed, or the order of t
 \value{
 A data frame of class \code{plaft_subgroups} with a row for each level: \code{variable}, \code{level}, \code{n}, \code{events}, the
 log time ratio as \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}, and \code{p.interaction}, from the Wald test that
-the variable's levels share one time ratio. Each exposure column has its own rows and test, marked by \code{term} and its
-\code{label}. Further columns give the intervals' \code{conf.level} and \code{df}, the number of \code{imputations}, and the result in
-\code{all} subjects, so that the rows can be sorted, filtered and bound like any others. With several imputations, \code{n}
-and \code{events} are means. \code{plot()} gives the forest plot.
+the variable's levels share one time ratio. Each exposure column has its own rows and test, marked by \code{term} and
+its \code{label}. Further columns give the intervals' \code{conf.level} and \code{df}, the number of \code{imputations}, and the result
+in \code{all} subjects, so that the rows can be sorted, filtered and bound like any others. With several imputations,
+\code{n} and \code{events} are means. \code{plot()} gives the forest plot.
 }
 \description{
 For each variable, the model is fitted again with that variable as a covariate and as a modifier of the exposure's
@@ -72,8 +72,8 @@ The p-values are not adjusted for the number of variables.
 }
 \section{Multiple imputation}{
 
-Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's rules,
-with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
+Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's
+rules, with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
 }
 
 \examples{

@@ -78,8 +78,8 @@ warning. From a tenth of those alive there is an estimate, and a warning that it
 }
 \section{Multiple imputation}{
 
-Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's rules,
-with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
+Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's
+rules, with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
 }
 
 \examples{

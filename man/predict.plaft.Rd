@@ -59,8 +59,8 @@ and \code{plot()} of the fit also show. Survival itself is the job of \code{\lin
 }
 \section{Multiple imputation}{
 
-Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's rules,
-with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
+Pass the fits that \code{with()} makes of the imputed data of the mice package. Estimates are then pooled by Rubin's
+rules, with Barnard and Rubin's degrees of freedom, and tests by the rule D1 of Li, Raghunathan and Rubin.
 }
 
 \examples{

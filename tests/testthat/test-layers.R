@@ -44,7 +44,7 @@ test_that("each group of files calls only those below it", {
 test_that("every kind of outcome and of design has every method", {
   own <- ls(asNamespace("plaftdml"))
   generics <- Filter(function(name) is.function(get(name)) && "UseMethod" %in% all.names(body(get(name))), own)
-  kinds <- list(outcome = names(unsupported), design = c("independent_sample", "cluster_sample"))
+  kinds <- list(outcome = c("right_censored", "left_truncated"), design = c("independent_sample", "cluster_sample"))
   wanted <- unlist(lapply(generics, function(name) paste(name, kinds[[names(formals(name))[1]]], sep = ".")))
   expect_gt(length(wanted), 40)
   expect_identical(setdiff(wanted, own), character())
