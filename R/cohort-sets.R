@@ -105,8 +105,8 @@ sets_warning <- function(sets, exposure, status) {
   needed <- least_events[["overall"]] + least_events[["coefficient"]] * ncol(exposure)
   if (isTRUE(events < needed) && sum(status) >= needed) {
     c(few_events = paste0(
-      "Only ", counted(events, "event"), " lie in levels of ", enumerate(backtick(sets$by)), " whose exposures differ, ",
-      "so the interval may be too narrow. Use wider sets, or more data."
+      "The levels of ", enumerate(backtick(sets$by)), " whose exposures differ hold only ", counted(events, "event"),
+      ", so the interval may be too narrow. Use wider sets, or more data."
     ))
   }
 }

@@ -12,8 +12,9 @@ read_sample <- function(data, design, given) {
   }
   check_installed("survey", "`design`")
   usable <- inherits(design, c("survey.design2", "svyrep.design")) && is.data.frame(design$variables)
-  check_that(design, usable, "a design from svydesign() or svrepdesign() of the survey package, with its data in memory")
-  for (name in intersect(c("data", "weights", "cluster"), names(Filter(function(own) !is.null(own$expression), given)))) {
+  check_that(design, usable, "a design from survey::svydesign() or svrepdesign(), with its data in memory")
+  passed <- names(Filter(function(own) !is.null(own$expression), given))
+  for (name in intersect(c("data", "weights", "cluster"), passed)) {
     abort("argument", "`design` holds the data, the weights and the clusters, so ", backtick(name), " cannot be given.",
       remedy = "Leave it out. Add a column with update(design, ...), and choose rows with subset(design, ...)."
     )

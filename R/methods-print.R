@@ -103,7 +103,8 @@ method_lines <- function(fit) {
     return(c(if (unadjusted) plain else "Adjusted by given predictions, whose error is ignored", compared))
   }
   if (fit$covariates == 0L) {
-    return(paste0("No covariates", if (!is.null(fit$sets)) " but the sets", ": this is the smoothed ", weights, " estimate"))
+    none <- if (is.null(fit$sets)) "No covariates" else "No covariates but the sets"
+    return(paste0(none, ": this is the smoothed ", weights, " estimate"))
   }
   learners <- learner_descriptions(fit)[c("exposure", "outcome")]
   widened <- unlist(lapply(fit$splits, function(split) if (split$corrected) diag(split$noise)))
@@ -126,8 +127,9 @@ sets_line <- function(fit) {
   if (!is.null(fit$sets)) {
     informative <- informative_sets(fit$sets$number, fit$subjects$exposure, fit$subjects$status)
     paste0(
-      "Compared within ", counted(length(informative), "set"), " of ", paste(fit$sets$by, collapse = " by "), ", of which ",
-      format(sum(informative), big.mark = ",", decimal.mark = "."), " carry information (an event, and exposures that differ)"
+      "Compared within ", counted(length(informative), "set"), " of ", paste(fit$sets$by, collapse = " by "),
+      ", of which ", format(sum(informative), big.mark = ",", decimal.mark = "."),
+      " carry information (an event, and exposures that differ)"
     )
   }
 }

@@ -98,7 +98,8 @@ with_fitted_settings <- function(call, fit, unchanged, caller) {
     return(call)
   }
   stored <- fit$specification
-  for (name in intersect(c("seed", "repeats", "correction", if (all(c("data", "design") %in% unchanged)) "folds"), unchanged)) {
+  same_rows <- all(c("data", "design") %in% unchanged)
+  for (name in intersect(c("seed", "repeats", "correction", if (same_rows) "folds"), unchanged)) {
     value <- if (name == "correction") now(name)[1L] else now(name)
     if (differs(value, stored[[name]])) call[[name]] <- stored[[name]]
   }

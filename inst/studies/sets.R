@@ -1,5 +1,5 @@
-# The designs with sites, matched sets and surveys. In each, what a set shares moves the exposure, the outcome and two of
-# the covariates, and the covariates confound through a curve and a product.
+# The designs with sites, matched sets and surveys. In each, what a set shares moves the exposure, the outcome and two
+# of the covariates, and the covariates confound through a curve and a product.
 
 #' @param set Integer vector of each subject's set.
 #' @param shared Numeric vector, what each set shares.

@@ -201,13 +201,15 @@ with_oracle <- function(designs, replications = 200) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
-for (part in c("effects.R", "entry.R", "rare.R", "skewed.R")) {
+for (part in c("effects.R", "entry.R", "rare.R", "sets.R", "skewed.R")) {
   source(system.file("studies", part, package = "plaftdml"), local = TRUE)
 }
 
 studies <- list(
   effects = function() list(designs = effect_designs(), methods = list(default = answers), replications = 200),
   entry = function() list(designs = entry_designs(), methods = entry_methods, replications = 200),
+  sets = function() list(designs = set_designs(), methods = "default", replications = 200),
+  survey = function() list(designs = survey_design(), methods = list(default = survey_method), replications = 200),
   `default-paper` = function() with_oracle(default_cells()),
   `default-others` = function() with_oracle(plaft_designs(first_designs())),
   `default-cohorts` = function() with_oracle(plaft_designs(setdiff(names(plaft_designs()), first_designs()))),

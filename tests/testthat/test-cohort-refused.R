@@ -52,7 +52,7 @@ test_that("outcomes that are not right-censored times", {
 })
 
 test_that("special terms are never covariates", {
-  specials <- expression(strata(group), survival::strata(group), cluster(group), offset(b), survival::frailty(group))
+  specials <- expression(cluster(group), survival::cluster(group), offset(b), survival::frailty(group))
   for (special in specials) {
     expect_refusal(quick_fit(data, eval(bquote(Surv(time, status) ~ x | a + .(special)))), "formula", deparse(special))
   }
