@@ -21,7 +21,7 @@ test_that("the variance is that of a stratified sample of units, with and withou
   expect_equal(coef(fit), coef(weighted))
   expect_equal(drop(vcov(fit)), by_hand)
   expect_equal(unname(diff(confint(fit)[1, ])), 2 * qt(0.975, 48 - 12) * sqrt(by_hand))
-  expect_output(print(fit), "36 degrees of freedom")
+  expect_output(print(fit), "36 degrees of\\s+freedom")
   finite <- plaft_rank(crude, design = two_stage(data, fpc = ~units), control = control)
   expect_equal(drop(vcov(finite)), 0.6 * by_hand)
 })
