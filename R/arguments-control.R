@@ -4,7 +4,8 @@
 #'   induced smoothing, in the unit of the squared coefficient. `NULL` gives \eqn{1 / (n \, var X)}, under which
 #'   the answer does not depend on the exposure's unit. The paper uses \eqn{1/n}. With several exposures, a vector
 #'   is the diagonal, and the default centres an exposure before a modifier multiplies it. With delayed entry,
-#'   n is the number of events over the variance of their log times, if that is under 1.
+#'   n is the number of events over the variance of their log times, if that is under 1. Dependent rows count for
+#'   fewer, and so do the subjects of small sets: see `vignette("method")`.
 #' @param censoring_floor `NULL` or a number in (0, 1]: the least value of the censoring curve G, which caps the
 #'   weights 1/G. `NULL` takes the learner set's own: see [plaft_learners()].
 #' @param tau `NULL` or a positive number: the time, in the data's unit, at which the integrals of the censoring
@@ -24,7 +25,7 @@
 #'   slowly.
 #' @param pairs `NULL` or a string. `"similar"` compares a subject only with those whose predicted exposure and log time
 #'   are like its own, which guards against errors whose law varies with the covariates. `"all"` is the paper's
-#'   equation.
+#'   equation, in which a factor with many levels is left to the learners if they can see every level.
 #' @param rank_weights `NULL` or a string: `"gehan"`, which is the paper's choice and the default, `"prentice"`,
 #'   `"logrank"`, `"early"` or `"auto"`. If the exposure stretches all times alike, they differ only in precision.
 #'   Log-rank weights are best when hazards are proportional too, and Prentice's lie between. Early-event weights suit a
@@ -37,7 +38,8 @@
 #' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`. With
 #'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
 #' @param spread `NULL` or logical: whether [plaft_dml()] learns how the error's spread varies with the covariates, and
-#'   compares residuals on its scale. `NULL` does so with similar pairs, and not with all pairs.
+#'   compares residuals on its scale. `NULL` does so with similar pairs, and not with all pairs or with sets
+#'   whose effects are not learned.
 #' @param overrule Character vector of the guesses about the data that you know to be wrong. `"spelling"`: labels of an
 #'   exposure that differ only in case or spaces are different groups. `"leak"`: every covariate was known at the start
 #'   of follow-up, however closely it follows the outcome. `"episodes"`: each row is a different subject, though some

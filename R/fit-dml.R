@@ -23,6 +23,24 @@
 #' its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
 #' These are guesses, which `overrule` in [plaft_control()] turns off.
 #'
+#' @section Sites and matched sets:
+#' `strata(set)` right of the bar means what it means in [survival::coxph()]: only subjects of one set are compared, so
+#' whatever they share is adjusted for without being estimated. It suits matched pairs, siblings and the strata of a
+#' trial. A set carries information if it has an event and its exposures differ, and `print()` counts those sets.
+#'
+#' A factor among the covariates is treated in the same way when the learners could not estimate its levels. That is so
+#' if it has more than 20 levels and more than the square root of the number of subjects, or if its levels lie in fewer
+#' than five clusters each. So `x | age + site` with `cluster = site` adjusts for site. An exposure that never varies
+#' within a set is refused. For a treatment that is given to whole sites, write `cluster = site` alone.
+#'
+#' @section Surveys:
+#' `design` takes what [survey::svydesign()] or [survey::svrepdesign()] makes, with any strata, stages, finite
+#' populations, calibration or replicate weights. The survey package turns the subjects' influences into the variance
+#' and gives the degrees of freedom, for the fit and for every result derived from it. Rows that `subset` or a missing
+#' value leaves out stay in the design, as those outside a domain do. Replicate weights are applied to the influences,
+#' so the learners are trained only once. A survey's strata describe the sampling, and do not make sets. Two-phase
+#' designs, and those with joint inclusion probabilities, are refused.
+#'
 #' @section Missing values:
 #' An empty cell is missing, and so is a code that a column from SPSS declares missing, also inside a term such as
 #' `log(dose)`. A level made by [addNA()] is not.

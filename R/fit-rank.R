@@ -7,8 +7,8 @@
 #' random.
 #'
 #' @param formula Formula, `Surv(time, status) ~ exposures`, or with delayed entry `Surv(entry, exit, status)`.
-#'   Covariates after a bar are not used, and are only allowed
-#'   together with predictions.
+#'   With `| strata(set)`, only subjects of one set are compared. Covariates after the bar are not used, and are only
+#'   allowed together with predictions.
 #' @param data Data frame.
 #' @param ell Numeric vector, evaluated in `data`: the predicted log time of each row, or one number.
 #' @param m Numeric vector, likewise: the predicted exposure. A matrix for several exposure columns.

@@ -27,7 +27,8 @@ plaft_control(
 induced smoothing, in the unit of the squared coefficient. \code{NULL} gives \eqn{1 / (n \, var X)}, under which
 the answer does not depend on the exposure's unit. The paper uses \eqn{1/n}. With several exposures, a vector
 is the diagonal, and the default centres an exposure before a modifier multiplies it. With delayed entry,
-n is the number of events over the variance of their log times, if that is under 1.}
+n is the number of events over the variance of their log times, if that is under 1. Dependent rows count for
+fewer, and so do the subjects of small sets: see \code{vignette("method")}.}
 
 \item{censoring_floor}{\code{NULL} or a number in (0, 1]: the least value of the censoring curve G, which caps the
 weights 1/G. \code{NULL} takes the learner set's own: see \code{\link[=plaft_learners]{plaft_learners()}}.}
@@ -56,7 +57,7 @@ slowly.}
 
 \item{pairs}{\code{NULL} or a string. \code{"similar"} compares a subject only with those whose predicted exposure and log time
 are like its own, which guards against errors whose law varies with the covariates. \code{"all"} is the paper's
-equation.}
+equation, in which a factor with many levels is left to the learners if they can see every level.}
 
 \item{rank_weights}{\code{NULL} or a string: \code{"gehan"}, which is the paper's choice and the default, \code{"prentice"},
 \code{"logrank"}, \code{"early"} or \code{"auto"}. If the exposure stretches all times alike, they differ only in precision.
@@ -73,7 +74,8 @@ learner set is the paper's, \code{NULL} detects a grid that is coarse enough to 
 \code{NULL} the first cells decide, and the interval widens by what they leave in doubt.}
 
 \item{spread}{\code{NULL} or logical: whether \code{\link[=plaft_dml]{plaft_dml()}} learns how the error's spread varies with the covariates, and
-compares residuals on its scale. \code{NULL} does so with similar pairs, and not with all pairs.}
+compares residuals on its scale. \code{NULL} does so with similar pairs, and not with all pairs or with sets
+whose effects are not learned.}
 
 \item{overrule}{Character vector of the guesses about the data that you know to be wrong. \code{"spelling"}: labels of an
 exposure that differ only in case or spaces are different groups. \code{"leak"}: every covariate was known at the start

@@ -19,8 +19,8 @@ plaft_rank(
 }
 \arguments{
 \item{formula}{Formula, \code{Surv(time, status) ~ exposures}, or with delayed entry \code{Surv(entry, exit, status)}.
-Covariates after a bar are not used, and are only allowed
-together with predictions.}
+With \verb{| strata(set)}, only subjects of one set are compared. Covariates after the bar are not used, and are only
+allowed together with predictions.}
 
 \item{data}{Data frame.}
 

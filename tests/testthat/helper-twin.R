@@ -59,6 +59,16 @@ twin_spread <- function(data, reach) {
   list(y = log(lower + place * (upper - lower)), entry = log(entered))
 }
 
+# Moulton's design effect, from every pair of rows in one cluster.
+twin_design_effect <- function(first, second, cluster) {
+  together <- outer(cluster, cluster, "==") & !diag(length(cluster))
+  correlation <- function(values) {
+    values <- values - mean(values)
+    max(mean(outer(values, values)[together]) / mean(values^2), 0)
+  }
+  if (any(together)) 1 + mean(rowSums(together)) * correlation(first) * correlation(second) else 1
+}
+
 twin_strata <- function(ell, m, w, size) {
   count <- max(1, size / max(48, 10 * size^(1 / 3)))
   cut_evenly <- function(values, group, parts) {
@@ -168,6 +178,7 @@ twin_default <- function(data, record, weights, kind = NULL, grid = FALSE) {
   late <- any(data$entry > 0)
   events <- data$y[data$status == 1]
   gamma <- 1 / drop(cov.wt(cbind(data$x), data$w)$cov) / if (late) length(events) / min(var(events), 1) else nrow(data)
+  gamma <- gamma * twin_design_effect(data$x, data$y, data$cluster)
   halves <- combn(max(data$half), 2, simplify = FALSE)
   trains <- lapply(halves, function(own) !data$half %in% own)
 
@@ -177,6 +188,7 @@ twin_default <- function(data, record, weights, kind = NULL, grid = FALSE) {
     ell <- diff(learned$slope(list(x = rbind(0, 1)))) * m + learned$outcome(list(x = data$z))
     at_risk <- function(u) sum(data$entry_log - ell < u & data$y - ell >= u)
     size <- if (late) median(vapply((data$y - ell)[data$status == 1], at_risk, 1)) else nrow(data)
+    size <- size / twin_design_effect(m, ell, data$cluster)
     all <- cbind(data[names(data) != "entry"], block = number, row = seq_along(m), entry = data$entry_log, ell, m)
     cbind(all, v = data$x - m, stratum = twin_strata(ell, m, data$w, size), phi = 0, alpha_ell = 0, alpha_m = 0)
   })

@@ -42,7 +42,7 @@ test_that("what the user declared a factor is a factor", {
   codes <- rep_len(paste0(401:425, ".", 0:4), 160)
   days <- format(as.Date("2020-01-01") + rep_len(1:25, 160))
   for (labels in list(codes, days)) {
-    expect_identical(ncol(cohort_of(group = factor(labels))$covariates), 27L)
+    expect_identical(max(cohort_of(group = factor(labels))$sets$number), 25L)
     expect_refusal(cohort_of(group = labels), "text", "factor()")
   }
   expect_message(cohort_of(group = factor(codes), formula = Surv(time, status) ~ x | .), "used as categories")

@@ -31,9 +31,12 @@ test_that("a sparse matrix is checked like any other covariate", {
 
 test_that("a large factor's indicators stay sparse, and one that determines the exposure is refused", {
   site <- factor(rep(1:40, 10))
-  cohort <- cohort_of(Surv(time, status) ~ x | a + site)
+  all_pairs <- list(pairs = "all")
+  cohort <- cohort_of(Surv(time, status) ~ x | a + site, recording = all_pairs)
   expect_identical(unname(as_dense(cohort$covariates)), unname(cbind(data$a, model.matrix(~ site - 1))))
   expect_identical(cohort$large_factors, c(NA, rep("site", 40)))
   treated <- as.integer(site) %% 2
-  expect_refusal(cohort_of(Surv(time, status) ~ treated | a + site), "exposure", "`site`")
+  for (recording in list(list(), all_pairs)) {
+    expect_refusal(cohort_of(Surv(time, status) ~ treated | a + site, recording = recording), "exposure", "`site`")
+  }
 })

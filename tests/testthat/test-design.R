@@ -55,7 +55,8 @@ test_that("copying every row within its cluster does not shrink the standard err
   boosted <- boosted_learners()
   once <- standard_error(quick_fit(data, learners = boosted))
   expect_gt(standard_error(quick_fit(copies, learners = boosted, cluster = id)) / once, 0.95)
-  expect_lt(standard_error(quick_fit(copies, learners = boosted)) / once, 0.7)
+  expect_warning(unmarked <- quick_fit(copies, learners = boosted), class = "plaftdml_warning_imputations")
+  expect_lt(standard_error(unmarked) / once, 0.7)
 })
 
 test_that("a whole-number weight gives the estimate of that many copies", {

@@ -79,7 +79,7 @@ test_that("the default adjusts for each shape, and names it, where selected term
 test_that("patterns are found with entry, clusters, weights, a large factor and codes, on any number of threads", {
   skip_on_cran()
   data <- transform(shaped_cohort("map"), entry = 0.1 * z8, w = 1 + z7, family = rep(1:1250, 2))
-  data$site <- factor(rep(1:50, each = 50))
+  data$site <- factor(paste0("s", rep(1:50, each = 50)))
   data$codes <- withr::with_seed(1, Matrix::rsparsematrix(2500, 40, 0.05, rand.x = NULL))
   data <- data[data$time > data$entry, ]
   fits <- lapply(1:2, function(threads) {

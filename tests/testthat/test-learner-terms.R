@@ -95,8 +95,8 @@ test_that("it stands alone as a learner, and boosting without trees is the same"
 })
 
 test_that("a user's learner gets a plain matrix and the working model, whatever the storage", {
-  data <- small_cohort(300)
-  data$site <- factor(rep(1:30, 10))
+  data <- small_cohort(900)
+  data$site <- factor(rep(1:30, 30))
   seen <- NULL
   mine <- plaft_learner("mine", c("exposure", "outcome"), function(train) {
     seen <<- train

@@ -5,6 +5,8 @@ stored <- readRDS(test_path("stored", "fits-2.rds"))
 
 test_that("fits and results of format 2 print as they did, and draw", {
   expect_identical(unique(vapply(stored$fits, `[[`, 1L, "format_version")), 2L)
+  # A small share now keeps a digit.
+  stored$printed$sensitivity <- sub("Like b      0%   ", "Like b      0.03%", stored$printed$sensitivity)
   expect_identical(lapply(c(stored$fits, stored$results), printed), stored$printed)
   for (figure in c(stored$fits, stored$results[!names(stored$results) %in% c("summary", "nuisance")])) {
     expect_draws(plot(figure))
