@@ -2,7 +2,8 @@
 # turn a whole class of a 0/1/2 status into NA.
 
 #' `time`, `status` and any `entry` for every row of the data, with their `labels`. If the time has a `unit`, that is
-#' its length in seconds, and the entry is converted to it.
+#' its length in seconds, and the entry is converted to it. `time_label` is what a figure calls the time, and `source`
+#' is the one column from which a status is computed.
 #' @param expression Language object.
 #' @param data Data frame or `NULL`.
 #' @param scope Environment.
@@ -15,7 +16,8 @@ read_outcome <- function(expression, data, scope) {
   parts <- surv_parts(expression)
   type <- evaluate_column(parts$type, NULL, scope)
   expected <- if (is.null(parts$entry)) "right" else "counting"
-  if (!is.null(type) && !identical(pmatch(type, expected), 1L)) refuse_censoring(type)
+  has_states <- identical(pmatch(type, "mstate"), 1L)
+  if (!is.null(type) && !has_states && !identical(pmatch(type, expected), 1L)) refuse_censoring(type)
   duration <- function(time, size = nrow(data)) {
     column <- read_column(time, data, scope, size)
     if (inherits(evaluate_column(time, data, scope), c("Date", "POSIXt"))) {
@@ -30,6 +32,11 @@ read_outcome <- function(expression, data, scope) {
   outcome$unit <- unit_of(parts$time)
   size <- NROW(outcome$time)
   outcome$status <- if (is.null(parts$status)) rep(1, size) else read_column(parts$status, data, scope, size)
+  if (has_states) outcome$status <- as.factor(outcome$status)
+  if (is.call(parts$status) && length(column_names(parts$status)) == 1L) {
+    outcome$source <- row_inputs(exposure_inputs(list(parts$status), data, scope), size)[1L]
+  }
+  outcome$time_label <- time_label(evaluate_column(parts$time, data, scope), is.name(parts$time))
   if (!is.null(parts$entry)) {
     outcome$labels[3L] <- label_of(parts$entry)
     outcome$entry <- duration(parts$entry, size)
@@ -37,6 +44,14 @@ read_outcome <- function(expression, data, scope) {
     if (length(ratio) > 0L) outcome$entry <- ratio * outcome$entry
   }
   outcome
+}
+
+#' A time's variable label or its unit, or `NULL`.
+#' @param time Vector.
+#' @param is_column Logical: whether it is a column as it stands. Arithmetic keeps a label, and may change the unit.
+#' @noRd
+time_label <- function(time, is_column) {
+  if (is_column) variable_label(time) %||% if (inherits(time, "difftime")) paste0("Time (", units(time), ")")
 }
 
 #' The expressions of the `time`, `status`, `entry` and `type` in a call of `Surv()`.
@@ -68,10 +83,12 @@ read_surv_object <- function(expression, data, scope) {
       "outcome", "The outcome ", backtick(label), " is not a survival time.", remedy = "Write `Surv(time, status)`."
     )
   }
-  if (!attr(value, "type") %in% c("right", "counting")) refuse_censoring(attr(value, "type"))
+  if (!attr(value, "type") %in% c("right", "counting", "mright", "mcounting")) refuse_censoring(attr(value, "type"))
   columns <- read_column(expression, data, scope, nrow(data))
   count <- ncol(columns)
   outcome <- list(time = columns[, count - 1L], status = columns[, count], labels = rep(label, count))
+  states <- attr(value, "states")
+  if (!is.null(states)) outcome$status <- factor(outcome$status, 0:length(states), make.unique(c("censored", states)))
   if (count == 3L) outcome$entry <- columns[, 1L]
   outcome
 }
@@ -82,22 +99,21 @@ refuse_censoring <- function(type) {
   what <- switch(as.character(type)[1L],
     counting = ,
     right = "a `type` that does not agree with its number of times",
-    mstate = ,
-    mright = ,
-    mcounting = "a multi-state status",
     paste(type[1L], "censoring")
   )
   abort("outcome", "The outcome has ", what, ", and the model is for right-censored times alone.",
-    remedy = "Write `Surv(time, status)` or `Surv(entry, exit, status)`, with a status that marks one kind of event."
+    remedy = "Write `Surv(time, status)` or `Surv(entry, exit, status)`."
   )
 }
 
-#' The `outcome` of the rows kept, the times at which they `entered` and were `recorded` to leave, and any `grid`.
+#' The `outcome` of the rows kept, the times at which they `entered` and were `recorded` to leave, any `grid`, and
+#' the `notes` that a fit keeps of them.
 #' @param outcome List from `read_outcome()`.
 #' @param rows Integer vector.
 #' @param recording List from `recording_of()`.
+#' @param cause `NULL`, or the user's argument.
 #' @noRd
-check_outcome <- function(outcome, rows, recording) {
+check_outcome <- function(outcome, rows, recording, cause = NULL) {
   labels <- backtick(outcome$labels)
   time <- take_rows(outcome$time, rows)
   if (!is.numeric(time) || is.matrix(time)) {
@@ -120,10 +136,12 @@ check_outcome <- function(outcome, rows, recording) {
   if (is_constant(time)) {
     abort("time", "The time ", labels[1L], " is the same in all ", in_rows(rows), ".", remedy = "Check the column.")
   }
-  status <- status_indicator(outcome$status, outcome$labels[2L], rows)
+  exits <- read_status(outcome$status, outcome$labels[2L], rows, cause)
+  status <- exits$status
   if (!any(status == 1)) {
     abort("too_few", labels[2L], " marks no events among ", counted(length(rows), "row"), ".",
-      remedy = "Check its coding: 1 or TRUE is an event, and 0 or FALSE a censoring."
+      remedy = if (is.null(cause)) "Check its coding: 1 or TRUE is an event, and 0 or FALSE a censoring." else
+        "Check `cause` and `subset`."
     )
   }
   entered <- check_entry(outcome, rows, time)
@@ -132,30 +150,12 @@ check_outcome <- function(outcome, rows, recording) {
   if (is.null(grid)) refuse_times(list(zero = time == 0))
   # Until the times are spread, a zero stands in the middle of the narrowest cell that it can have.
   y <- log(pmax(time, min(time[time > 0], grid$width) / 4))
-  observed <- as_outcome(list(y = y, status = status, entry = if (delayed) log(entered)))
-  list(outcome = observed, entered = entered, recorded = as.double(time), grid = grid)
-}
-
-#' @param status Vector, for every row of the data.
-#' @param label String.
-#' @param rows Integer vector of the rows kept.
-#' @noRd
-status_indicator <- function(status, label, rows) {
-  coded <- (is.numeric(status) || is.logical(status)) && !is.matrix(status)
-  one_two <- coded && max(status, na.rm = TRUE) == 2 && !any(status[rows] == 0)
-  indicator <- if (coded) as.double(status[rows]) - one_two
-  if (!coded || !all(indicator == 0 | indicator == 1)) {
-    counts <- table(as.character(status[rows]))
-    shown <- if (coded) names(counts) else quoted(names(counts))
-    odd <- if (coded) rows[indicator != 0 & indicator != 1] else rows
-    abort("status", "The status ", backtick(label), " takes the values ",
-      enumerate(paste0(shown, " (", counted(c(counts), "row"), ")")), ", so it is not 0/1, 1/2 or logical in ",
-      in_rows(odd),
-      ". Several states or competing events are not modelled.",
-      remedy = paste0("Say which value is the event, as in `Surv(time, ", label, " == value)`.")
-    )
-  }
-  indicator
+  observed <- as_outcome(c(exits, list(y = y, entry = if (delayed) log(entered))))
+  notes <- c(
+    exits[names(exits) == "causes"], time_unit = outcome$unit, time_label = outcome$time_label,
+    merged_status = if (is.null(cause)) merged_status(outcome$source, rows[status == 0])
+  )
+  list(outcome = observed, entered = entered, recorded = as.double(time), grid = grid, notes = notes)
 }
 
 #' The entry times of the rows kept, which are zero unless some were given.

@@ -41,9 +41,10 @@ new_cohort <- function(subjects, exposure, adjustment, notes = list(), warnings 
 #' @param adjust Logical: whether covariates are wanted.
 #' @param check_memory Function from `memory_guard()`.
 #' @param survey `NULL`, or a list from `read_survey()`.
+#' @param cause `NULL`, or the user's argument.
 #' @noRd
 build_cohort <- function(formula, data, given = list(), recording = list(), na_action = NULL, adjust = TRUE,
-                         check_memory = function(...) NULL, survey = NULL) {
+                         check_memory = function(...) NULL, survey = NULL, cause = NULL) {
   read <- read_variables(formula, data, given, adjust, survey)
   rows <- subset_rows(given$subset, data, read$size)
   # A calibrated design keeps the rows outside its domain, with no weight.
@@ -55,7 +56,7 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   rows <- kept$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
 
-  times <- check_outcome(read$outcome, rows, recording)
+  times <- check_outcome(read$outcome, rows, recording, cause)
   weights <- read$design$weights[rows]
   domain <- if (!is.null(survey)) survey_domain(survey, rows)
   design <- new_design(weights %||% rep(1, length(rows)), read$design$cluster[rows], !is.null(weights), domain)
@@ -80,7 +81,7 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
 
   notes <- c(
     read[c("inputs", "checksums", "text_order")], kept[c("dropped", "na.action")], list(from_dot = from_dot),
-    time_unit = read$outcome$unit
+    times$notes
   )
   warnings <- c(
     leaks, information_warnings(subjects, exposure), ties = clumps_warning(subjects, recording),

@@ -24,7 +24,9 @@
 #' @param resamples Whole number of resamples behind aftgee's standard errors.
 #' @return A data frame of class `plaft_compare` with a row for each estimator and coefficient: `method`, `term`,
 #'   `estimate`, `std.error`, `p.value`, `conf.low` and `conf.high` on the scale of log time, `n`, `events`, a
-#'   `note`, the term's `label`, and the intervals' `conf.level` and `df`. `plot()` gives its forest plot.
+#'   `note`, the term's `label`, and the intervals' `conf.level` and `df`. `print()` gives the time ratios, and
+#'   `plot()` their forest plot. Both call the row `"Orthogonal (Leurgans)"`, which is the estimate of [plaft_dml()],
+#'   debiased machine learning.
 #' @examples
 #' comparison <- plaft_compare(Surv(time, status) ~ sex | age + ph.ecog, survival::lung,
 #'   estimators = c("lognormal", "weibull", "plug_in", "leurgans"), folds = 2, seed = 1
@@ -34,7 +36,8 @@
 #' @export
 plaft_compare <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
                           folds = 3, seed = NULL, control = plaft_control(), weights, cluster, repeats = 1,
-                          estimators = NULL, level = 0.95, resamples = 100, ..., unadjusted = FALSE, design = NULL) {
+                          estimators = NULL, level = 0.95, resamples = 100, ..., unadjusted = FALSE, design = NULL,
+                          cause = NULL) {
   check_no_dots(...)
   check_class(learners, "plaft_learners", "plaft_learners")
   check_fraction(level)
@@ -46,7 +49,7 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   sample <- read_sample(if (!missing(data)) data, design, given)
   cohort <- build_cohort(if (!missing(formula)) formula, sample$data, given, recording_of(control, learners),
     na_action = if (!missing(na.action)) na.action, check_memory = memory_guard(control, folds, repeats, dense = TRUE),
-    survey = sample$survey
+    survey = sample$survey, cause = cause
   )
   if (length(cohort$notes$dropped) > 0L) {
     inform("dropped", "Dropped for every estimator: ", describe_dropped(cohort$notes$dropped), ".")
@@ -153,14 +156,4 @@ fit_unadjusted <- function(cohort, control) {
   own <- seq_len(count)
   kept <- c(list(coefficients = fit$coefficients[own], vcov = fit$vcov[own, own]), unclass(fit)[c("df", "splits")])
   structure(kept, class = "plaft_linear")
-}
-
-#' @rdname plaft_compare
-#' @param x The result.
-#' @param exponentiate Logical: give the estimate and limits as time ratios.
-#' @export
-tidy.plaft_compare <- function(x, exponentiate = FALSE, conf.int = TRUE, # nolint: object_name_linter.
-                               conf.level = NULL, ...) { # nolint: object_name_linter.
-  check_no_inference(...)
-  tidy_result(tidy_table(x, conf.level), exponentiate, conf.int)
 }

@@ -128,3 +128,19 @@ group_curve <- function(own, start, marks) {
     at_risk = weight_at_risk(times, own$entry, own$residual, rep(1L, nrow(own))), marked = times %in% marks
   )
 }
+
+#' The numbers of `events`, `competing` events and `censored` subjects in each exposure `group`, or `NULL` if no causes
+#' compete.
+#' @param fit A `plaft` fit.
+#' @param panels List from `diagnostic_panels()`.
+#' @noRd
+causes_by_group <- function(fit, panels) {
+  counts <- function(panel) {
+    exits <- table(droplevels(panel$arm), exit_kinds(fit)[panel$rows])
+    data.frame(
+      group = paste0(rownames(exits), if (nzchar(panel$setting)) ", ", panel$setting), events = exits[, 2L],
+      competing = exits[, 3L], censored = exits[, 1L], row.names = NULL
+    )
+  }
+  if (!is.null(fit$causes)) do.call(rbind, lapply(panels, counts))
+}

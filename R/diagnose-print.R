@@ -7,7 +7,8 @@
 #' @method print plaft_diagnosis
 #' @export
 print.plaft_diagnosis <- function(x, digits = 2, ...) {
-  labels <- read_fit(x$fit)$contrasts
+  fit <- read_fit(x$fit)
+  labels <- fit$contrasts
   print_adjustment(x)
   print_confounding(x$confounding)
   extreme <- x$exposure$extreme
@@ -22,8 +23,15 @@ print.plaft_diagnosis <- function(x, digits = 2, ...) {
   }
   quantiles <- lapply(c("10%" = 0.9, "25%" = 0.75, "50%" = 0.5, "75%" = 0.25), reached)
   quantiles <- lapply(Filter(function(values) !all(is.na(values)), quantiles), decimals, missing = "not reached")
+  if (!is.null(x$causes)) {
+    print_section(
+      "How follow-up ended. Competing events count as censoring below, so these checks are of the cause's own hazard",
+      stats::setNames(as.list(x$causes), c(" ", "Events", "Competing", "Censored"))
+    )
+  }
+  reaching <- if (is.null(x$causes)) "has had the event" else "would have had the event, with no other causes"
   print_section(
-    "Residual log time by which a share of each group has had the event (alike if the model fits)",
+    paste("Residual log time by which a share of each group", reaching, "(alike if the model fits)"),
     c(list(" " = levels(x$curves$group)), quantiles)
   )
   print_section("Prediction for held-out subjects (skill: 0 is a constant's, 1 is perfect)", list(
@@ -42,8 +50,9 @@ print.plaft_diagnosis <- function(x, digits = 2, ...) {
     ), ""
   )
   rows <- x$influential
+  exits <- exit_kinds(fit)[match(rows$row, fit$subjects$rows)]
   print_section("Most influential subjects (change in the estimate, in standard errors)", c(
-    list(Row = rows$row, Time = signif(rows$time, 4L), Event = ifelse(rows$status == 1, "yes", "no")),
+    list(Row = rows$row, Time = signif(rows$time, 4L), Event = c("no", "yes", "competing")[exits]),
     list(Influence = decimals(rows$influence)), if (length(labels) > 1L) list(On = labels[rows$term])
   ))
   cat(

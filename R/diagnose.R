@@ -21,6 +21,9 @@
 #'   `print()` of the fit gives both.
 #' * **Residual curves.** If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 #'   every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
+#' * **Competing causes.** They count as censoring in the residual curves, which are then no chances of being free of
+#'   the event, and in the censoring curve. `causes` counts each kind of exit in each exposure group. If the other causes
+#'   differ between the groups, the time ratio says little of the risk, which [plaft_survival()] gives.
 #' * **The learners.** `skill` is the share of a constant prediction's error that a learner removes on held-out rows.
 #'   Near 0 there was little to learn, which is usual for censoring and the corrections. Well below 0 the learner
 #'   adds noise. The error is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at
@@ -35,7 +38,7 @@
 #' @param data Data frame, the one that was fitted, for the covariates. By default it is looked up from the fit's call.
 #'   If it is not found, the diagnosis goes without `covariates` and `balance`.
 #' @return A list of class `plaft_diagnosis` with the data frames `covariates`, `balance`, `exposure`, `curves`,
-#'   `nuisance`, `pilot` and `influential`; `timing`, a list with the `test` and the `estimates` from early, late and
+#'   `nuisance`, `pilot`, `influential` and any `causes`; `timing`, a list with the `test` and the `estimates` from early, late and
 #'   all events; `confounding`, a list with the `test` and the `covariates` behind it; the number `floored`; and the
 #'   fit's `doubts`. It has `print()` and [plot()][plot.plaft] methods. `tidy()` gives the `balance`, or the data frame
 #'   named by its argument `which`.
@@ -80,6 +83,7 @@ plaft_diagnose <- function(fit, top = 5, data = NULL) {
         term = terms[term],
         exposure = subjects$exposure[cbind(largest, term)], influence = influence[cbind(largest, term)]
       ),
+      causes = causes_by_group(fit, diagnostic_panels(shown)),
       curves = residual_curves(fit, diagnostic_panels(shown)), doubts = fit$doubts, fit = fit, top = top
     ),
     class = "plaft_diagnosis"

@@ -19,16 +19,17 @@ dose_grid <- function(model, dose, at) {
   list(values = values, setting = if (length(partners) > 0L) value_labels(values[partners]) else "")
 }
 
-#' A `contrast_table()` of some doses against the median, with the `dose`, its `name` and the `setting`.
+#' A `contrast_table()` of some doses against a reference, with the `dose`, its `name` and the `setting`.
 #' @param fit A `plaft` fit.
 #' @param model List from `exposure_model()`.
 #' @param dose String, an input.
 #' @param at Numeric vector of doses.
 #' @param level Number.
+#' @param reference Named list with a value of each exposure.
 #' @noRd
-dose_curve <- function(fit, model, dose, at, level) {
+dose_curve <- function(fit, model, dose, at, level, reference = usual_reference(model)) {
   grid <- dose_grid(model, dose, at)
-  table <- contrast_table(fit, exposure_contrasts(model, grid$values, usual_reference(model)[dose]), level)
+  table <- contrast_table(fit, exposure_contrasts(model, grid$values, reference[dose]), level)
   cbind(table, dose = grid$values[[dose]], name = dose, setting = grid$setting)
 }
 

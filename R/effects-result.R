@@ -3,13 +3,19 @@
 
 estimate_columns <- c("estimate", "std.error", "conf.low", "conf.high")
 
+# The columns of `arm_counts()`.
+arm_columns <- c("n.exposed", "events.exposed", "n.reference", "events.reference")
+
 # The columns that the methods of each class of result need.
 result_columns <- lapply(list(
   plaft_subgroups = c(
     "variable", "level", "n", "events", "p.interaction", "term", "label", "all.n", "all.events", "all.estimate",
-    "all.conf.low", "all.conf.high", "imputations"
+    "all.conf.low", "all.conf.high", "imputations", "variable.label", arm_columns, paste0("all.", arm_columns)
   ),
-  plaft_survival = c("exposure", "time", "variable", "measure", "from", "against", "imputations"),
+  plaft_survival = c(
+    "exposure", "time", "variable", "measure", "from", "against", "imputations", "method", "contrast", "cause", "by",
+    "level", "n.risk", "n.start", "by.label", "variable.label", "time.label"
+  ),
   plaft_prediction = c("against", "imputations"),
   plaft_compare = c("method", "term", "label")
 ), c, estimate_columns, "conf.level", "df")

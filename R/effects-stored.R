@@ -14,11 +14,18 @@ read_result <- function(x) {
     plaft_subgroups = {
       overall <- known$overall %||% interval_table(NA_real_, NA_real_, Inf, known$level)
       overall <- overall[match(term, names(known$labels)), c("estimate", "conf.low", "conf.high")]
-      overall <- c(as.list(known$counts), overall)
-      c(list(term = term, label = unname(known$labels[term])), stats::setNames(overall, paste0("all.", names(overall))))
+      arms <- lapply(stats::setNames(nm = arm_columns), function(name) NA_real_)
+      overall <- c(as.list(known$counts), overall, arms)
+      c(
+        list(term = term, label = unname(known$labels[term]), variable.label = x$variable), arms,
+        stats::setNames(overall, paste0("all.", names(overall)))
+      )
     },
     plaft_survival = list(
-      variable = known$name, measure = known$measure, from = known$from, against = known$against %||% NA_character_
+      variable = known$name, measure = known$measure, from = known$from, against = known$against %||% NA_character_,
+      method = "stretch", contrast = if (is.null(known$against)) NA_character_ else "difference", cause = NA_character_,
+      by = NA_character_, level = NA_character_, n.risk = NA_real_, n.start = NA_real_, by.label = NA_character_,
+      variable.label = known$name, time.label = "Time"
     ),
     plaft_prediction = c(
       list(against = known$against), lapply(known$values, take_rows, rows = as.integer(as.numeric(rownames(x))))

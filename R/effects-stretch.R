@@ -2,42 +2,41 @@
 #
 # Once stretched, time and censoring are independent given the covariates alone. Each subject gives their modelled
 # survival, less their martingale residual weighted by the inverse chance of being followed. The mean is right if either
-# the model or that chance is, and a small error in both leaves only their product.
+# the model or that chance is, and a small error in both leaves only their product. `effects-arms.R` says what
+# each method gives.
 
 stretch_tuning <- list(
   # The chance of being followed is constant between nodes: its own steps, and this many from the times.
   nodes = 40L,
-  # Where that chance is below its floor, the estimate leans on the model. From the first share of those alive that
-  # draws a warning, and from the second there is no estimate.
-  leaning = c(direct = 0.1, limit = 0.5),
-  # Fewer subjects than this support no estimate.
-  followed = 10,
-  # A subject's cumulative hazard stops here, where survival is a thousandth.
-  hazard = 7
+  # Where that chance is below its floor, the estimate leans on the model. There is none if that is so for this share of
+  # those alive, unless this many subjects are still followed.
+  leaning = 0.5, many = 100
 )
 
-#' An arm: the fit's subjects at one exposure. It has their `y`, `status`, `entry` and `weights`; `gap`, the exposure
-#' less its prediction; the `step` of a slope in log time; the log time `from` which survival counts; `inverse_from`
-#' and `follow_up`, as for `follow_up_model()`; and what `plan_follow_up()` gives.
-#' @param fit A `plaft` fit.
-#' @param exposure Numeric matrix, each subject's exposure columns there.
-#' @param start Number, the time from which survival counts.
+#' An arm whose times are stretched. Beside the fields of `new_arm()` it has its subjects' `y`, `status` and `entry`;
+#' `gap`, the exposure less its prediction; the `step` of a slope in log time; `inverse_from` and `follow_up`, as for
+#' `follow_up_model()`; and the `nodes` in log time.
+#' @param fit,setting,subjects,start,measure As for `direct_arm()`.
 #' @noRd
-stretched_cohort <- function(fit, exposure, start) {
+stretch_arm <- function(fit, setting, subjects, start, measure) {
   weights <- fit$subjects$weights
   residuals <- residual_outcome(fit)
   left <- subject_residuals(fit, "exposure")
   # The predictions that plaft_rank() is given need not be centred.
   predicted <- fit$subjects$exposure - left + by_column(colMeans(weights * left), left)
-  outcome <- subtract_from(fit_outcome(fit), drop((fit$subjects$exposure - exposure) %*% fit$coefficients))
-  location <- outcome$y - residuals$y
-  inverse_from <- inverse_survival(hazard_function(residuals, weights), location)
+  outcome <- subtract_from(fit_outcome(fit), drop((fit$subjects$exposure - setting$exposure) %*% fit$coefficients))
+  scores <- take_rows(cbind(outcome$y - residuals$y, predicted, censoring_scores(fit)), subjects)
+  inverse_from <- inverse_survival(hazard_function(residuals, weights), scores[, 1L])
+  outcome <- take_outcome(outcome, subjects)
   arm <- list(
-    y = outcome$y, status = outcome$status, entry = entry_times(outcome), weights = weights, gap = exposure - predicted,
-    step = slope_step(residuals$y[outcome$status == 1]), from = log(start), inverse_from = inverse_from,
-    follow_up = follow_up_model(outcome, cbind(location, predicted, censoring_scores(fit)), weights, inverse_from)
+    y = outcome$y, status = outcome$status, entry = entry_times(outcome), weights = weights[subjects], from = log(start),
+    gap = take_rows(setting$exposure - predicted, subjects), step = slope_step(residuals$y[residuals$status == 1]),
+    inverse_from = inverse_from, follow_up = follow_up_model(outcome, scores, weights[subjects], inverse_from)
   )
-  c(arm, plan_follow_up(arm))
+  plan <- plan_follow_up(arm)
+  reach <- pmin(c(plan$limit, plan$direct), log(max(fit$subjects$recorded)))
+  made <- new_arm("stretch", subjects, arm$weights, start, measure, reach[1L], reach[1L], reach[2L])
+  replace(made, c(names(arm), "nodes", "overlap"), c(arm, list(plan$nodes, 1)))
 }
 
 #' The Nelson-Aalen cumulative hazard, as a continuous function.
@@ -69,26 +68,29 @@ censoring_scores <- function(fit) {
 inverse_survival <- function(hazard, location) {
   function(from) {
     before <- if (is.finite(from)) hazard(from - location) else 0
-    function(time) exp(clamp(hazard(time - location) - before, 0, stretch_tuning$hazard))
+    function(time) exp(clamp(hazard(time - location) - before, 0, largest_hazard))
   }
 }
 
-#' The `nodes` in log time, and the last time that follow-up supports, in a `direct` way and as a `limit`.
-#' @param arm An arm, without these.
+#' The `nodes` in log time, and the last log time that follow-up supports, in a `direct` way and as a `limit`.
+#' @param arm List with the fields of a stretched arm, but for these.
 #' @noRd
 plan_follow_up <- function(arm) {
   tuning <- stretch_tuning
-  last <- sort(arm$y, decreasing = TRUE)[min(tuning$followed, length(arm$y))]
+  last <- sort(arm$y, decreasing = TRUE)[min(least_followed, length(arm$y))]
   even <- log(seq(0, exp(last), length.out = tuning$nodes %/% 2L)[-1L])
   nodes <- sort(unique(c(spread_over(sort(arm$y), tuning$nodes), even, arm$follow_up$steps, last)))
   inverse <- arm$inverse_from(arm$from)
   followed <- arm$follow_up$from(arm$from)
   edges <- c(arm$from, nodes[nodes > arm$from & nodes <= last])
-  few <- weight_at_risk(edges[-1L], arm$entry, arm$y, rep(1, length(arm$y))) < tuning$followed
-  leaning <- vapply(seq_along(few), function(k) {
+  at_risk <- weight_at_risk(edges[-1L], arm$entry, arm$y, rep(1, length(arm$y)))
+  leaning <- vapply(seq_along(at_risk), function(k) {
     stats::weighted.mean(followed(edges[k], edges[k + 1L]) < arm$follow_up$floor, arm$weights / inverse(edges[k + 1L]))
   }, 1)
-  c(list(nodes = nodes), lapply(tuning$leaning, function(share) exp(edges[which(c(few | leaning > share, TRUE))[1L]])))
+  until <- function(ends) edges[which(c(ends | at_risk < least_followed, TRUE))[1L]]
+  list(
+    nodes = nodes, direct = until(leaning > leaning_share), limit = until(leaning > tuning$leaning & at_risk < tuning$many)
+  )
 }
 
 #' A matrix with each subject's corrected chance of being alive at each time, or time alive up to it.
@@ -121,20 +123,16 @@ corrected_outcomes <- function(arm, from, times, measure) {
     weight <- 1 / pmax.int(chance, arm$follow_up$floor)
     # Those who were followed stand in for those who could not be, so that the model's error there is counted.
     covered <- stats::weighted.mean(chance * weight, arm$weights / state$inverse)
-    weight <- weight / max(covered, 1 - stretch_tuning$leaning[["limit"]])
+    weight <- weight / max(covered, 1 - stretch_tuning$leaning)
     for (k in which(times > state$time & times <= node)) outcomes[, k] <- advance(state, times[k], weight)[[measure]]
     state <- advance(state, node, weight)
   }
   outcomes
 }
 
-#' At each time: the `estimate`, each subject's `influence` with beta held fixed, and the `slope` in beta.
-#' @param arm An arm.
-#' @param limit Number, the last time to estimate.
-#' @param times Numeric vector.
-#' @param measure String.
-#' @noRd
-adjusted_means <- function(arm, limit, times, measure) {
+#' @export
+arm_means.stretch_arm <- function(arm, times, slopes) { # nolint: object_name_linter.
+  measure <- if (survival_measures[[arm$measure]]$is_time) "rmst" else "survival"
   share <- arm$weights / sum(arm$weights)
   stretched_by <- function(shift) {
     corrected_outcomes(arm, arm$from - shift, log(times) - shift, measure) * if (measure == "rmst") exp(shift) else 1
@@ -150,6 +148,14 @@ adjusted_means <- function(arm, limit, times, measure) {
     estimate[before] <- 1
     influence[, before] <- slope[before, ] <- 0
   }
-  estimate[times > limit] <- influence[, times > limit] <- NA
-  list(estimate = estimate, influence = influence, slope = slope)
+  means <- list(estimate = estimate, influence = influence, slope = slope)
+  if (survival_measures[[arm$measure]]$of_cause) complement_means(means, arm, times) else means
+}
+
+#' @export
+arm_curve.stretch_arm <- function(arm) { # nolint: object_name_linter.
+  events <- sort(unique(exp(arm$y[arm$status == 1 & arm$y > arm$from & exp(arm$y) <= arm$limit])))
+  times <- c(arm$start, spread_over(events, stretch_tuning$nodes))
+  survival <- if (length(events) > 0L) stats::approx(times, arm_means(arm, times)$estimate, events)$y
+  list(time = events, survival = survival)
 }

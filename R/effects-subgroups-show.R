@@ -4,22 +4,24 @@
 #' estimate where the row has one.
 #' @param table Data frame, from `subgroup_panels()`.
 #' @param digits Whole number.
+#' @param labelled Logical: whether a variable goes by its label.
 #' @noRd
-subgroup_layout <- function(table, digits) {
+subgroup_layout <- function(table, digits, labelled = FALSE) {
   shown <- c("estimate", "conf.low", "conf.high")
   heading <- function(label, text = "") {
     data.frame(label, counts = "", text, interval_table(NA_real_, 0, Inf, 0.5)[shown])
   }
   entries <- function(label, rows) {
-    counts <- sprintf("%.0f/%.0f", rows$events, rows$n)
+    counts <- ifelse(is.na(rows$n.exposed), sprintf("%.0f/%.0f", rows$events, rows$n), arms_text(rows))
     data.frame(label, counts, text = ratio_text(rows, digits), rows[shown])
   }
   variables <- lapply(sections_of(table, c("variable", "p.interaction")), function(rows) {
     p <- rows$p.interaction[1L]
     test <- if (is.na(p)) "no test of interaction" else paste("interaction", p_text(p))
-    rbind(heading(rows$variable[1L], test), entries(paste0("    ", rows$level), rows))
+    rbind(heading((if (labelled) rows$variable.label else rows$variable)[1L], test), entries(paste0("    ", rows$level), rows))
   })
-  all <- stats::setNames(table[1L, paste0("all.", c(shown, "n", "events"))], c(shown, "n", "events"))
+  overall <- c(shown, "n", "events", arm_columns)
+  all <- stats::setNames(table[1L, paste0("all.", overall)], overall)
   do.call(rbind, c(list(if (!is.na(all$estimate)) entries("All subjects", all)), variables))
 }
 

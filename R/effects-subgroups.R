@@ -32,7 +32,9 @@
 #'   the variable's levels share one time ratio. Each exposure column has its own rows and test, marked by `term` and
 #'   its `label`. Further columns give the intervals' `conf.level` and `df`, the number of `imputations`, and the result
 #'   in `all` subjects, so that the rows can be sorted, filtered and bound like any others. With several imputations,
-#'   `n` and `events` are means. `plot()` gives the forest plot.
+#'   the counts are means. If the exposure comes in groups, `n.exposed`, `events.exposed`, `n.reference` and
+#'   `events.reference` count the two that a row compares. `plot()` gives the forest plot, in which a variable goes by
+#'   its `variable.label`.
 #' @examples
 #' model <- Surv(rfstime, status) ~ hormon | age + size + nodes + pgr
 #' fit <- plaft_dml(model, survival::gbsg, folds = 2, seed = 1)
@@ -52,7 +54,8 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   }, fits, data_of_each(data, length(fits)))
   labels <- each[[1L]]$labels
   tables <- lapply(names(each[[1L]]$variables), function(name) {
-    cbind(variable = name, subgroup_rows(lapply(each, function(own) own$variables[[name]]), names(labels), level))
+    rows <- subgroup_rows(lapply(each, function(own) own$variables[[name]]), names(labels), level)
+    cbind(variable = name, rows, variable.label = each[[1L]]$variable_labels[[name]])
   })
   table <- do.call(rbind, tables)
   term <- match(table$term, names(labels))
@@ -62,11 +65,13 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   }), level)
   count <- function(fit) c(n = length(fit$subjects$y), events = sum(fit$subjects$status))
   counts <- rowMeans(vapply(fits, count, numeric(2L)))
-  all <- c(as.list(counts), overall[term, c("estimate", "conf.low", "conf.high")])
+  arms <- Reduce(`+`, lapply(each, `[[`, "arms")) / length(each)
+  all <- c(as.list(counts), cbind(overall[c("estimate", "conf.low", "conf.high")], arms)[term, ])
   new_result(data.frame(table, label = unname(labels[term]), imputations = length(fits), all = all), "plaft_subgroups")
 }
 
-#' One fit's subgroups: the `labels` of its exposure columns, and for each of the `variables` a `subgroup_effects()`.
+#' One fit's subgroups: the `labels` and `arms` of its exposure columns, and for each of the `variables` a
+#' `subgroup_effects()`, with their `variable_labels`.
 #' @param fit A `plaft` fit.
 #' @param by,learners,control Any objects, the arguments.
 #' @param data Data frame from `fitted_data()`.
@@ -93,8 +98,11 @@ fit_subgroups <- function(fit, by, data, learners, control, caller) {
     }
     again
   }
+  described <- describe_exposures(model, model$columns, list())
   list(
-    labels = stats::setNames(describe_exposures(model, model$columns, list())$contrasts, colnames(model$values)),
+    labels = stats::setNames(described$contrasts, colnames(model$values)),
+    arms = arm_counts(model$values, described$assign, fit$subjects$status),
+    variable_labels = stats::setNames(labels_for(names(groups), data), names(groups)),
     variables = Map(subgroup_effects, groups, names(groups), MoreArgs = list(fit = fit, model = model, refit = refit))
   )
 }
@@ -129,8 +137,8 @@ check_refittable <- function(fit) {
   }
 }
 
-#' The effects in one variable's levels: the `n` and `events` of each, and for those that can be compared, a fit `again`
-#' with the `level` and `term` of each of its coefficients.
+#' The effects in one variable's levels: the `n`, `events` and `arms` of each, and for those that can be compared, a fit
+#' `again` with the `level` and `term` of each of its coefficients.
 #' @param group Factor.
 #' @param name String.
 #' @param fit A `plaft` fit.
@@ -152,13 +160,15 @@ subgroup_effects <- function(group, name, fit, model, refit) {
       ": some exposure group has no events there. Merge that level with another."
     ))
   }
-  counts <- list(n = c(table(group)), events = c(table(group[status == 1])))
+  assign <- describe_exposures(model, model$columns, list())$assign
+  arms <- lapply(stats::setNames(nm = levels(group)), function(own) arm_counts(model$values, assign, status, group == own))
+  counts <- list(n = c(table(group)), events = c(table(group[status == 1])), arms = arms)
   if (!any(comparable)) {
     return(counts)
   }
   # A term's columns come level by level.
   levels <- names(which(comparable))
-  terms <- split(colnames(model$values), describe_exposures(model, model$columns, list())$assign)
+  terms <- split(colnames(model$values), assign)
   by_level <- function(term) expand.grid(term = term, level = levels, stringsAsFactors = FALSE)
   cells <- do.call(rbind, lapply(terms, by_level))
   again <- refit(factor(group, levels), name, cells$term)
@@ -187,9 +197,12 @@ subgroup_rows <- function(effects, terms, level) {
     tested <- !is.na(intervals$estimate) & levels != missing_level
     differences <- function(own, at) linear_sums(own$again, diff(diag(length(own$term))[at[tested], ]))
     p <- if (sum(tested) > 1L) pooled_test(Map(differences, effects, places))[["p.value"]] else NA_real_
+    arms <- vapply(levels, function(level) {
+      Reduce(`+`, lapply(effects, function(own) own$arms[[level]][match(term, terms), ] %||% 0)) / length(effects)
+    }, numeric(length(arm_columns)))
     data.frame(
       level = levels, n = mean_count("n"), events = mean_count("events"), intervals[1:4], p.interaction = p, term,
-      intervals[-(1:4)]
+      intervals[-(1:4)], t(arms), row.names = NULL
     )
   }))
 }

@@ -1,41 +1,69 @@
 # The methods of `plaft_survival()`.
 
 # The columns in which the rows of one table or figure agree.
-survival_labels <- c("variable", "measure", "from", "against", "conf.level", "imputations")
+survival_labels <- c(
+  "variable", "measure", "method", "cause", "from", "contrast", "against", "by", "conf.level", "imputations"
+)
 
-#' What some rows show, in a few words and in a sentence.
+# A table with more times than this is printed at a few of them.
+printed_times <- 30L
+
+#' What some rows show: a `title`, a sentence of `detail`, and the name of an `axis`.
 #' @param known Data frame, one of them.
 #' @noRd
 survival_words <- function(known) {
-  what <- c(survival = "survival", rmst = "restricted mean survival time")[[known$measure]]
+  measure <- survival_measures[[known$measure]]
+  what <- measure$name
+  if (!is.na(known$cause)) {
+    what <- paste(what, if (!measure$of_cause) "free of every cause" else paste(if (measure$is_time) "to" else "of", known$cause))
+    measure$axis <- sub("the event", "every cause", measure$axis, fixed = TRUE)
+  }
+  lead <- if (is.na(known$contrast)) "Adjusted" else c(difference = "Difference in adjusted", ratio = "Ratio of adjusted")[[known$contrast]]
+  how <- c(direct = "Direct method, from each group's own curve", stretch = "Stretch method, which assumes one time ratio")
   list(
-    title = if (is.na(known$against)) paste("Adjusted", what) else paste("Difference in adjusted", what),
+    title = paste(lead, what),
     detail = paste0(
       "Had everyone had each exposure", if (!is.na(known$against)) paste(" instead of", known$against),
       if (known$from > 0) paste(", and been alive at time", known$from), ", with ", percent(known$conf.level),
-      " intervals"
-    )
+      " intervals. ", how[[known$method]]
+    ),
+    axis = if (is.na(known$contrast)) measure$axis else c(difference = "Difference", ratio = "Ratio")[[known$contrast]]
   )
+}
+
+#' Whether a row's estimate is a share, or a difference of shares.
+#' @param known Data frame, one row.
+#' @noRd
+is_share <- function(known) known$measure %in% c("survival", "risk") && !known$contrast %in% "ratio"
+
+#' A few of some times, round ones if they are among them.
+#' @param times Numeric vector.
+#' @param count Number, about how many.
+#' @noRd
+round_times <- function(times, count) {
+  times <- sort(unique(times))
+  round <- times[signif(times, 10L) %in% signif(pretty(times, count), 10L)]
+  if (length(round) >= min(3L, length(times))) round else spread_over(times, count)
 }
 
 #' "53.8% (47.4% to 59.7%)", with more digits where the interval is narrow.
 #' @param values Numeric vector: an estimate and its limits.
-#' @param measure String.
+#' @param known Data frame, a row of the same kind.
 #' @param digits Whole number.
 #' @noRd
-survival_text <- function(values, measure, digits) {
+survival_text <- function(values, known, digits) {
   if (is.na(values[1L])) {
-    return("past what follow-up supports")
+    return(if (known$contrast %in% "ratio") "not estimated" else "past what follow-up supports")
   }
   width <- values[3L] - values[2L]
   # The digits that show a tenth of the width, in a number of this size.
   needed <- function(size) if (isTRUE(width > 0)) min(ceiling(log10(size / width)) + 1, 10) else 0
-  shown <- if (measure == "rmst") {
+  shown <- if (!is_share(known)) {
     figures(values, max(digits, needed(max(abs(values)))))
   } else {
     paste0(formatC(100 * values, max(digits - 2L, 0L, needed(0.01)), format = "f"), "%")
   }
-  paste0(shown[1L], " (", shown[2L], " to ", shown[3L], ")")
+  paste0(shown[1L], " (", if (is.na(width)) "no interval" else paste(shown[2L], "to", shown[3L]), ")")
 }
 
 #' @rdname plaft_survival
@@ -46,10 +74,16 @@ print.plaft_survival <- function(x, digits = 3, ...) {
     return(print(plain_table(x), digits = digits, ...))
   }
   for (rows in sections_of(result_table(x), survival_labels)) {
-    text <- apply(rows[c("estimate", "conf.low", "conf.high")], 1L, survival_text, rows$measure[1L], digits)
-    say(paste0(paste(survival_words(rows[1L, ]), collapse = ". "), ".", pooled_words(rows$imputations[1L])))
-    columns <- list(rows$exposure, format(rows$time), text)
-    writeLines(table_lines(stats::setNames(columns, c(rows$variable[1L], "Time", "Estimate"))))
+    known <- rows[1L, ]
+    say(paste0(paste(survival_words(known)[c("title", "detail")], collapse = ". "), ".", pooled_words(known$imputations)))
+    times <- unique(rows$time)
+    if (length(times) > printed_times) rows <- rows[rows$time %in% round_times(times, 6L), ]
+    text <- apply(rows[c("estimate", "conf.low", "conf.high")], 1L, survival_text, known, digits)
+    columns <- stats::setNames(
+      list(rows$level, rows$exposure, format(rows$time), text), c(known$by, known$variable, "Time", "Estimate")
+    )
+    writeLines(table_lines(columns[c(!is.na(known$by), TRUE, known$measure != "median", TRUE)]))
+    if (length(times) > printed_times) say(paste("The table itself has", length(times), "times, which plot() draws."))
   }
   invisible(x)
 }
@@ -60,7 +94,12 @@ tidy.plaft_survival <- function(x, conf.int = TRUE, conf.level = NULL, ...) { # 
   check_no_inference(...)
   check_that(list(...)$exponentiate, !isTRUE(list(...)$exponentiate), "FALSE, as these are no logs", "exponentiate")
   table <- tidy_table(x, conf.level)
-  if (!is.null(conf.level)) table <- with_share_limits(table)
-  if (is_intact(read_result(x))) table$term <- paste0(table$variable, " = ", table$exposure, ", time ", table$time)
+  if (!is.null(conf.level)) table <- with_scaled_limits(table)
+  if (is_intact(read_result(x))) {
+    table$term <- paste0(
+      table$variable, " = ", table$exposure, ifelse(is.na(table$time), ", median", paste(", time", table$time)),
+      ifelse(is.na(table$by), "", paste0(", where ", table$by, " = ", table$level))
+    )
+  }
   tidy_result(table, FALSE, conf.int)
 }

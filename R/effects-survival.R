@@ -1,217 +1,228 @@
-#' Adjusted survival
+#' Adjusted survival and risk
 #'
-#' The share of the cohort that would be alive at each time had everyone had the same exposure, or their restricted mean
-#' survival time. It turns a time ratio into absolute risks.
+#' What would have become of the cohort had everyone had the same exposure: the share free of the event at each time,
+#' the risk, the restricted mean time or the median. It gives the absolute effects that a time ratio does not.
 #'
-#' Each subject's time is stretched by the fitted time ratio to what it would have been at that exposure, and the mean
-#' of being alive is taken with a correction for censoring. The interval allows for the error of the time ratio, and to
-#' first order the learners' errors cancel. Like the fit, it assumes that the exposure stretches all times alike.
-#' `vignette("method")` has the formulas.
+#' @section Two methods:
+#' The **direct** curve of a group assumes nothing about the shape of the effect, so curves may cross or level off. It
+#' is doubly robust. A model of the group's hazard is corrected by its members' own outcomes, weighted by their chances
+#' of being in the group and of being followed. Both models rest on the fit's cross-fitted predictions, so no learner is
+#' trained again. With no covariates it is the Kaplan-Meier curve. With sets, it is that of the subjects whose sets hold
+#' every group. It is the default for an exposure in groups.
 #'
-#' A time is past what follow-up supports if it is after the last observed time, if fewer than 10 subjects are still
-#' followed, or if most of those alive had almost no chance of being followed so long. Such a time gets `NA`, with a
-#' warning. From a tenth of those alive there is an estimate, and a warning that it rests partly on the model.
+#' The **stretch** method moves each subject's time by the fitted time ratio, to what it would have been at that
+#' exposure. It is more precise if the exposure stretches all times alike, and wrong if not, so it warns when early and
+#' late events clearly disagree. It is the default for a numeric exposure. `vignette("method")` has the formulas of both.
+#'
+#' @section Competing risks:
+#' For a fit with a `cause`, the risk is that cause's cumulative incidence, which is the Aalen-Johansen estimate if there
+#' are no covariates. The time lost is the area under it. Survival, the restricted mean and the median are then about
+#' the first event of any cause. Only the direct method applies, so the exposure must come in groups.
+#'
+#' @section How far the curves reach:
+#' A direct curve ends with its group's follow-up, and draws a warning once fewer than 10 of the group are followed.
+#' A stretched curve ends when fewer than 10 subjects are followed, or when fewer than 100 are and most of those alive
+#' had almost no chance of it. Later times get `NA`, with a warning. Either method warns that its estimate rests partly
+#' on the model if over a tenth of the subjects had almost no chance of being followed, or of being in the group.
 #'
 #' @inheritSection plaft_subgroups Multiple imputation
 #' @inheritParams plaft_subgroups
 #' @param times Numeric vector of times, in the data's unit, or a `difftime` if the data's times are one. By default,
-#'   round times that follow-up supports.
+#'   about a hundred round times that follow-up supports, of which `print()` shows a few.
 #' @param at The exposures: a vector of values, or with several exposures a data frame. By default, every level of a
 #'   category or the quartiles of a number. Effect modifiers stay as they were observed.
-#' @param measure String: `"survival"`, or `"rmst"`, the mean time alive up to each of `times`.
-#' @param difference Logical: give each exposure's difference from the first in `at`.
+#' @param measure String: `"survival"`; `"risk"`, which is the default with competing risks; `"rmst"`, the mean time free
+#'   of events up to each of `times`; `"time_lost"`, the mean time lost to the event by then; or `"median"`, which needs
+#'   no `times`. `plot()` can turn survival into risk and back, if no causes compete.
+#' @param difference,ratio Logical: set each exposure against the first in `at`, in one of these ways.
 #' @param from `NULL` or a number. Survival is then conditional on being alive at that time, and the restricted mean
 #'   counts from it. A fit with delayed entry needs it. The covariates stay those of all the subjects.
 #' @param level Number, the confidence level.
-#' @param data Data frame, the one that was fitted. Only a fit that release 0.1.0 saved may need it.
+#' @param data Data frame, the one that was fitted. It is looked up from the fit's call if `by` needs it, or a fit that
+#'   release 0.1.0 saved.
+#' @param method `NULL`, `"direct"` or `"stretch"`.
+#' @param by `NULL`, or variables that make subgroups, as in [plaft_subgroups()]. Each level then has its own curves,
+#'   averaged over its own subjects. Stretching takes the fit's time ratio for all of them.
 #' @param x The result.
 #' @param digits Whole number of significant digits.
 #' @param ... Not used.
 #' @return A data frame of class `plaft_survival` with a row for each exposure and time: `exposure`, `time`, `estimate`,
-#'   `conf.low`, `conf.high` and `std.error`. Intervals for survival are symmetric in log(-log), and all are pointwise.
-#'   Further columns say what each row is: its `conf.level`, `df`, `imputations`, `variable`, `measure` and `from`, and
-#'   for a difference what it is set `against`.
+#'   `conf.low`, `conf.high` and `std.error`. Intervals are pointwise. They are symmetric in log(-log) of survival, and
+#'   in the log of a ratio or a median. `n.risk` and `n.start` count the group's subjects at risk at that time and at the
+#'   start, or all subjects if the exposure has no groups. Further columns say what each row is: its `conf.level`, `df`,
+#'   `imputations`, `variable`, `measure`, `method`, `cause` and `from`; any `contrast`, and what it is set `against`; a
+#'   subgroup's variable `by` and its `level`; and the variable labels that `plot()` uses.
 #' @examples
 #' model <- Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr
 #' fit <- plaft_dml(model, survival::gbsg, seed = 1)
 #' plaft_survival(fit, times = c(2, 5))
-#' plaft_survival(fit, times = 5, measure = "rmst", difference = TRUE)
+#' plaft_survival(fit, times = 5, measure = "risk", ratio = TRUE, by = ~meno)
 #' plot(plaft_survival(fit))
+#'
+#' # Death, with transplant as a competing event
+#' fit <- plaft_dml(Surv(time, status) ~ ascites | age + sex, survival::pbc, cause = 2, folds = 2, seed = 1)
+#' plaft_survival(fit, times = 365, difference = TRUE)
 #' @export
-plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival", "rmst"), difference = FALSE,
-                           from = NULL, level = 0.95, data = NULL, ...) {
+plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival", "rmst", "risk", "median", "time_lost"),
+                           difference = FALSE, from = NULL, level = 0.95, data = NULL, ..., method = NULL, ratio = FALSE,
+                           by = NULL) {
   check_no_dots(...)
   fits <- read_fits(fit)
-  measure <- check_choice(measure, c("survival", "rmst"))
+  first <- fits[[1L]]
+  if (missing(measure) && !is.null(first$causes)) measure <- "risk"
+  # A program may pass on the choices as an earlier release spelt them.
+  if (identical(measure, c("survival", "rmst"))) measure <- "survival"
+  check_that(ratio, !check_flag(ratio) || !check_flag(difference), "FALSE when `difference` is TRUE")
   check_fraction(level)
-  start <- read_start(in_time_unit(from, fits[[1L]]), fits[[1L]])
-  if (!is.null(times)) {
-    times <- in_time_unit(times, fits[[1L]])
-    usable <- is.numeric(times) && length(times) > 0L && all(is.finite(times) & times >= start)
-    check_that(times, usable, paste("finite, and", start, "or more"))
-  }
-  models <- Map(exposure_model, fits, data_of_each(data, length(fits)), list(parent.frame()))
+  asked <- list(
+    measure = check_choice(measure, names(survival_measures)), start = read_start(in_time_unit(from, first), first),
+    contrast = c("difference", "ratio", NA)[c(check_flag(difference), ratio, TRUE)][1L]
+  )
+  asked$times <- read_times(times, asked, first)
+  data <- data_of_each(data, length(fits))
+  models <- Map(exposure_model, fits, data, list(parent.frame()))
   usual <- if (is.null(at)) usual_exposures(models[[1L]])
   at <- read_exposure_values(at %||% usual$values, models[[1L]], "at")
-  check_that(at, NROW(at[[1L]]) > check_flag(difference), "two exposures or more, for a difference")
+  check_that(at, NROW(at[[1L]]) > !is.na(asked$contrast), paste("two exposures or more, for a", asked$contrast))
   shown <- c(usual$shown %||% at[names(usual$values)], at[!names(at) %in% names(usual$values)])
-  tables <- map_imputations(function(fit, model) {
-    table <- survival_rows(fit, model, at, times, measure, difference, start)
-    times <<- times %||% unique(table$time)
-    table
-  }, fits, models)
+  settings <- lapply(models, exposure_settings, at = at)
+  asked$method <- read_method(method, settings[[1L]], value_labels(shown), first)
+  domains <- read_domains(by, fits, models, data, parent.frame())
+  usable <- map_imputations(function(fit, model, settings) {
+    warn_outside(at, model)
+    mention_assumptions(fit, asked$method)
+    which(if (asked$method == "direct") in_complete_set(fit, settings) else fit$subjects$weights > 0)
+  }, fits, models, settings)
+
+  table <- do.call(rbind, lapply(seq_len(nrow(domains)), function(k) {
+    where <- if (!is.null(by)) paste0(" where ", domains$by[k], " = ", domains$level[k])
+    subjects <- Map(intersect, domains$subjects[[k]], usable)
+    rows <- pooled_survival(fits, settings, subjects, c(asked, list(labels = paste0(value_labels(shown), where))), level)
+    cbind(rows, domains[k, c("by", "level", "by.label")], row.names = NULL)
+  }))
   labels <- if (length(shown) == 1L && !is.matrix(shown[[1L]])) readable(shown[[1L]]) else value_labels(shown)
-  intervals <- pooled_intervals(tables, level)
+  variable <- if (length(shown) == 1L) names(shown) else "Exposure"
   table <- data.frame(
-    exposure = labels[tables[[1L]]$arm], time = tables[[1L]]$time, intervals[c(1L, 3L, 4L, 2L, 5L, 6L)],
-    imputations = length(fits), variable = if (length(shown) == 1L) names(shown) else "Exposure", measure, from = start,
-    against = if (difference) value_labels(shown)[1L] else NA_character_
+    exposure = labels[table$arm], table[names(table) != "arm"], imputations = length(fits), variable,
+    asked[c("measure", "method", "contrast")], cause = cause_name(first), from = asked$start,
+    against = if (is.na(asked$contrast)) NA_character_ else value_labels(shown)[1L],
+    variable.label = labels_for(variable, first$inputs), time.label = first$time_label %||% "Time"
   )
-  new_result(with_share_limits(table), "plaft_survival")
+  new_result(with_scaled_limits(table), "plaft_survival")
 }
 
-#' One fit's `estimate`, `std.error` and `df`, for each `arm` and `time`.
-#' @param fit A `plaft` fit.
-#' @param model List from `exposure_model()`.
-#' @param at Named list of columns, with a row for each arm.
-#' @param times `NULL`, or a numeric vector.
-#' @param measure String.
-#' @param difference Logical.
-#' @param start Number.
+#' The rows of one subgroup, pooled over the imputations. They share the times that the first one chooses.
+#' @param fits,settings,subjects Lists with an element for each imputation.
+#' @param asked List with the `method`, `measure`, `contrast`, `start`, any `times`, and the arms' `labels`.
+#' @param level Number.
 #' @noRd
-survival_rows <- function(fit, model, at, times, measure, difference, start) {
-  arms <- lapply(seq_len(NROW(at[[1L]])), function(k) {
-    values <- recycle_rows(lapply(at, take_rows, rows = k), length(fit$subjects$y))
-    stretched_cohort(fit, exposure_at(model, replace(model$frame, names(at), values)), start)
+pooled_survival <- function(fits, settings, subjects, asked, level) {
+  if (min(lengths(subjects)) == 0L) {
+    abort("too_few", "No subjects are left for ", asked$labels[1L], ".", remedy = "Merge that level with another.")
+  }
+  tables <- map_imputations(function(fit, settings, subjects) {
+    table <- survival_rows(fit, settings, subjects, asked)
+    asked$times <<- asked$times %||% unique(table$time)
+    table
+  }, fits, settings, subjects)
+  intervals <- pooled_intervals(tables, level)
+  if (identical(asked$contrast, "ratio")) {
+    intervals[c("estimate", "std.error")] <- exp(intervals$estimate) * cbind(1, intervals$std.error)
+  }
+  counts <- Reduce(`+`, lapply(tables, `[`, c("n.risk", "n.start"))) / length(tables)
+  cbind(tables[[1L]][c("arm", "time")], intervals[c(1L, 3L, 4L, 2L, 5L, 6L)], counts)
+}
+
+# The influences on a curve are held for so many subjects and times at once, which is 160 MB for each arm.
+influence_cells <- 2e7
+
+#' One fit's `estimate`, `std.error`, `df` and numbers at risk, for each `arm` and `time`. A ratio comes as its log.
+#' @param fit A `plaft` fit.
+#' @param settings List from `exposure_settings()`.
+#' @param subjects Integer vector of the subjects to average over.
+#' @param asked As for `pooled_survival()`.
+#' @noRd
+survival_rows <- function(fit, settings, subjects, asked) {
+  make <- list(direct = direct_arm, stretch = stretch_arm)[[asked$method]]
+  arms <- lapply(settings, make, fit = fit, subjects = subjects, start = asked$start, measure = asked$measure)
+  times <- asked$times %||% usual_times(arms)
+  warn_unsupported(arms, times, asked$labels)
+  shown <- if (is.na(asked$contrast)) seq_along(arms) else seq_along(arms)[-1L]
+  rows_at <- function(chunk) {
+    if (asked$measure == "median") {
+      means <- lapply(arms, median_means, fit = fit)
+      warn_unreached(means, asked$labels)
+    } else {
+      means <- lapply(arms, cohort_means, times = times[chunk], fit = fit)
+    }
+    if (identical(asked$contrast, "ratio")) means <- lapply(means, log_means)
+    do.call(rbind, lapply(shown, function(arm) {
+      own <- if (is.na(asked$contrast)) means[[arm]] else Map(`-`, means[[arm]], means[[1L]])
+      data.frame(arm, place = chunk, estimate = own$estimate, std.error = means_error(own, fit))
+    }))
+  }
+  table <- do.call(rbind, lapply(chunks_of(length(times), max(influence_cells %/% length(fit$subjects$y), 1)), rows_at))
+  counts <- lapply(settings[shown], function(setting) {
+    counted <- if (setting$grouped || asked$method == "direct") subjects[setting$member[subjects]] else subjects
+    numbers_at_risk(take_outcome(recorded_outcome(fit), counted), times, asked$start)
   })
-  warn_outside(at, model)
-  # exp(log(t)) need not be t, and the end of follow-up is a time that people ask for.
-  reach <- function(kind) pmin(vapply(arms, `[[`, 1, kind), max(fit$subjects$recorded)) * (1 + 1e-12)
-  limits <- reach("limit")
-  direct <- reach("direct")
-  times <- times %||% usual_times(start, min(direct))
-  means <- Map(adjusted_means, arms, limits, MoreArgs = list(times = times, measure = measure))
-  warn_unsupported(times, limits, value_labels(at), start)
-  warn_leaning(times, direct, limits)
-  if (difference) means <- lapply(means[-1L], function(own) Map(`-`, own, means[[1L]]))
-  table <- do.call(rbind, lapply(means, survival_table, fit = fit))
-  data.frame(arm = rep(seq_along(means) + difference, each = length(times)), time = times, table, row.names = NULL)
+  data.frame(table[order(table$arm, table$place), ], time = times, df = fit$df, do.call(rbind, counts), row.names = NULL)
 }
 
-#' Times in the unit of a fit's, if they have a unit of their own.
-#' @param times Any object, the argument.
-#' @param fit A `plaft` fit.
-#' @param name String, the argument's name.
+#' @param means List from `cohort_means()`.
 #' @noRd
-in_time_unit <- function(times, fit, name = deparse1(substitute(times))) {
-  unit <- seconds_per_unit(times)
-  if (is.null(unit)) {
-    return(times)
-  }
-  check_that(times, !is.null(fit$time_unit), "plain numbers, as the fit's times are", name)
-  as.double(times) * unit / fit$time_unit
+log_means <- function(means) {
+  positive <- replace(means$estimate, which(means$estimate <= 0), NA)
+  transformed_means(means, log(positive), 1 / positive)
 }
 
-#' The time from which survival counts.
-#' @param from Any object, the argument.
-#' @param fit A `plaft` fit.
+#' @param outcome An outcome.
+#' @param times Numeric vector.
+#' @param start Number.
 #' @noRd
-read_start <- function(from, fit) {
-  if (!is.null(from)) {
-    return(check_that(from, is_number(from) && is.finite(from) && from >= 0, "a time of 0 or more"))
-  }
-  check_supported(fit_outcome(fit), "survival_from_zero", "Survival from time zero", paste0(
-    "A quarter of the subjects had entered by ", signif(stats::quantile(fit$subjects$entered, 0.25), 3L), "."
-  ))
-  0
-}
-
-#' The usual `values` of the first exposure. If its terms only cut numbers into groups, they are those of a subject from
-#' each group, and the groups are `shown` in their place.
-#' @param model List from `exposure_model()`.
-#' @noRd
-usual_exposures <- function(model) {
-  first <- names(which(model$is_exposure))[1L]
-  readers <- names(Filter(function(inputs) first %in% inputs, model$reads))
-  groups <- model$columns[[readers[1L]]]
-  inputs <- model$reads[[readers[1L]]]
-  is_cut <- length(readers) == 1L && is_category(groups) && (length(inputs) > 1L || !is_category(model$frame[[first]]))
-  if (!is_cut || (length(inputs) == 1L && length(unique(groups)) == length(unique(model$frame[[first]])))) {
-    return(list(values = stats::setNames(list(usual_values(model, first)), first)))
-  }
-  rows <- match(sort(unique(groups)), groups)
-  list(
-    values = lapply(model$frame[inputs], take_rows, rows = rows),
-    shown = stats::setNames(list(groups[rows]), plain_name(model$written[[readers]]))
+numbers_at_risk <- function(outcome, times, start) {
+  entry <- entry_times(outcome)
+  data.frame(
+    n.risk = weight_at_risk(log_times(times), entry, outcome$y, rep(1, length(entry))),
+    n.start = sum(entry <= log(start) & outcome$y > log(start))
   )
 }
 
-#' @param start,limit Numbers.
+#' About a hundred round times, as far as every arm's estimate raises no doubt, or failing that as far as any has one.
+#' @param arms List of arms.
 #' @noRd
-usual_times <- function(start, limit) {
-  times <- pretty(c(start, limit), 10L)
-  times <- times[times > start & times <= limit]
-  if (length(times) == 0L) {
-    abort("follow_up", "Follow-up supports no time after ", start, ".",
-      remedy = "Choose `from` where many subjects are being followed, and `at` among the usual exposures."
-    )
+usual_times <- function(arms) {
+  start <- arms[[1L]]$start
+  reach <- function(kind) vapply(arms, `[[`, 1, kind)
+  for (limit in c(min(reach("direct"), reach("followed")), max(reach("followed")), max(reach("limit")))) {
+    if (limit > start * (1 + 1e-9)) {
+      times <- signif(pretty(c(start, limit), 100L), 12L)
+      return(times[times > start & times <= limit])
+    }
   }
-  times
+  abort("follow_up", "Follow-up supports no time after ", start, ".",
+    remedy = "Choose `from` where many subjects are being followed, and `at` among the usual exposures."
+  )
 }
 
-#' @param times,limits Numeric vectors: the times asked for, and the last that each exposure supports.
-#' @param labels Character vector, for each exposure.
-#' @param start Number.
-#' @noRd
-warn_unsupported <- function(times, limits, labels, start) {
-  short <- limits < max(times)
-  if (any(short)) {
-    warn("follow_up", paste0(
-      "Follow-up supports estimates up to time ",
-      enumerate(paste0(signif(limits, 4L), " for ", labels)[short], 4L, "; "),
-      ". Later times have NA. Ask for earlier `times`", if (start > 0) ", or a `from` at which more are followed", "."
-    ))
-  }
-}
-
-#' @param times Numeric vector.
-#' @param direct,limits Numeric vectors: for each exposure, the last time with nearly everyone followed, and with
-#'   enough.
-#' @noRd
-warn_leaning <- function(times, direct, limits) {
-  leans <- rowSums(outer(direct, times, `<`) & outer(limits, times, `>=`)) > 0
-  if (any(leans)) {
-    warn("extrapolation", paste0(
-      "After time ", signif(min(direct[leans]), 4L), ", over ", percent(stretch_tuning$leaning[["direct"]]),
-      " of those ",
-      "alive had almost no chance of being followed, as late entrants do. Their survival then rests on the model."
-    ))
-  }
-}
-
-#' @param means List from `adjusted_means()`, or a difference of two.
-#' @param fit A `plaft` fit.
-#' @noRd
-survival_table <- function(means, fit) {
-  design <- fit_design(fit)
-  of_beta <- subject_residuals(fit, "influence")
-  # Repeats and doubt about rounding add to the variance of beta, and belong to no subject.
-  extra <- rowSums((means$slope %*% (fit$vcov - design_variance(design, of_beta))) * means$slope)
-  influence <- means$influence + of_beta %*% t(means$slope)
-  error <- sqrt(apply(influence, 2L, design_variance, design = design) + pmax(extra, 0))
-  data.frame(estimate = means$estimate, std.error = error, df = fit$df)
-}
-
-#' A table whose shares of survivors have intervals that are symmetric in log(-log).
+#' A table whose intervals are symmetric in log(-log) of survival, and in the log of a ratio or a median.
 #' @param table Data frame of a `plaft_survival`.
 #' @noRd
-with_share_limits <- function(table) {
+with_scaled_limits <- function(table) {
   limits <- c("conf.low", "conf.high")
-  shares <- table$measure == "survival" & is.na(table$against)
-  inside <- which(shares & table$estimate > 0 & table$estimate < 1)
-  own <- table[inside, ]
-  power <- exp(half_width(own$std.error, own$df, own$conf.level) / (own$estimate * log(own$estimate)))
-  table[inside, limits] <- cbind(own$estimate^(1 / power), own$estimate^power)
+  half <- half_width(table$std.error, table$df, table$conf.level)
+  plain <- is.na(table$contrast)
+  logged <- which((table$contrast %in% "ratio" | (plain & table$measure == "median")) & table$estimate > 0)
+  table[logged, limits] <- (table$estimate * exp(outer(half / table$estimate, c(-1, 1))))[logged, ]
+
+  is_risk <- table$measure == "risk"
+  shares <- plain & (is_risk | table$measure == "survival")
+  survival <- ifelse(is_risk, 1 - table$estimate, table$estimate)
+  inside <- which(shares & survival > 0 & survival < 1)
+  survival <- survival[inside]
+  power <- exp(half[inside] / (survival * log(survival)))
+  table$conf.low[inside] <- ifelse(is_risk[inside], 1 - survival^power, survival^(1 / power))
+  table$conf.high[inside] <- ifelse(is_risk[inside], 1 - survival^(1 / power), survival^power)
   table[shares, limits] <- lapply(table[shares, limits], clamp, 0, 1)
   table
 }

@@ -13,7 +13,7 @@ constant_length <- 20L
 #' @param read List from `read_call()`.
 #' @param formula Formula.
 #' @param data Data frame or `NULL`.
-#' @param asked List with the user's `control`, and the `set`'s own settings of the equation.
+#' @param asked List with the user's `control` and `cause`, and the `set`'s own settings of the equation.
 #' @noRd
 with_call <- function(fit, read, formula, data, asked) {
   call <- read$call

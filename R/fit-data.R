@@ -48,7 +48,7 @@ check_unchanged <- function(fit, inputs, data, scope) {
 outcome_matches <- function(fit, data) {
   read <- function() {
     outcome <- read_outcome(fit$formula[[2L]], data, formula_scope(fit))
-    list(outcome$time[fit$subjects$rows], status_indicator(outcome$status, "", fit$subjects$rows))
+    list(outcome$time[fit$subjects$rows], read_status(outcome$status, "", fit$subjects$rows, fit$asked$cause)$status)
   }
   fitted <- list(fit$subjects$recorded, fit$subjects$status)
   isTRUE(all.equal(catching(read(), function(error) NULL), fitted, tolerance = 1e-12))

@@ -23,6 +23,13 @@
 #' its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
 #' These are guesses, which `overrule` in [plaft_control()] turns off.
 #'
+#' @section Competing risks:
+#' Give a status with several causes, and name one as `cause`. The status is a factor whose first level is censoring, as
+#' in the survival package, or numbers with 0 for censoring. The estimate is then the cause-specific time ratio. It is
+#' the factor by which the exposure stretches the time to that cause while the other causes count as censoring, as they
+#' do for a cause-specific hazard ratio. An exposure can raise the risk of a cause merely by preventing the others, so
+#' fit each cause, and report the cumulative incidence from [plaft_survival()] beside the time ratios.
+#'
 #' @section Sites and matched sets:
 #' `strata(set)` right of the bar means what it means in [survival::coxph()]: only subjects of one set are compared, so
 #' whatever they share is adjusted for without being estimated. It suits matched pairs, siblings and the strata of a
@@ -75,6 +82,8 @@
 #' @param repeats Whole number of random splits. The estimate is their median, with variance
 #'   median(SE^2 + (estimate - median)^2).
 #' @param design `NULL`, or a design of the survey package, in place of `data`, `weights` and `cluster`.
+#' @param cause `NULL`, or the level or code of the status that is the event, when causes compete. Several values count
+#'   as one cause.
 #' @param ... Not used. A misspelt name is an error.
 #' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
 #'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; `learned`, the terms
@@ -95,7 +104,7 @@
 #' @export
 plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
                       correction = c("leurgans", "ipcw", "ksvr", "none"), folds = 3, seed = NULL,
-                      control = plaft_control(), weights, cluster, repeats = 1, ..., design = NULL) {
+                      control = plaft_control(), weights, cluster, repeats = 1, ..., design = NULL, cause = NULL) {
   check_no_dots(...)
   asked <- read_call(match.call(), environment())
   check_class(learners, "plaft_learners", "plaft_learners")
@@ -104,13 +113,14 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
   sample <- read_sample(if (!missing(data)) data, design, asked$given)
   cohort <- build_cohort(if (!missing(formula)) formula, sample$data, asked$given, recording_of(control, learners),
     na_action = if (!missing(na.action)) na.action,
-    check_memory = memory_guard(control, folds, repeats, needs_dense(learners)), survey = sample$survey
+    check_memory = memory_guard(control, folds, repeats, needs_dense(learners)), survey = sample$survey, cause = cause
   )
   if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
   specification <- new_specification(control, learners, correction, folds, repeats, settle_seed(seed))
   fit <- with_tests(raise(fit_orthogonal(cohort, specification)[[1L]]), cohort)
+  fit$competing_location <- competing_location(cohort, specification)
   raise_warnings(fit$doubts)
-  settings <- list(control = unclass(control), set = unclass(learners)[equation_settings])
+  settings <- list(control = unclass(control), set = unclass(learners)[equation_settings], cause = cause)
   with_call(fit, asked, formula, sample$data, settings)
 }
 

@@ -109,7 +109,12 @@ freeze <- function(expression, inputs, scope, size) {
 #' @param model List from `exposure_model()`.
 #' @param values Named list of equally long columns, one for each input.
 #' @noRd
-exposure_at <- function(model, values) {
+exposure_at <- function(model, values) expand_terms(model, variables_at(model, values))
+
+#' The checked columns of the exposure terms' variables at some values of the inputs.
+#' @param model,values As for `exposure_at()`.
+#' @noRd
+variables_at <- function(model, values) {
   extremes <- function(input) {
     if (is_category(input)) which(!duplicated(input)) else if (!is.matrix(input)) c(which.min(input), which.max(input))
   }
@@ -126,13 +131,13 @@ exposure_at <- function(model, values) {
     check_known_levels(column, levels(fitted), name)
     factor(as_utf8(as.character(column)), levels(fitted))
   }, model$variables, model$columns, names(model$variables))
-  all <- expand_terms(model, columns)
-  if (!is_same_matrix(all[seq_along(known), , drop = FALSE], model$values[known, , drop = FALSE])) {
+  witnessed <- expand_terms(model, lapply(columns, take_rows, rows = seq_along(known)))
+  if (!is_same_matrix(witnessed, model$values[known, , drop = FALSE])) {
     abort("formula", "An exposure term depends on the other rows, so it has no value for new ones.",
       remedy = "Make it a column of the data, and fit again."
     )
   }
-  all[-seq_along(known), , drop = FALSE]
+  lapply(columns, take_rows, rows = -seq_along(known))
 }
 
 #' Fitted values of an input, followed by new ones in the same class.

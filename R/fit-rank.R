@@ -24,13 +24,13 @@
 #' plaft_rank(Surv(time, status) ~ x, cohort, ell = truth$ell, m = truth$m)
 #' @export
 plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(), subset, weights, cluster, ...,
-                       design = NULL) {
+                       design = NULL, cause = NULL) {
   check_no_dots(...)
   asked <- read_call(match.call(), environment())
   sample <- read_sample(if (!missing(data)) data, design, asked$given)
   data <- sample$data
   cohort <- build_cohort(if (!missing(formula)) formula, data, asked$given, recording_of(control),
-    adjust = FALSE, check_memory = memory_guard(control, NULL, 1L, dense = FALSE), survey = sample$survey
+    adjust = FALSE, check_memory = memory_guard(control, NULL, 1L, dense = FALSE), survey = sample$survey, cause = cause
   )
   if (missing(ell) && missing(m) && length(all.vars(formula_sides(formula[[3L]])$covariates)) > 0L) {
     abort("formula", "plaft_rank() does not adjust for the covariates right of `|`.",
@@ -45,7 +45,7 @@ plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(),
   fit <- fit_rank(cohort, given("ell", 1L)[, 1L], given("m", ncol(cohort$exposure)), control)
   mention_unused(control, c("censoring_floor", "tau", "riesz_rows", "spread"), "in plaft_rank()")
   raise_warnings(fit$doubts)
-  with_call(fit, asked, formula, data, list(control = unclass(control)))
+  with_call(fit, asked, formula, data, list(control = unclass(control), cause = cause))
 }
 
 #' The user's predictions as a matrix, for the rows kept.

@@ -23,6 +23,7 @@ timing_test <- function(fit, threads = 1L) {
   control <- replace(fit$specification$control, c("smoothing", "threads"), list(as.matrix(fit$smoothing), threads))
   split <- fit$splits[[1L]]
   blocks <- lapply(split$blocks, stored_rows, cohort = cohort, half = split$half)
+  if (length(blocks) == 0L) blocks <- list(given_rows(split, cohort, fit$control))
   events <- compared_residuals(fit)$y[cohort$outcome$status == 1]
   weighers <- lapply(c(early = -1, late = 1), timing_weigher, events = events)
   attempt <- function(code) tryCatch(code, plaftdml_error_no_root = function(error) NULL)
@@ -73,4 +74,19 @@ stored_rows <- function(block, cohort, half) {
     spread = block$spread[at], pair_weight = block$pair_weight[at]
   )
   pair_rows(cohort, block$subjects, means, first)
+}
+
+#' The pair rows of a fit on given predictions, with the exposure's residuals centred as rank weights need them.
+#' @param split A split without blocks.
+#' @param cohort List, as in `timing_test()`.
+#' @param control List with the fit's `pairs`.
+#' @noRd
+given_rows <- function(split, cohort, control) {
+  given <- split$out_of_fold
+  cell <- cells_of(cohort, given$ell, given$m, cohort$exposure, control)
+  centre <- colMeans(cohort$design$weights * (cohort$exposure - given$m))
+  means <- new_means(given$ell + sum(centre * split$estimate), given$m + by_column(centre, given$m), cell,
+    pair_weight = pair_weights(cohort, cell)
+  )
+  pair_rows(cohort, seq_along(means$ell), means)
 }

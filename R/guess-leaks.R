@@ -26,7 +26,11 @@ check_leaks <- function(columns, outcome) {
   followed <- time_observed(outcome)
   columns <- with_suspects(columns, followed)
   check_no_copies(columns, outcome)
-  if (!identical(followed, outcome)) check_no_copies(columns, followed)
+  if (!identical(followed$y, outcome$y)) check_no_copies(columns, followed)
+  others <- competing_events(outcome)
+  for (status in if (any(others == 1)) list(others, others + outcome$status)) {
+    check_no_copies(columns, with_event(outcome, status))
+  }
   c(leak = giveaway_warning(columns, followed), missing_early = missing_early_warning(columns, followed))
 }
 

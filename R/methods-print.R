@@ -41,7 +41,9 @@ ratio_lines <- function(summary, digits) {
     if (any(own)) c(title, paste0("  ", format(fit$contrasts[own]), "  ", text[own]))
   }
   c(
-    section("ratio", "Time ratio (above 1, survival is longer)"),
+    section("ratio", if (is.null(fit$causes)) "Time ratio (above 1, survival is longer)" else
+        paste0("Cause-specific time ratio for ", cause_name(fit), " (above 1, it comes later)")
+    ),
     section("ratio of ratios", "Interaction: ratio of time ratios (at 1, the effect is the same)"),
     if (length(fit$doses) > 0L) dose_lines(fit, summary$level, digits),
     if (summary$wald[["df"]] > 1) paste("  Joint Wald test of no effect:", test_text(summary$wald, digits))
@@ -53,12 +55,14 @@ ratio_lines <- function(summary, digits) {
 #' @noRd
 fit_lines <- function(fit, digits) {
   status <- fit$subjects$status
+  censored <- 1 - mean(status + competing_events(fit_outcome(fit)))
   lines <- c(
     toString(c(
-      paste0("n = ", length(status), ", events = ", sum(status), " (", percent(1 - mean(status)), " censored)"),
+      paste0("n = ", length(status), ", events = ", sum(status), " (", percent(censored), " censored)"),
       outcome_words(fit_outcome(fit))$counts, design_words(fit_design(fit)),
       if (fit$weighted) paste0("weighted (effective sample size ", effective_text(fit$subjects$weights), ")")
     )),
+    cause_lines(fit),
     if (any(fit$is_modifier)) {
       paste0(
         "Exposure: ", toString(names(which(!fit$is_modifier))), ". Its effect is modified by ",
@@ -119,6 +123,22 @@ method_lines <- function(fit) {
       paste("Standard errors widened by", percent(mean(widened)), "for noise in the exposure's learner")
     }
   )
+}
+
+#' @param fit A `plaft` fit.
+#' @noRd
+cause_lines <- function(fit) {
+  if (!is.null(fit$causes)) {
+    counts <- paste(fit$causes$counts, "of", cause_labels(names(fit$causes$counts), fit))
+    own <- names(fit$causes$counts) %in% fit$causes$of
+    c(
+      paste0("Events: ", toString(counts[own]), ". Competing events: ", toString(counts[!own])),
+      paste0(
+        "The ratio stretches the time to ", cause_name(fit), " among those still free of every cause. It is no ratio ",
+        "of risks, which plaft_survival() gives"
+      )
+    )
+  }
 }
 
 #' @param fit A `plaft` fit.

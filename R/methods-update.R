@@ -94,6 +94,7 @@ with_fitted_settings <- function(call, fit, unchanged, caller) {
     given <- fit$asked$control[changed_settings(fit$asked$control)]
     call$control <- as.call(c(quote(plaftdml::plaft_control), given))
   }
+  if ("cause" %in% unchanged && differs(now("cause"), fit$asked$cause)) call$cause <- fit$asked$cause
   if (is.null(fit$learners)) {
     return(call)
   }

@@ -32,6 +32,9 @@ working_law.left_truncated <- function(outcome) error_laws$weibull
 #' @export
 entry_times.left_truncated <- function(outcome) outcome$entry
 
+#' @export
+competing_events.left_truncated <- function(outcome) 0 * outcome$status
+
 # The slopes of a Weibull model.
 #' @export
 starting_values.left_truncated <- function(outcome, exposure, weights) {
@@ -142,7 +145,7 @@ parametric_model.left_truncated <- function(outcome, distribution, x, times, wei
 # The time at risk within cells of the first two scores.
 #' @export
 follow_up_model.left_truncated <- function(outcome, scores, weights, inverse_from) {
-  parts <- clamp(floor(sqrt(comparable_size(outcome) / entry_tuning$cell)), 1, 6)
+  parts <- clamp(floor(sqrt(max(comparable_size(outcome), 0, na.rm = TRUE) / entry_tuning$cell)), 1, 6)
   cell <- rep(1L, length(weights))
   for (k in 2:1) cell <- cut_within(cell, scores[, k], parts, weights)
   times <- exp(cbind(outcome$entry, outcome$y))

@@ -21,6 +21,9 @@ working_law.right_censored <- function(outcome) error_laws$loglogistic
 #' @export
 entry_times.right_censored <- function(outcome) rep(-Inf, length(outcome$y))
 
+#' @export
+competing_events.right_censored <- function(outcome) 0 * outcome$status
+
 # The equation is the gradient of a convex function, so it has one root, which any start reaches.
 #' @export
 starting_values.right_censored <- function(outcome, exposure, weights) NULL
@@ -80,9 +83,14 @@ corrected_residuals.right_censored <- function(outcome, corrections, context) {
 #' @param context A block's context.
 #' @noRd
 curve_keeper <- function(outcome, censoring, context) {
-  usual <- curve_features(context, context$means$m)
   landmark <- curve_landmark(outcome)
-  halfway <- stats::median(outcome$y[outcome$status == 0 | all(outcome$status == 1)])
+  censored <- outcome$status + competing_events(outcome) == 0
+  halfway <- stats::median(outcome$y[censored | !any(censored)])
+  usual <- curve_features(context, context$means$m)
+  # The equation's censoring includes the other causes. A risk has only to allow for the rest.
+  if (any(competing_events(outcome) == 1)) {
+    censoring <- with_seed(1L, learn_curves(list(censoring = with_event(outcome, censored + 0)), context))$censoring
+  }
   function(curves, rows) {
     followed <- survival_at(with_seed(1L, censoring(usual(rows))), halfway, length(rows))
     do.call(cbind, c(lapply(curves, survival_at, time = landmark, size = length(rows)), list(followed = followed)))

@@ -26,6 +26,13 @@ unsupported <- list(
       remedy = "Use the time since entry as the time scale, with the time of entry as a covariate."
     )
   ),
+  competing_risks = list(
+    list(
+      features = "stretch", kind = "not_applicable",
+      cause = "gives no risks when causes compete, because the exposure may move the other causes too.",
+      remedy = "Use `method = \"direct\"`. It needs an exposure in groups, so cut a number into groups in the formula."
+    )
+  ),
   survey_sample = list(
     list(
       features = c("least_squares", "gehan"), kind = "design", cause = "cannot follow a survey design.",

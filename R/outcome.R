@@ -2,15 +2,16 @@
 # outcome too. Each kind is a class with the methods below, in a file of its own, and nothing else asks which it has.
 
 # The columns that hold log times, and those that do not.
-outcome_columns <- list(timed = c("y", "entry"), other = "status")
+outcome_columns <- list(timed = c("y", "entry"), other = c("status", "competing"))
 
-#' The outcome that some columns make: `y`, the log time of exit; `status`, 1 for an event; and with delayed entry,
-#' `entry`. This is the one place that chooses the class.
+#' The outcome that some columns make: `y`, the log time of exit; `status`, 1 for an event; with delayed entry,
+#' `entry`; and with competing risks, `competing`, 1 for an event of another cause. This is the one place that chooses the class.
 #' @param columns Named list, such as a learner's training data or a fit's `subjects`.
 #' @noRd
 as_outcome <- function(columns) {
   columns <- Filter(Negate(is.null), unclass(columns)[unlist(outcome_columns)])
-  structure(columns, class = if (is.null(columns$entry)) "right_censored" else "left_truncated")
+  observed <- if (is.null(columns$entry)) "right_censored" else "left_truncated"
+  structure(columns, class = c(if (!is.null(columns$competing)) "competing_risks", observed))
 }
 
 #' @param outcome An outcome.
@@ -50,6 +51,11 @@ core_columns <- function(outcome) UseMethod("core_columns")
 #' @param outcome An outcome.
 #' @noRd
 entry_times <- function(outcome) UseMethod("entry_times")
+
+#' For each subject, 1 if an event of another cause ended their follow-up, and otherwise 0.
+#' @param outcome An outcome.
+#' @noRd
+competing_events <- function(outcome) UseMethod("competing_events")
 
 #' Where the search for a root starts, or `NULL` if that does not matter.
 #' @param outcome An outcome, less ell.

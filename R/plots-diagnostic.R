@@ -1,8 +1,9 @@
 # The figures that show whether a fit can be trusted.
 
 #' @param curves Data frame from `residual_curves()`.
+#' @param competing Logical: whether other causes compete.
 #' @noRd
-plot_residuals <- function(curves) {
+plot_residuals <- function(curves, competing = FALSE) {
   counts <- curves[curves$marked, ]
   line <- stats::ave(as.integer(counts$arm), counts$panel, FUN = function(arm) match(arm, unique(arm)))
   counts$place <- -0.1 - 0.09 * line
@@ -22,7 +23,7 @@ plot_residuals <- function(curves) {
     group_legend(curves$arm) +
     figure_titles(
       "Residual curves by exposure group", "They coincide if the exposure only stretches time", "Residual log time",
-      "Kaplan-Meier survival"
+      if (competing) "Kaplan-Meier curve, with other causes as censoring" else "Kaplan-Meier survival"
     )
 }
 
@@ -74,7 +75,7 @@ plot_overlap <- function(fit) {
 plot_influence <- function(fit) {
   influence <- scaled_influence(fit)
   table <- data.frame(
-    row = fit$subjects$rows, exit = factor(fit$subjects$status, 0:1, c("Censored", "Event")),
+    row = fit$subjects$rows, exit = exit_kinds(fit),
     term = in_order(by_column(unname(fit$contrasts), influence)), influence = as.vector(influence),
     residual = as.vector(subject_residuals(fit, "exposure"))
   )

@@ -23,9 +23,13 @@ plot_dose <- function(table, level, subtitle) {
 #' The figure of a fit's curves, or of the line of a numeric exposure that has no curve.
 #' @param fit A `plaft` fit.
 #' @param level Number.
+#' @param reference Any object, the argument.
 #' @noRd
-plot_fitted_doses <- function(fit, level) {
+plot_fitted_doses <- function(fit, level, reference = NULL) {
   model <- exposure_model(fit)
+  against <- read_exposure_values(reference %||% usual_reference(model), model, "reference")
+  check_that(reference, NROW(against[[1L]]) == 1L, "one value of each exposure")
+  warn_outside(against, model)
   numbers <- Filter(
     function(input) is.numeric(input) && !is.matrix(input) && !is_binary(input), model$frame[model$is_exposure]
   )
@@ -37,16 +41,18 @@ plot_fitted_doses <- function(fit, level) {
     ends <- stats::quantile(as.double(model$frame[[dose]]), dose_quantiles$drawn, names = FALSE)
     at <- seq(ends[1L], ends[2L], length.out = 100L)
     if (is_category(model$frame[[dose]])) at <- usual_values(model, dose)
-    dose_curve(fit, model, dose, sort(unique(c(at, usual_reference(model)[[dose]]))), level)
+    dose_curve(fit, model, dose, sort(unique(c(at, against[[dose]]))), level, against)
   })
   tests <- unlist(lapply(doses, function(dose) linearity_text(linearity_test(fit, model, dose))))
-  subtitle <- paste(c(paste("Against", value_labels(usual_reference(model)[doses])), tests), collapse = ". ")
+  subtitle <- paste(c(paste("Against", value_labels(against[doses])), tests), collapse = ". ")
   table <- do.call(rbind, curves)
   seen <- do.call(rbind, lapply(doses, function(dose) {
     shown <- range(table$dose[table$name == dose])
     marks <- spread_over(sort(as.double(model$frame[[dose]])), 200L)
     data.frame(name = dose, dose = marks[marks >= shown[1L] & marks <= shown[2L]])
   }))
+  table$name <- labels_for(table$name, fit$inputs)
+  seen$name <- labels_for(seen$name, fit$inputs)
   plot_dose(table, level, subtitle) +
     ggplot2::geom_rug(ggplot2::aes(.data$dose), seen, inherit.aes = FALSE, alpha = 0.25)
 }

@@ -1,33 +1,4 @@
-# The figures of adjusted survival, sensitivity, tests and subgroups.
-
-#' @rdname plaft_survival
-#' @export
-plot.plaft_survival <- function(x, ...) {
-  check_no_dots(...)
-  table <- one_section(x, survival_labels)
-  known <- table[1L, ]
-  table <- table[!is.na(table$estimate), ]
-  check_that(x, nrow(table) > 0L, "a result with a time that follow-up supports")
-  table$exposure <- in_order(as.character(table$exposure))
-  start <- as.numeric(known$measure == "survival" && is.na(known$against))
-  limits <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
-  marks <- if (length(unique(table$time)) < 3L) {
-    apart <- ggplot2::position_dodge(0.15 * (max(table$time) - known$from))
-    list(ggplot2::geom_pointrange(limits, position = apart), ggplot2::scale_x_continuous(breaks = unique(table$time)))
-  } else {
-    origin <- table[!duplicated(table$exposure), ]
-    origin[c("time", "estimate", "conf.low", "conf.high")] <- list(known$from, start, start, start)
-    table <- rbind(origin, table)
-    list(ggplot2::geom_ribbon(limits, alpha = 0.15, colour = NA), ggplot2::geom_line(linewidth = 0.8))
-  }
-  words <- survival_words(known)
-  canvas(table, ggplot2::aes(.data$time, .data$estimate, colour = .data$exposure, fill = .data$exposure)) +
-    (if (!is.na(known$against)) ggplot2::geom_hline(yintercept = 0, linetype = "dashed", colour = "grey45")) +
-    marks +
-    (if (known$measure == "survival") ggplot2::scale_y_continuous(labels = percent_labels)) +
-    group_legend(table$exposure, known$variable) +
-    figure_titles(words$title, words$detail, "Time", c(survival = "Alive", rmst = "Mean time alive")[[known$measure]])
-}
+# The figures of sensitivity, tests and subgroups.
 
 #' @rdname plaft_sensitivity
 #' @export
@@ -92,8 +63,10 @@ plot.plaft_subgroups <- function(x, ...) {
   check_no_dots(...)
   panels <- subgroup_panels(one_section(x, "conf.level"))
   titles <- make.unique(vapply(panels, function(panel) panel$label[1L], ""), ", fit ")
-  layout <- do.call(rbind, Map(function(panel, title) cbind(panel = title, subgroup_layout(panel, 3L)), panels, titles))
+  layout <- do.call(rbind, Map(function(panel, title) cbind(panel = title, subgroup_layout(panel, 3L, TRUE)), panels, titles))
   layout$label <- paste0(layout$label, ifelse(nzchar(layout$counts), paste0("  (", layout$counts, ")"), ""))
+  counts <- if (anyNA(panels[[1L]]$n.exposed)) "events/subjects" else "each group's events/subjects"
+  compared <- if (length(panels) == 1L) paste0(panels[[1L]]$label[1L], ", with") else "With"
   forest_plot(layout, panels[[1L]]$conf.level[1L]) +
-    figure_titles("Time ratios in subgroups", "With events/subjects in brackets")
+    figure_titles("Time ratios in subgroups", paste(compared, counts, "in brackets"))
 }

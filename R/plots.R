@@ -9,6 +9,8 @@
 #'   estimate of each split. A diagnosis adds `"covariates"`, how much each mattered; `"balance"`, before and after
 #'   adjustment; `"nuisance"`, each learner's skill; and `"floor"`, the chances of being uncensored.
 #' @param level Number, the confidence level.
+#' @param reference `NULL`, or the dose at which the curve is 1: one value, or with several exposures a named list. By
+#'   default it is the median.
 #' @param ... Not used.
 #' @return A [ggplot2::ggplot()] object. For a study it shows the density of (estimate - truth) / SE for each design and
 #'   method, over the standard normal that an honest interval needs.
@@ -18,15 +20,17 @@
 #' plot(fit, "overlap")
 #' @export
 plot.plaft <- function(x, which = c("estimate", "residuals", "overlap", "influence", "splits", "dose"), level = 0.95,
-                       ...) {
+                       ..., reference = NULL) {
   check_no_dots(...)
   fit <- read_fit(x)
   check_fraction(level)
-  if (missing(which) && length(fit$doses) > 0L) which <- "dose"
-  switch(check_choice(which, c("estimate", "residuals", "overlap", "influence", "splits", "dose")),
+  if (missing(which) && (length(fit$doses) > 0L || !is.null(reference))) which <- "dose"
+  which <- check_choice(which, c("estimate", "residuals", "overlap", "influence", "splits", "dose"))
+  check_that(reference, is.null(reference) || which == "dose", "NULL for any figure but the dose-response curve")
+  switch(which,
     estimate = plot_estimates(fit, level),
-    dose = plot_fitted_doses(fit, level),
-    residuals = plot_residuals(residual_curves(fit)),
+    dose = plot_fitted_doses(fit, level, reference),
+    residuals = plot_residuals(residual_curves(fit), !is.null(fit$causes)),
     overlap = plot_overlap(fit),
     influence = plot_influence(fit),
     splits = plot_splits(fit, level)
@@ -40,9 +44,14 @@ plot_estimates <- function(fit, level) {
   if (all(fit$kinds == "basis")) {
     return(plot_fitted_doses(fit, level))
   }
-  table <- cbind(contrast_table(fit, diag(length(fit$kinds)), level), label = unname(fit$contrasts))
+  table <- cbind(contrast_table(fit, diag(length(fit$kinds)), level), label = labelled_contrasts(fit))
   table$label <- paste0(table$label, ifelse(fit$kinds == "ratio of ratios", " (ratio of ratios)", ""))
-  forest_plot(table[fit$kinds != "basis", ], level)
+  counts <- arms_text(as.data.frame(arm_counts(fit$subjects$exposure, assign_of(fit), fit$subjects$status)))
+  # A modified effect is that of some of the subjects only.
+  counted <- !is.na(counts) & fit$kinds == "ratio" & !any(fit$modified)
+  table$label[counted] <- paste0(table$label, "  (", counts, ")")[counted]
+  forest_plot(table[fit$kinds != "basis", ], level) +
+    figure_titles(subtitle = if (any(counted)) "With each group's events/subjects in brackets")
 }
 
 #' @rdname plot.plaft
@@ -74,7 +83,7 @@ plot.plaft_compare <- function(x, ...) {
   check_no_dots(...)
   table <- one_section(x, "conf.level")
   table <- table[order(match(table$label, table$label)), ]
-  table[c("panel", "label")] <- table[c("label", "method")]
+  table[c("panel", "label")] <- list(table$label, plain_methods(table$method))
   forest_plot(table, table$conf.level[1L]) +
     figure_titles(subtitle = if (length(unique(table$panel)) == 1L) table$panel[[1L]])
 }

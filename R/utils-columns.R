@@ -87,3 +87,11 @@ fill_missing <- function(column) {
   }
   replace(column, is.na(column), if (all(is.na(column))) 0 else stats::median(column, na.rm = TRUE))
 }
+
+#' The label that haven, Hmisc or labelled has given a column, or `NULL`.
+#' @param column Any object.
+#' @noRd
+variable_label <- function(column) {
+  label <- attr(column, "label", exact = TRUE)
+  if (rlang::is_string(label) && nzchar(label)) as_utf8(unname(label))
+}

@@ -18,7 +18,8 @@ plaft_dml(
   cluster,
   repeats = 1,
   ...,
-  design = NULL
+  design = NULL,
+  cause = NULL
 )
 }
 \arguments{
@@ -58,6 +59,9 @@ median(SE^2 + (estimate - median)^2).}
 \item{...}{Not used. A misspelt name is an error.}
 
 \item{design}{\code{NULL}, or a design of the survey package, in place of \code{data}, \code{weights} and \code{cluster}.}
+
+\item{cause}{\code{NULL}, or the level or code of the status that is the event, when causes compete. Several values count
+as one cause.}
 }
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}. Among its elements are \code{smoothing}, the \eqn{\Gamma} used;
@@ -91,6 +95,15 @@ smoothed Gehan estimate.
 Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
 its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
 These are guesses, which \code{overrule} in \code{\link[=plaft_control]{plaft_control()}} turns off.
+}
+
+\section{Competing risks}{
+
+Give a status with several causes, and name one as \code{cause}. The status is a factor whose first level is censoring, as
+in the survival package, or numbers with 0 for censoring. The estimate is then the cause-specific time ratio. It is
+the factor by which the exposure stretches the time to that cause while the other causes count as censoring, as they
+do for a cause-specific hazard ratio. An exposure can raise the risk of a cause merely by preventing the others, so
+fit each cause, and report the cumulative incidence from \code{\link[=plaft_survival]{plaft_survival()}} beside the time ratios.
 }
 
 \section{Sites and matched sets}{

@@ -14,7 +14,8 @@ plaft_rank(
   weights,
   cluster,
   ...,
-  design = NULL
+  design = NULL,
+  cause = NULL
 )
 }
 \arguments{
@@ -38,6 +39,9 @@ allowed together with predictions.}
 \item{...}{Not used. A misspelt name is an error.}
 
 \item{design}{\code{NULL}, or a design of the survey package, in place of \code{data}, \code{weights} and \code{cluster}.}
+
+\item{cause}{\code{NULL}, or the level or code of the status that is the event, when causes compete. Several values count
+as one cause.}
 }
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}.

@@ -58,7 +58,9 @@ log time ratio as \code{estimate}, \code{std.error}, \code{conf.low} and \code{c
 the variable's levels share one time ratio. Each exposure column has its own rows and test, marked by \code{term} and
 its \code{label}. Further columns give the intervals' \code{conf.level} and \code{df}, the number of \code{imputations}, and the result
 in \code{all} subjects, so that the rows can be sorted, filtered and bound like any others. With several imputations,
-\code{n} and \code{events} are means. \code{plot()} gives the forest plot.
+the counts are means. If the exposure comes in groups, \code{n.exposed}, \code{events.exposed}, \code{n.reference} and
+\code{events.reference} count the two that a row compares. \code{plot()} gives the forest plot, in which a variable goes by
+its \code{variable.label}.
 }
 \description{
 For each variable, the model is fitted again with that variable as a covariate and as a modifier of the exposure's

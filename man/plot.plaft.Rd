@@ -11,7 +11,8 @@
   x,
   which = c("estimate", "residuals", "overlap", "influence", "splits", "dose"),
   level = 0.95,
-  ...
+  ...,
+  reference = NULL
 )
 
 \method{plot}{plaft_diagnosis}(
@@ -37,6 +38,9 @@ adjustment; \code{"nuisance"}, each learner's skill; and \code{"floor"}, the cha
 \item{level}{Number, the confidence level.}
 
 \item{...}{Not used.}
+
+\item{reference}{\code{NULL}, or the dose at which the curve is 1: one value, or with several exposures a named list. By
+default it is the median.}
 }
 \value{
 A \code{\link[ggplot2:ggplot]{ggplot2::ggplot()}} object. For a study it shows the density of (estimate - truth) / SE for each design and

@@ -1,0 +1,72 @@
+# What a fit's results and figures call things.
+
+#' @param causes Character vector of values of the status.
+#' @param fit A `plaft` fit with competing risks.
+#' @noRd
+cause_labels <- function(causes, fit) if (fit$causes$named) causes else paste("cause", causes)
+
+#' The cause that a fit is of, or `NA` if none compete with it.
+#' @param fit A `plaft` fit.
+#' @noRd
+cause_name <- function(fit) {
+  if (is.null(fit$causes)) NA_character_ else paste(cause_labels(fit$causes$of, fit), collapse = " or ")
+}
+
+#' A factor of how each subject's follow-up ended.
+#' @param fit A `plaft` fit.
+#' @noRd
+exit_kinds <- function(fit) {
+  kinds <- c("Censored", "Event", "Competing event")
+  factor(fit$subjects$status + 2 * competing_events(fit_outcome(fit)), 0:2, kinds)
+}
+
+#' The variable label of each of some columns, or else its name.
+#' @param names Character vector.
+#' @param columns Named list or data frame.
+#' @noRd
+labels_for <- function(names, columns) {
+  vapply(names, function(name) variable_label(columns[[name]]) %||% name, "", USE.NAMES = FALSE)
+}
+
+#' What each coefficient compares, with the variable label of its exposure in place of the name.
+#' @param fit A `plaft` fit.
+#' @noRd
+labelled_contrasts <- function(fit) {
+  text <- unname(fit$contrasts)
+  for (name in names(fit$inputs)) {
+    own <- startsWith(text, paste0(name, ":")) | startsWith(text, paste0(name, ","))
+    text[own] <- paste0(labels_for(name, fit$inputs), substring(text[own], nchar(name) + 1L))
+  }
+  text
+}
+
+#' For each exposure column, the subjects and events in its `exposed` and its `reference` group. A column that marks no
+#' group has `NA`.
+#' @param values Numeric matrix of exposure columns.
+#' @param assign Integer vector of each column's term.
+#' @param status Numeric vector.
+#' @param among Logical vector, or `TRUE`: the subjects to count.
+#' @noRd
+arm_counts <- function(values, assign, status, among = TRUE) {
+  marks <- values > by_column(apply(values, 2L, min), values)
+  do.call(rbind, lapply(seq_along(assign), function(k) {
+    own <- assign == assign[k]
+    exposed <- marks[, k] & among
+    reference <- rowSums(marks[, own, drop = FALSE]) == 0 & among
+    counts <- c(
+      n.exposed = sum(exposed), events.exposed = sum(status[exposed]),
+      n.reference = sum(reference), events.reference = sum(status[reference])
+    )
+    counts * if (all(apply(values[, own, drop = FALSE], 2L, is_binary))) 1 else NA
+  }))
+}
+
+#' "12/80 vs 20/75", the events and subjects of the two groups, or `NA`.
+#' @param counts Data frame with the columns of `arm_counts()`.
+#' @noRd
+arms_text <- function(counts) {
+  text <- sprintf(
+    "%.0f/%.0f vs %.0f/%.0f", counts$events.exposed, counts$n.exposed, counts$events.reference, counts$n.reference
+  )
+  replace(text, is.na(counts$n.exposed), NA)
+}
