@@ -113,7 +113,7 @@ with_chances <- function(arm, exits, scores) {
 }
 
 #' Every subject's corrected chance of being `alive` and `risk` of a wanted event, and the time `lost` to one, after a
-#' further stretch of log time. With the marginal `steps` of the risk in it, at their `times`.
+#' further stretch of log time. With the `times` of its events, and the `steps` that they give a weighted estimate.
 #' @param state List with those three, and the log `time` that they have reached.
 #' @param upper Number, the log time to reach.
 #' @param arm A direct arm.
@@ -155,7 +155,7 @@ advance_window <- function(state, upper, arm, inverse_chance) {
     after$risk <- after$risk + corrected(chance, marginal$wanted)
     after$lost <- after$lost + corrected(chance * marginal$lost$mean / marginal$wanted$mean, marginal$lost)
   }
-  c(after, list(times = window$steps, steps = marginal$wanted$steps))
+  c(after, list(times = window$steps, steps = window$before * step_rates(window, wanted * inverse)))
 }
 
 #' A list with what a function makes of the state at each of some log times.
@@ -181,7 +181,7 @@ direct_states <- function(arm, times, keep) {
 }
 
 #' The estimated `risk` after each event's log `time`. It never falls, and each window's part of it is shared among that
-#' window's events as Aalen and Johansen would share it.
+#' window's events by their weights.
 #' @param arm A direct arm.
 #' @noRd
 direct_curve <- function(arm) {

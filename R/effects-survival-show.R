@@ -59,7 +59,8 @@ survival_text <- function(values, known, digits) {
   # The digits that show a tenth of the width, in a number of this size.
   needed <- function(size) if (isTRUE(width > 0)) min(ceiling(log10(size / width)) + 1, 10) else 0
   shown <- if (!is_share(known)) {
-    figures(values, max(digits, needed(max(abs(values)))))
+    size <- max(abs(values), na.rm = TRUE)
+    figures(values, max(digits, needed(size), ceiling(log10(size + 1))))
   } else {
     paste0(formatC(100 * values, max(digits - 2L, 0L, needed(0.01)), format = "f"), "%")
   }

@@ -89,7 +89,16 @@ curves_figure <- function(table) {
     ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high), alpha = 0.15, colour = NA) +
     ggplot2::geom_line(linewidth = 0.8) +
     (if (counted) at_risk_layers(table) else estimate_axis(known)) +
+    (if (known$contrast %in% "ratio") ggplot2::coord_cartesian(ylim = ratio_range(table))) +
     group_legend(table$exposure, known$variable.label)
+}
+
+#' The range of a figure of ratios. It cuts off the widest intervals, which rest on the first few events.
+#' @param table Data frame of a `plaft_survival`.
+#' @noRd
+ratio_range <- function(table) {
+  limits <- c(table$conf.low, table$conf.high)
+  range(1, table$estimate, stats::quantile(limits, c(0.04, 0.96), na.rm = TRUE), na.rm = TRUE)
 }
 
 #' The numbers at risk beneath some curves, with the axes that they share.

@@ -37,8 +37,8 @@ step_rates <- function(window, values) {
 }
 
 #' The expected value of something that each event brings, such as 1 if it is of a cause: its `mean` over the window,
-#' the `steps` that add up to that, and each row's `residual`. With no censoring that is the row's value less the mean,
-#' and otherwise it is what the infinitesimal jackknife puts in its place.
+#' and each row's `residual`. With no censoring that is the row's value less the mean, and otherwise it is what the
+#' infinitesimal jackknife puts in its place.
 #' @param window A window.
 #' @param values Numeric vector for its rows, or one number.
 #' @noRd
@@ -50,5 +50,5 @@ window_mean <- function(window, values) {
   at <- pmax.int(window$exit, 1L)
   observed <- window$ended * (window$before[at] * values - later[at]) / window$at_risk[at]
   influence <- observed - expected[window$exit + 1L] + expected[window$entry + 1L]
-  list(mean = sum(steps), steps = steps, residual = sum(window$weights * window$share) * influence)
+  list(mean = sum(steps), residual = sum(window$weights * window$share) * influence)
 }

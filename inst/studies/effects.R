@@ -74,10 +74,10 @@ survival_design <- function(name, draw, n, beta, times, ...) {
   )
   asking_design(name, function() draw(n), truth, function(data) {
     fit <- one_thread_fit(data, ...)
+    stretched <- function(...) plaft_survival(fit, ..., method = "stretch")
     figures_of(
-      coefficient_of(fit), double_log(plaft_survival(fit, times, 0:1)),
-      plaft_survival(fit, times[2L], 0:1, difference = TRUE), plaft_survival(fit, times[2L], 0, "rmst"),
-      plaft_survival(fit, times[2L], 0:1, "rmst", difference = TRUE), timing_p(fit)
+      coefficient_of(fit), double_log(stretched(times, 0:1)), stretched(times[2L], 0:1, difference = TRUE),
+      stretched(times[2L], 0, "rmst"), stretched(times[2L], 0:1, "rmst", difference = TRUE), timing_p(fit)
     )
   })
 }

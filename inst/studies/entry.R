@@ -68,9 +68,9 @@ survival_from_design <- function() {
   asking_design("delayed entry", generate, truth, function(data) {
     fit <- one_thread_fit(data, Surv(entry, time, status) ~ x | .)
     figures_of(
-      double_log(plaft_survival(fit, c(72, 78), 0, from = 65)),
-      plaft_survival(fit, 78, 0:1, difference = TRUE, from = 65),
-      plaft_survival(fit, 78, 0, "rmst", from = 65), timing_p(fit)
+      double_log(plaft_survival(fit, c(72, 78), 0, from = 65, method = "stretch")),
+      plaft_survival(fit, 78, 0:1, difference = TRUE, from = 65, method = "stretch"),
+      plaft_survival(fit, 78, 0, "rmst", from = 65, method = "stretch"), timing_p(fit)
     )
   })
 }

@@ -201,11 +201,12 @@ with_oracle <- function(designs, replications = 200) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
-for (part in c("effects.R", "entry.R", "rare.R", "sets.R", "skewed.R")) {
+for (part in c("effects.R", "curves.R", "entry.R", "rare.R", "sets.R", "skewed.R")) {
   source(system.file("studies", part, package = "plaftdml"), local = TRUE)
 }
 
 studies <- list(
+  curves = function() list(designs = curve_designs(), methods = list(default = answers), replications = 200),
   effects = function() list(designs = effect_designs(), methods = list(default = answers), replications = 200),
   entry = function() list(designs = entry_designs(), methods = entry_methods, replications = 200),
   sets = function() list(designs = set_designs(), methods = "default", replications = 200),
