@@ -22,9 +22,11 @@ print.plaft_compare <- function(x, digits = 3, ...) {
   }
   table <- result_table(x)
   for (rows in sections_of(table, c("label", "conf.level", "n", "events"))) {
-    columns <- list(plain_methods(rows$method), ratio_text(rows, digits), ifelse(is.na(rows$p.value), "", p_text(rows$p.value)))
+    tests <- ifelse(is.na(rows$p.value), "", p_text(rows$p.value))
+    columns <- list(plain_methods(rows$method), ratio_text(rows, digits), tests)
     names(columns) <- c("", paste0("Time ratio (", percent(rows$conf.level[1L]), " CI)"), "")
-    cat(paste0(rows$label[1L], " (n = ", rows$n[1L], ", events = ", rows$events[1L], ")"), table_lines(columns), "", sep = "\n")
+    title <- paste0(rows$label[1L], " (n = ", rows$n[1L], ", events = ", rows$events[1L], ")")
+    writeLines(c(title, table_lines(columns), ""))
   }
   noted <- unique(table[nzchar(table$note), c("method", "note")])
   say(

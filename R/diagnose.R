@@ -22,8 +22,8 @@
 #' * **Residual curves.** If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 #'   every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
 #' * **Competing causes.** They count as censoring in the residual curves, which are then no chances of being free of
-#'   the event, and in the censoring curve. `causes` counts each kind of exit in each exposure group. If the other causes
-#'   differ between the groups, the time ratio says little of the risk, which [plaft_survival()] gives.
+#'   the event, and in the censoring curve. `causes` counts each kind of exit in each exposure group. If the other
+#'   causes differ between the groups, the time ratio says little of the risk, which [plaft_survival()] gives.
 #' * **The learners.** `skill` is the share of a constant prediction's error that a learner removes on held-out rows.
 #'   Near 0 there was little to learn, which is usual for censoring and the corrections. Well below 0 the learner
 #'   adds noise. The error is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at
@@ -38,10 +38,10 @@
 #' @param data Data frame, the one that was fitted, for the covariates. By default it is looked up from the fit's call.
 #'   If it is not found, the diagnosis goes without `covariates` and `balance`.
 #' @return A list of class `plaft_diagnosis` with the data frames `covariates`, `balance`, `exposure`, `curves`,
-#'   `nuisance`, `pilot`, `influential` and any `causes`; `timing`, a list with the `test` and the `estimates` from early, late and
-#'   all events; `confounding`, a list with the `test` and the `covariates` behind it; the number `floored`; and the
-#'   fit's `doubts`. It has `print()` and [plot()][plot.plaft] methods. `tidy()` gives the `balance`, or the data frame
-#'   named by its argument `which`.
+#'   `nuisance`, `pilot`, `influential` and any `causes`; `timing`, a list with the `test` and the `estimates` from
+#'   early, late and all events; `confounding`, a list with the `test` and the `covariates` behind it; the number
+#'   `floored`; and the fit's `doubts`. It has `print()` and [plot()][plot.plaft] methods. `tidy()` gives the `balance`,
+#'   or the data frame named by its argument `which`.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' diagnosis <- plaft_diagnose(fit)

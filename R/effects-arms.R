@@ -5,7 +5,9 @@
 # is `of_cause`, the fit's, and not of being free of every cause.
 survival_measures <- list(
   survival = list(name = "survival", axis = "Free of the event", is_time = FALSE, of_cause = FALSE),
-  rmst = list(name = "restricted mean survival time", axis = "Mean time free of the event", is_time = TRUE, of_cause = FALSE),
+  rmst = list(
+    name = "restricted mean survival time", axis = "Mean time free of the event", is_time = TRUE, of_cause = FALSE
+  ),
   risk = list(name = "risk", axis = "Cumulative incidence", is_time = FALSE, of_cause = TRUE),
   median = list(name = "median survival time", axis = "Median time", is_time = FALSE, of_cause = FALSE),
   time_lost = list(name = "mean time lost", axis = "Mean time lost", is_time = TRUE, of_cause = TRUE)
@@ -95,7 +97,8 @@ means_error <- function(means, fit) {
 #' @param estimate,factor Numeric vectors.
 #' @noRd
 transformed_means <- function(means, estimate, factor) {
-  list(estimate = estimate, influence = means$influence * by_column(factor, means$influence), slope = means$slope * factor)
+  influence <- means$influence * by_column(factor, means$influence)
+  list(estimate = estimate, influence = influence, slope = means$slope * factor)
 }
 
 #' An arm's median, as `cohort_means()` gives a mean. By Woodruff's method, its error is that of the curve there, over

@@ -88,7 +88,8 @@ with_chances <- function(arm, exits, scores) {
   members <- arm$members
   size <- length(arm$weights)
   chance <- group_chance(scores, seq_len(size) %in% members, arm$weights)
-  least <- sum(arm$weights[members]) / sum(arm$weights) * min(direct_tuning$least_chance / sqrt(size) / log(size), 1 / 2)
+  share <- sum(arm$weights[members]) / sum(arm$weights)
+  least <- share * min(direct_tuning$least_chance / sqrt(size) / log(size), 1 / 2)
   in_group <- pmax.int(chance[members], least)
   inverse_from <- function(from) function(time) exp(pmin.int(arm$hazards$all(from, time)[members], largest_hazard))
   follow_up <- follow_up_model(exits, scores[members, , drop = FALSE], arm$weights[members], inverse_from)
@@ -103,8 +104,8 @@ with_chances <- function(arm, exits, scores) {
   }
   edges <- c(arm$from, arm$nodes)
   leans <- vapply(seq_along(arm$nodes), function(k) {
-    with <- relative(edges[k], edges[k + 1L])
-    stats::weighted.mean(with$followed < 1, with$alive) > leaning_share
+    own <- relative(edges[k], edges[k + 1L])
+    stats::weighted.mean(own$followed < 1, own$alive) > leaning_share
   }, NA)
   with_fields(arm,
     inverse_chance = function(lower, upper) 1 / in_group / pmax.int(relative(lower, upper)$followed, 1),
@@ -120,9 +121,8 @@ with_chances <- function(arm, exits, scores) {
 #' @param inverse_chance Numeric vector for its members.
 #' @noRd
 advance_window <- function(state, upper, arm, inverse_chance) {
-  after <- list(
-    time = upper, alive = state$alive, risk = state$risk, lost = state$lost + state$risk * (exp(upper) - exp(state$time))
-  )
+  duration <- exp(upper) - exp(state$time)
+  after <- list(time = upper, alive = state$alive, risk = state$risk, lost = state$lost + state$risk * duration)
   window <- new_window(arm$outcome, arm$weights[arm$members], state$time, upper)
   if (is.null(window)) {
     return(after)
@@ -198,7 +198,10 @@ arm_means.direct_arm <- function(arm, times, slopes) {
   measure <- survival_measures[[arm$measure]]
   reached <- findInterval(log_times(times), arm$curve$time) + 1L
   estimate <- c(0, arm$curve$risk)[reached]
-  if (measure$is_time) estimate <- estimate * times - c(0, cumsum(diff(c(0, arm$curve$risk)) * exp(arm$curve$time)))[reached]
+  if (measure$is_time) {
+    lived <- c(0, cumsum(diff(c(0, arm$curve$risk)) * exp(arm$curve$time)))
+    estimate <- estimate * times - lived[reached]
+  }
   share <- arm$weights / sum(arm$weights)
   influences <- direct_states(arm, log_times(times), function(state) {
     values <- if (measure$is_time) state$lost else state$risk

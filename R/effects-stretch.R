@@ -29,9 +29,10 @@ stretch_arm <- function(fit, setting, subjects, start, measure) {
   inverse_from <- inverse_survival(hazard_function(residuals, weights), scores[, 1L])
   outcome <- take_outcome(outcome, subjects)
   arm <- list(
-    y = outcome$y, status = outcome$status, entry = entry_times(outcome), weights = weights[subjects], from = log(start),
+    y = outcome$y, status = outcome$status, entry = entry_times(outcome), weights = weights[subjects],
     gap = take_rows(setting$exposure - predicted, subjects), step = slope_step(residuals$y[residuals$status == 1]),
-    inverse_from = inverse_from, follow_up = follow_up_model(outcome, scores, weights[subjects], inverse_from)
+    from = log(start), inverse_from = inverse_from,
+    follow_up = follow_up_model(outcome, scores, weights[subjects], inverse_from)
   )
   plan <- plan_follow_up(arm)
   reach <- pmin(c(plan$limit, plan$direct), log(max(fit$subjects$recorded)))
@@ -88,9 +89,8 @@ plan_follow_up <- function(arm) {
     stats::weighted.mean(followed(edges[k], edges[k + 1L]) < arm$follow_up$floor, arm$weights / inverse(edges[k + 1L]))
   }, 1)
   until <- function(ends) edges[which(c(ends | at_risk < least_followed, TRUE))[1L]]
-  list(
-    nodes = nodes, direct = until(leaning > leaning_share), limit = until(leaning > tuning$leaning & at_risk < tuning$many)
-  )
+  limit <- until(leaning > tuning$leaning & at_risk < tuning$many)
+  list(nodes = nodes, direct = until(leaning > leaning_share), limit = limit)
 }
 
 #' A matrix with each subject's corrected chance of being alive at each time, or time alive up to it.

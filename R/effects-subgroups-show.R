@@ -18,7 +18,8 @@ subgroup_layout <- function(table, digits, labelled = FALSE) {
   variables <- lapply(sections_of(table, c("variable", "p.interaction")), function(rows) {
     p <- rows$p.interaction[1L]
     test <- if (is.na(p)) "no test of interaction" else paste("interaction", p_text(p))
-    rbind(heading((if (labelled) rows$variable.label else rows$variable)[1L], test), entries(paste0("    ", rows$level), rows))
+    name <- if (labelled) rows$variable.label else rows$variable
+    rbind(heading(name[1L], test), entries(paste0("    ", rows$level), rows))
   })
   overall <- c(shown, "n", "events", arm_columns)
   all <- stats::setNames(table[1L, paste0("all.", overall)], overall)

@@ -161,7 +161,7 @@ subgroup_effects <- function(group, name, fit, model, refit) {
     ))
   }
   assign <- describe_exposures(model, model$columns, list())$assign
-  arms <- lapply(stats::setNames(nm = levels(group)), function(own) arm_counts(model$values, assign, status, group == own))
+  arms <- lapply(split(seq_along(group), group), arm_counts, values = model$values, assign = assign, status = status)
   counts <- list(n = c(table(group)), events = c(table(group[status == 1])), arms = arms)
   if (!any(comparable)) {
     return(counts)

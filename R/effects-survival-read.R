@@ -111,7 +111,8 @@ read_method <- function(method, settings, labels, fit) {
 read_domains <- function(by, fits, models, data, caller) {
   if (is.null(by)) {
     everybody <- lapply(fits, function(fit) seq_along(fit$subjects$y))
-    return(data.frame(by = NA_character_, by.label = NA_character_, level = NA_character_, subjects = I(list(everybody))))
+    none <- NA_character_
+    return(data.frame(by = none, by.label = none, level = none, subjects = I(list(everybody))))
   }
   data <- Map(fitted_data, fits, data, list(caller))
   groups <- map_imputations(function(fit, data, model) {

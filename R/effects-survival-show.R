@@ -15,19 +15,23 @@ survival_words <- function(known) {
   measure <- survival_measures[[known$measure]]
   what <- measure$name
   if (!is.na(known$cause)) {
-    what <- paste(what, if (!measure$of_cause) "free of every cause" else paste(if (measure$is_time) "to" else "of", known$cause))
+    of_cause <- paste(if (measure$is_time) "to" else "of", known$cause)
+    what <- paste(what, if (measure$of_cause) of_cause else "free of every cause")
     measure$axis <- sub("the event", "every cause", measure$axis, fixed = TRUE)
   }
-  lead <- if (is.na(known$contrast)) "Adjusted" else c(difference = "Difference in adjusted", ratio = "Ratio of adjusted")[[known$contrast]]
-  how <- c(direct = "Direct method, from each group's own curve", stretch = "Stretch method, which assumes one time ratio")
+  lead <- switch(known$contrast, difference = "Difference in adjusted", ratio = "Ratio of adjusted", "Adjusted")
+  how <- switch(known$method,
+    direct = "Direct method, from each group's own curve",
+    stretch = "Stretch method, which assumes one time ratio"
+  )
   list(
     title = paste(lead, what),
     detail = paste0(
       "Had everyone had each exposure", if (!is.na(known$against)) paste(" instead of", known$against),
       if (known$from > 0) paste(", and been alive at time", known$from), ", with ", percent(known$conf.level),
-      " intervals. ", how[[known$method]]
+      " intervals. ", how
     ),
-    axis = if (is.na(known$contrast)) measure$axis else c(difference = "Difference", ratio = "Ratio")[[known$contrast]]
+    axis = switch(known$contrast, difference = "Difference", ratio = "Ratio", measure$axis)
   )
 }
 
@@ -76,7 +80,8 @@ print.plaft_survival <- function(x, digits = 3, ...) {
   }
   for (rows in sections_of(result_table(x), survival_labels)) {
     known <- rows[1L, ]
-    say(paste0(paste(survival_words(known)[c("title", "detail")], collapse = ". "), ".", pooled_words(known$imputations)))
+    words <- survival_words(known)
+    say(paste0(words$title, ". ", words$detail, ".", pooled_words(known$imputations)))
     times <- unique(rows$time)
     if (length(times) > printed_times) rows <- rows[rows$time %in% round_times(times, 6L), ]
     text <- apply(rows[c("estimate", "conf.low", "conf.high")], 1L, survival_text, known, digits)

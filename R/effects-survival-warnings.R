@@ -23,15 +23,17 @@ warn_unsupported <- function(arms, times, labels) {
     ))
   } else if (any(is_past("direct"))) {
     warn("extrapolation", paste0(
-      "After time ", signif(min(reach("direct")[is_past("direct")]), 4L), ", over ", percent(leaning_share), " of those ",
-      "alive had almost no chance of being followed, as late entrants do. Their survival then rests on the model."
+      "After time ", signif(min(reach("direct")[is_past("direct")]), 4L), ", over ", percent(leaning_share),
+      " of those alive had almost no chance of being followed, as late entrants do. Their survival then rests on the ",
+      "model."
     ))
   }
   apart <- reach("overlap") < 1 - leaning_share
   if (any(apart)) {
+    shares <- paste(percent(1 - reach("overlap")), "of the subjects almost no chance of", labels)
     warn("extrapolation", paste0(
-      "The covariates give ", enumerate(paste(percent(1 - reach("overlap")), "of the subjects almost no chance of", labels)[apart]),
-      ". Their survival then rests on the model. Use `by` or `subset` to keep to those who could have had any exposure."
+      "The covariates give ", enumerate(shares[apart], 4L, "; "), ". Their survival then rests on the model. ",
+      "Use `by` or `subset` to keep to those who could have had any exposure."
     ))
   }
 }

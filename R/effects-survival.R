@@ -12,12 +12,13 @@
 #'
 #' The **stretch** method moves each subject's time by the fitted time ratio, to what it would have been at that
 #' exposure. It is more precise if the exposure stretches all times alike, and wrong if not, so it warns when early and
-#' late events clearly disagree. It is the default for a numeric exposure. `vignette("method")` has the formulas of both.
+#' late events clearly disagree. It is the default for a numeric exposure. `vignette("method")` has the formulas of
+#' both.
 #'
 #' @section Competing risks:
-#' For a fit with a `cause`, the risk is that cause's cumulative incidence, which is the Aalen-Johansen estimate if there
-#' are no covariates. The time lost is the area under it. Survival, the restricted mean and the median are then about
-#' the first event of any cause. Only the direct method applies, so the exposure must come in groups.
+#' For a fit with a `cause`, the risk is that cause's cumulative incidence, which is the Aalen-Johansen estimate if
+#' there are no covariates. The time lost is the area under it. Survival, the restricted mean and the median are then
+#' about the first event of any cause. Only the direct method applies, so the exposure must come in groups.
 #'
 #' @section How far the curves reach:
 #' A direct curve ends with its group's follow-up, and draws a warning once fewer than 10 of the group are followed.
@@ -31,9 +32,9 @@
 #'   about a hundred round times that follow-up supports, of which `print()` shows a few.
 #' @param at The exposures: a vector of values, or with several exposures a data frame. By default, every level of a
 #'   category or the quartiles of a number. Effect modifiers stay as they were observed.
-#' @param measure String: `"survival"`; `"risk"`, which is the default with competing risks; `"rmst"`, the mean time free
-#'   of events up to each of `times`; `"time_lost"`, the mean time lost to the event by then; or `"median"`, which needs
-#'   no `times`. `plot()` can turn survival into risk and back, if no causes compete.
+#' @param measure String: `"survival"`; `"risk"`, which is the default with competing risks; `"rmst"`, the mean time
+#'   free of events up to each of `times`; `"time_lost"`, the mean time lost to the event by then; or `"median"`, which
+#'   needs no `times`. `plot()` can turn survival into risk and back, if no causes compete.
 #' @param difference,ratio Logical: set each exposure against the first in `at`, in one of these ways.
 #' @param from `NULL` or a number. Survival is then conditional on being alive at that time, and the restricted mean
 #'   counts from it. A fit with delayed entry needs it. The covariates stay those of all the subjects.
@@ -48,10 +49,10 @@
 #' @param ... Not used.
 #' @return A data frame of class `plaft_survival` with a row for each exposure and time: `exposure`, `time`, `estimate`,
 #'   `conf.low`, `conf.high` and `std.error`. Intervals are pointwise. They are symmetric in log(-log) of survival, and
-#'   in the log of a ratio or a median. `n.risk` and `n.start` count the group's subjects at risk at that time and at the
-#'   start, or all subjects if the exposure has no groups. Further columns say what each row is: its `conf.level`, `df`,
-#'   `imputations`, `variable`, `measure`, `method`, `cause` and `from`; any `contrast`, and what it is set `against`; a
-#'   subgroup's variable `by` and its `level`; and the variable labels that `plot()` uses.
+#'   in the log of a ratio or a median. `n.risk` and `n.start` count the group's subjects at risk at that time and at
+#'   the start, or all subjects if the exposure has no groups. Further columns say what each row is: its `conf.level`,
+#'   `df`, `imputations`, `variable`, `measure`, `method`, `cause` and `from`; any `contrast`, and what it is set
+#'   `against`; a subgroup's variable `by` and its `level`; and the variable labels that `plot()` uses.
 #' @examples
 #' model <- Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr
 #' fit <- plaft_dml(model, survival::gbsg, seed = 1)
@@ -64,8 +65,8 @@
 #' plaft_survival(fit, times = 365, difference = TRUE)
 #' @export
 plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival", "rmst", "risk", "median", "time_lost"),
-                           difference = FALSE, from = NULL, level = 0.95, data = NULL, ..., method = NULL, ratio = FALSE,
-                           by = NULL) {
+                           difference = FALSE, from = NULL, level = 0.95, data = NULL, ..., method = NULL,
+                           ratio = FALSE, by = NULL) {
   check_no_dots(...)
   fits <- read_fits(fit)
   first <- fits[[1L]]
@@ -97,7 +98,8 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
   table <- do.call(rbind, lapply(seq_len(nrow(domains)), function(k) {
     where <- if (!is.null(by)) paste0(" where ", domains$by[k], " = ", domains$level[k])
     subjects <- Map(intersect, domains$subjects[[k]], usable)
-    rows <- pooled_survival(fits, settings, subjects, c(asked, list(labels = paste0(value_labels(shown), where))), level)
+    asked$labels <- paste0(value_labels(shown), where)
+    rows <- pooled_survival(fits, settings, subjects, asked, level)
     cbind(rows, domains[k, c("by", "level", "by.label")], row.names = NULL)
   }))
   labels <- if (length(shown) == 1L && !is.matrix(shown[[1L]])) readable(shown[[1L]]) else value_labels(shown)
@@ -131,78 +133,6 @@ pooled_survival <- function(fits, settings, subjects, asked, level) {
   }
   counts <- Reduce(`+`, lapply(tables, `[`, c("n.risk", "n.start"))) / length(tables)
   cbind(tables[[1L]][c("arm", "time")], intervals[c(1L, 3L, 4L, 2L, 5L, 6L)], counts)
-}
-
-# The influences on a curve are held for so many subjects and times at once, which is 160 MB for each arm.
-influence_cells <- 2e7
-
-#' One fit's `estimate`, `std.error`, `df` and numbers at risk, for each `arm` and `time`. A ratio comes as its log.
-#' @param fit A `plaft` fit.
-#' @param settings List from `exposure_settings()`.
-#' @param subjects Integer vector of the subjects to average over.
-#' @param asked As for `pooled_survival()`.
-#' @noRd
-survival_rows <- function(fit, settings, subjects, asked) {
-  make <- list(direct = direct_arm, stretch = stretch_arm)[[asked$method]]
-  arms <- lapply(settings, make, fit = fit, subjects = subjects, start = asked$start, measure = asked$measure)
-  times <- asked$times %||% usual_times(arms)
-  warn_unsupported(arms, times, asked$labels)
-  shown <- if (is.na(asked$contrast)) seq_along(arms) else seq_along(arms)[-1L]
-  rows_at <- function(chunk) {
-    if (asked$measure == "median") {
-      means <- lapply(arms, median_means, fit = fit)
-      warn_unreached(means, asked$labels)
-    } else {
-      means <- lapply(arms, cohort_means, times = times[chunk], fit = fit)
-    }
-    if (identical(asked$contrast, "ratio")) means <- lapply(means, log_means)
-    do.call(rbind, lapply(shown, function(arm) {
-      own <- if (is.na(asked$contrast)) means[[arm]] else Map(`-`, means[[arm]], means[[1L]])
-      data.frame(arm, place = chunk, estimate = own$estimate, std.error = means_error(own, fit))
-    }))
-  }
-  table <- do.call(rbind, lapply(chunks_of(length(times), max(influence_cells %/% length(fit$subjects$y), 1)), rows_at))
-  counts <- lapply(settings[shown], function(setting) {
-    counted <- if (setting$grouped || asked$method == "direct") subjects[setting$member[subjects]] else subjects
-    numbers_at_risk(take_outcome(recorded_outcome(fit), counted), times, asked$start)
-  })
-  data.frame(table[order(table$arm, table$place), ], time = times, df = fit$df, do.call(rbind, counts), row.names = NULL)
-}
-
-#' @param means List from `cohort_means()`.
-#' @noRd
-log_means <- function(means) {
-  positive <- replace(means$estimate, which(means$estimate <= 0), NA)
-  transformed_means(means, log(positive), 1 / positive)
-}
-
-#' @param outcome An outcome.
-#' @param times Numeric vector.
-#' @param start Number.
-#' @noRd
-numbers_at_risk <- function(outcome, times, start) {
-  entry <- entry_times(outcome)
-  data.frame(
-    n.risk = weight_at_risk(log_times(times), entry, outcome$y, rep(1, length(entry))),
-    n.start = sum(entry <= log(start) & outcome$y > log(start))
-  )
-}
-
-#' About a hundred round times, as far as every arm's estimate raises no doubt, or failing that as far as any has one.
-#' @param arms List of arms.
-#' @noRd
-usual_times <- function(arms) {
-  start <- arms[[1L]]$start
-  reach <- function(kind) vapply(arms, `[[`, 1, kind)
-  for (limit in c(min(reach("direct"), reach("followed")), max(reach("followed")), max(reach("limit")))) {
-    if (limit > start * (1 + 1e-9)) {
-      times <- signif(pretty(c(start, limit), 100L), 12L)
-      return(times[times > start & times <= limit])
-    }
-  }
-  abort("follow_up", "Follow-up supports no time after ", start, ".",
-    remedy = "Choose `from` where many subjects are being followed, and `at` among the usual exposures."
-  )
 }
 
 #' A table whose intervals are symmetric in log(-log) of survival, and in the log of a ratio or a median.

@@ -45,9 +45,10 @@ labelled_contrasts <- function(fit) {
 #' @param values Numeric matrix of exposure columns.
 #' @param assign Integer vector of each column's term.
 #' @param status Numeric vector.
-#' @param among Logical vector, or `TRUE`: the subjects to count.
+#' @param subjects Integer vector of the subjects to count.
 #' @noRd
-arm_counts <- function(values, assign, status, among = TRUE) {
+arm_counts <- function(values, assign, status, subjects = seq_along(status)) {
+  among <- seq_along(status) %in% subjects
   marks <- values > by_column(apply(values, 2L, min), values)
   do.call(rbind, lapply(seq_along(assign), function(k) {
     own <- assign == assign[k]

@@ -4,8 +4,8 @@
 # The columns that hold log times, and those that do not.
 outcome_columns <- list(timed = c("y", "entry"), other = c("status", "competing"))
 
-#' The outcome that some columns make: `y`, the log time of exit; `status`, 1 for an event; with delayed entry,
-#' `entry`; and with competing risks, `competing`, 1 for an event of another cause. This is the one place that chooses the class.
+#' The outcome that some columns make: `y`, the log time of exit; `status`, 1 for an event; with delayed entry, `entry`;
+#' and with competing risks, `competing`, 1 for an event of another cause. This is the one place that chooses the class.
 #' @param columns Named list, such as a learner's training data or a fit's `subjects`.
 #' @noRd
 as_outcome <- function(columns) {

@@ -63,7 +63,8 @@ plot.plaft_subgroups <- function(x, ...) {
   check_no_dots(...)
   panels <- subgroup_panels(one_section(x, "conf.level"))
   titles <- make.unique(vapply(panels, function(panel) panel$label[1L], ""), ", fit ")
-  layout <- do.call(rbind, Map(function(panel, title) cbind(panel = title, subgroup_layout(panel, 3L, TRUE)), panels, titles))
+  titled <- function(panel, title) cbind(panel = title, subgroup_layout(panel, 3L, labelled = TRUE))
+  layout <- do.call(rbind, Map(titled, panels, titles))
   layout$label <- paste0(layout$label, ifelse(nzchar(layout$counts), paste0("  (", layout$counts, ")"), ""))
   counts <- if (anyNA(panels[[1L]]$n.exposed)) "events/subjects" else "each group's events/subjects"
   compared <- if (length(panels) == 1L) paste0(panels[[1L]]$label[1L], ", with") else "With"

@@ -2,8 +2,8 @@
 
 #' A window: the log times of its `steps`; the `hazard` of any event at each, and the weight `at_risk`; and the survival
 #' `before` each. Its `rows` are the subjects at risk in it. For these it has their `weights`, whether an event `ended`
-#' their follow-up in it, the numbers of steps up to their `entry` and their `exit`, and the `share` of the window's risk
-#' for which they were under observation. `NULL` if it has no event.
+#' their follow-up in it, the numbers of steps up to their `entry` and their `exit`, and the `share` of the window's
+#' risk for which they were under observation. `NULL` if it has no event.
 #' @param outcome An outcome whose event is that of any cause.
 #' @param weights Numeric vector.
 #' @param lower,upper Numbers: it holds the log times after the first, up to and with the second.

@@ -16,10 +16,10 @@ If it is not found, the diagnosis goes without \code{covariates} and \code{balan
 }
 \value{
 A list of class \code{plaft_diagnosis} with the data frames \code{covariates}, \code{balance}, \code{exposure}, \code{curves},
-\code{nuisance}, \code{pilot}, \code{influential} and any \code{causes}; \code{timing}, a list with the \code{test} and the \code{estimates} from early, late and
-all events; \code{confounding}, a list with the \code{test} and the \code{covariates} behind it; the number \code{floored}; and the
-fit's \code{doubts}. It has \code{print()} and \link[=plot.plaft]{plot()} methods. \code{tidy()} gives the \code{balance}, or the data frame
-named by its argument \code{which}.
+\code{nuisance}, \code{pilot}, \code{influential} and any \code{causes}; \code{timing}, a list with the \code{test} and the \code{estimates} from
+early, late and all events; \code{confounding}, a list with the \code{test} and the \code{covariates} behind it; the number
+\code{floored}; and the fit's \code{doubts}. It has \code{print()} and \link[=plot.plaft]{plot()} methods. \code{tidy()} gives the \code{balance},
+or the data frame named by its argument \code{which}.
 }
 \description{
 Checks a fit from the predictions that it holds for subjects whom the learners did not see. They are not refitted.
@@ -46,8 +46,8 @@ the median event. A small p-value says that they give another time ratio than th
 \item \strong{Residual curves.} If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
 every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
 \item \strong{Competing causes.} They count as censoring in the residual curves, which are then no chances of being free of
-the event, and in the censoring curve. \code{causes} counts each kind of exit in each exposure group. If the other causes
-differ between the groups, the time ratio says little of the risk, which \code{\link[=plaft_survival]{plaft_survival()}} gives.
+the event, and in the censoring curve. \code{causes} counts each kind of exit in each exposure group. If the other
+causes differ between the groups, the time ratio says little of the risk, which \code{\link[=plaft_survival]{plaft_survival()}} gives.
 \item \strong{The learners.} \code{skill} is the share of a constant prediction's error that a learner removes on held-out rows.
 Near 0 there was little to learn, which is usual for censoring and the corrections. Well below 0 the learner
 adds noise. The error is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at

@@ -48,9 +48,9 @@ about a hundred round times that follow-up supports, of which \code{print()} sho
 \item{at}{The exposures: a vector of values, or with several exposures a data frame. By default, every level of a
 category or the quartiles of a number. Effect modifiers stay as they were observed.}
 
-\item{measure}{String: \code{"survival"}; \code{"risk"}, which is the default with competing risks; \code{"rmst"}, the mean time free
-of events up to each of \code{times}; \code{"time_lost"}, the mean time lost to the event by then; or \code{"median"}, which needs
-no \code{times}. \code{plot()} can turn survival into risk and back, if no causes compete.}
+\item{measure}{String: \code{"survival"}; \code{"risk"}, which is the default with competing risks; \code{"rmst"}, the mean time
+free of events up to each of \code{times}; \code{"time_lost"}, the mean time lost to the event by then; or \code{"median"}, which
+needs no \code{times}. \code{plot()} can turn survival into risk and back, if no causes compete.}
 
 \item{difference, ratio}{Logical: set each exposure against the first in \code{at}, in one of these ways.}
 
@@ -70,10 +70,10 @@ averaged over its own subjects. Stretching takes the fit's time ratio for all of
 \value{
 A data frame of class \code{plaft_survival} with a row for each exposure and time: \code{exposure}, \code{time}, \code{estimate},
 \code{conf.low}, \code{conf.high} and \code{std.error}. Intervals are pointwise. They are symmetric in log(-log) of survival, and
-in the log of a ratio or a median. \code{n.risk} and \code{n.start} count the group's subjects at risk at that time and at the
-start, or all subjects if the exposure has no groups. Further columns say what each row is: its \code{conf.level}, \code{df},
-\code{imputations}, \code{variable}, \code{measure}, \code{method}, \code{cause} and \code{from}; any \code{contrast}, and what it is set \code{against}; a
-subgroup's variable \code{by} and its \code{level}; and the variable labels that \code{plot()} uses.
+in the log of a ratio or a median. \code{n.risk} and \code{n.start} count the group's subjects at risk at that time and at
+the start, or all subjects if the exposure has no groups. Further columns say what each row is: its \code{conf.level},
+\code{df}, \code{imputations}, \code{variable}, \code{measure}, \code{method}, \code{cause} and \code{from}; any \code{contrast}, and what it is set
+\code{against}; a subgroup's variable \code{by} and its \code{level}; and the variable labels that \code{plot()} uses.
 }
 \description{
 What would have become of the cohort had everyone had the same exposure: the share free of the event at each time,
@@ -89,14 +89,15 @@ every group. It is the default for an exposure in groups.
 
 The \strong{stretch} method moves each subject's time by the fitted time ratio, to what it would have been at that
 exposure. It is more precise if the exposure stretches all times alike, and wrong if not, so it warns when early and
-late events clearly disagree. It is the default for a numeric exposure. \code{vignette("method")} has the formulas of both.
+late events clearly disagree. It is the default for a numeric exposure. \code{vignette("method")} has the formulas of
+both.
 }
 
 \section{Competing risks}{
 
-For a fit with a \code{cause}, the risk is that cause's cumulative incidence, which is the Aalen-Johansen estimate if there
-are no covariates. The time lost is the area under it. Survival, the restricted mean and the median are then about
-the first event of any cause. Only the direct method applies, so the exposure must come in groups.
+For a fit with a \code{cause}, the risk is that cause's cumulative incidence, which is the Aalen-Johansen estimate if
+there are no covariates. The time lost is the area under it. Survival, the restricted mean and the median are then
+about the first event of any cause. Only the direct method applies, so the exposure must come in groups.
 }
 
 \section{How far the curves reach}{

@@ -3,7 +3,8 @@
 #' Covariates `z`, the `pattern` that confounds, a `prognosis` that does not, and an exposure `x`.
 #' @param n Whole number.
 curve_subjects <- function(n) {
-  z <- data.frame(z1 = rnorm(n), z2 = rnorm(n), z3 = runif(n, -2, 2), z4 = rnorm(n), z5 = rnorm(n), sex = rbinom(n, 1, 0.5))
+  z <- data.frame(z1 = rnorm(n), z2 = rnorm(n), z3 = runif(n, -2, 2), z4 = rnorm(n), z5 = rnorm(n))
+  z$sex <- rbinom(n, 1, 0.5)
   pattern <- 0.7 * sin(1.5 * z$z1) + 0.5 * z$z2 * z$sex + 0.8 * (z$z3 > 0.5) - 0.3
   list(z = z, pattern = pattern, prognosis = 0.4 * z$z4, x = rbinom(n, 1, plogis(1.2 * pattern)))
 }
@@ -58,7 +59,9 @@ curve_designs <- function() {
     other <- 1.8 - 0.6 * x - 0.5 * subjects$pattern + 0.3 * (1 - subjects$z$z5^2)
     list(event = weibull(usual(subjects) + 0.3 * x, 0.8), other = weibull(other, 0.6))
   }
-  stretched <- function(subjects, x) list(event = exp(usual(subjects) + 0.4 * x + 0.7 * rnorm(length(subjects$x))), other = Inf)
+  stretched <- function(subjects, x) {
+    list(event = exp(usual(subjects) + 0.4 * x + 0.7 * rnorm(length(subjects$x))), other = Inf)
+  }
   evenly <- function(subjects) runif(length(subjects$x), 2, 10)
   selectively <- function(subjects) weibull(2 - 0.6 * subjects$x + 0.5 * subjects$pattern - 0.5 * subjects$z$z4, 0.9)
   list(

@@ -133,12 +133,15 @@ attempt_case <- function(arguments, through_dots = FALSE) {
 # The numbers of every result that is derived from a fit, or the kind of its refusal. Each is also printed, tidied after
 # its rows are reversed, and now and then drawn. `group` is a covariate's name.
 derive_case <- function(fit, group, draw) {
-  subgroups <- function() plaft_subgroups(fit, eval(bquote(~ I(seq_along(.(as.name(group))) %% 2 == 0))))
+  halves <- eval(bquote(~ I(seq_along(.(as.name(group))) %% 2 == 0)))
+  subgroups <- function() plaft_subgroups(fit, halves)
   time <- median(fit$subjects$recorded) / 2
   with_package <- function(package, code) if (requireNamespace(package, quietly = TRUE)) code
   makers <- list(
     subgroups = subgroups, survival = function() plaft_survival(fit, time), usual = function() plaft_survival(fit),
     rmst = function() plaft_survival(fit, time, measure = "rmst", difference = TRUE),
+    risk = function() plaft_survival(fit, time, measure = "risk", ratio = TRUE, by = halves),
+    median = function() plaft_survival(fit, measure = "median"),
     prediction = function() predict(fit), anova = function() anova(fit),
     sensitivity = function() plaft_sensitivity(fit), refit = function() update(fit),
     parameters = function() with_package("parameters", c(parameters::model_parameters(fit)$SE)),

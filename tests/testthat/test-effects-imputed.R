@@ -22,7 +22,10 @@ expect_pooled <- function(pooled, each) {
 
 test_that("survival, predictions and subgroups are pooled by Rubin's rules", {
   at <- data.frame(x = 0:1, group = "q")
-  expect_pooled(plaft_survival(fits, c(10, 30), at), lapply(fits$analyses, plaft_survival, c(10, 30), at))
+  for (method in c("direct", "stretch")) {
+    curves <- function(fit) plaft_survival(fit, c(20, 30), at, method = method)
+    expect_pooled(curves(fits), lapply(fits$analyses, curves))
+  }
   expect_pooled(predict(fits, at), lapply(fits$analyses, predict, at))
   pooled <- plaft_subgroups(fits, ~old)
   each <- Map(plaft_subgroups, fits$analyses, list(~old), mice::complete(imputed, "all"))

@@ -40,8 +40,9 @@ test_that("tidy() gives the level that is asked for", {
 })
 
 test_that("a small risk prints with the digits that tell its limits apart", {
-  expect_identical(survival_text(c(0.99962, 0.99941, 0.99976), "survival", 3), "99.962% (99.941% to 99.976%)")
-  expect_identical(survival_text(c(0.538, 0.474, 0.597), "survival", 3), "53.8% (47.4% to 59.7%)")
+  share <- list(measure = "survival", contrast = NA)
+  expect_identical(survival_text(c(0.99962, 0.99941, 0.99976), share, 3), "99.962% (99.941% to 99.976%)")
+  expect_identical(survival_text(c(0.538, 0.474, 0.597), share, 3), "53.8% (47.4% to 59.7%)")
 })
 
 test_that("a number that the formula cuts is compared by its groups", {

@@ -1,4 +1,5 @@
-# What a set shares moves the exposure and the outcome, whose time ratio is exp(0.5). Errors are Weibull's, of scale 0.7.
+# What a set shares moves the exposure and the outcome, whose time ratio is exp(0.5). Errors are Weibull's, of scale
+# 0.7.
 set_data <- function(sets, n, seed = 1, binary = TRUE) {
   withr::local_seed(seed)
   site <- factor(paste0("s", rep_len(seq_len(sets), n)))

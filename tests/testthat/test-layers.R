@@ -41,10 +41,13 @@ test_that("each group of files calls only those below it", {
   expect_identical(upward_calls(rbind(definitions, planted)), "planted calls new_fit")
 })
 
-test_that("every kind of outcome and of design has every method", {
+test_that("every kind of outcome, design and arm has every method", {
   own <- ls(asNamespace("plaftdml"))
   generics <- Filter(function(name) is.function(get(name)) && "UseMethod" %in% all.names(body(get(name))), own)
-  kinds <- list(outcome = c("right_censored", "left_truncated"), design = c("independent_sample", "cluster_sample"))
+  kinds <- list(
+    outcome = c("right_censored", "left_truncated"), design = c("independent_sample", "cluster_sample"),
+    arm = c("direct_arm", "stretch_arm")
+  )
   wanted <- unlist(lapply(generics, function(name) paste(name, kinds[[names(formals(name))[1]]], sep = ".")))
   expect_gt(length(wanted), 40)
   expect_identical(setdiff(wanted, own), character())

@@ -7,7 +7,15 @@ test_that("fits and results of format 2 print as they did, and draw", {
   expect_identical(unique(vapply(stored$fits, `[[`, 1L, "format_version")), 2L)
   # A small share now keeps a digit.
   stored$printed$sensitivity <- sub("Like b      0%   ", "Like b      0.03%", stored$printed$sensitivity)
-  expect_identical(lapply(c(stored$fits, stored$results), printed), stored$printed)
+  now <- lapply(c(stored$fits, stored$results), printed)
+  same <- setdiff(names(now), c("survival", "conditional", "comparison"))
+  expect_identical(now[same], stored$printed[same])
+  # Curves now name their method, and a comparison gives time ratios.
+  for (name in c("survival", "conditional")) {
+    expect_identical(tail(now[[name]], 3), tail(stored$printed[[name]], 3))
+    expect_match(paste(now[[name]], collapse = " "), "Stretch method")
+  }
+  expect_match(now$comparison[3], figures(exp(stored$results$comparison$estimate[1]), 3))
   for (figure in c(stored$fits, stored$results[!names(stored$results) %in% c("summary", "nuisance")])) {
     expect_draws(plot(figure))
   }
@@ -22,13 +30,16 @@ test_that("fits of format 2 give the results that they gave", {
   for (name in c("prediction", "subgroups", "survival", "conditional")) {
     opened <- read_result(stored$results[[name]])
     expect_setequal(names(opened), names(again[[name]]))
-    expect_equal(again[[name]], opened[names(again[[name]])], tolerance = 1e-6)
+    kept <- setdiff(names(opened), c("n.risk", "n.start", arm_columns, paste0("all.", arm_columns)))
+    expect_equal(again[[name]][kept], opened[kept], tolerance = 1e-6)
   }
   for (name in c("diagnosis", "late_diagnosis")) {
     parts <- c("covariates", "balance", "nuisance", "exposure", "pilot", "influential", "curves")
     expect_equal(again[[name]][parts], stored$results[[name]][parts], tolerance = 1e-6)
     expect_equal(again[[name]]$timing$test, stored$results[[name]]$timing$test, tolerance = 1e-6)
   }
+  direct <- plaft_survival(stored$fits$design, 6)
+  expect_near(direct$estimate, again$survival$estimate, 2 * max(direct$std.error))
   expect_identical(printed(again$summary), stored$printed$summary)
   as_it_was <- plaft_control(rank_weights = "auto", spread = FALSE)
   refitted <- update(stored$fits$default, learners = boosted_learners(), control = as_it_was)
