@@ -155,8 +155,9 @@ derive_case <- function(fit, group, draw) {
     if (!any(startsWith(class(result), "plaft"))) {
       return(if (is.data.frame(result)) unlist(result[c("estimate", "n_obs", "n_event")]) else result)
     }
-    if (draw) withr::with_pdf(NULL, ggplot2::ggplotGrob(plot(result)))
     table <- tidy(result)
+    is_empty <- inherits(result, "plaft_survival") && all(is.na(table$estimate))
+    if (draw && !is_empty) withr::with_pdf(NULL, ggplot2::ggplotGrob(plot(result)))
     if (is.data.frame(result)) {
       reversed <- rev(seq_len(nrow(result)))
       labels <- setdiff(names(table), "term")

@@ -39,7 +39,7 @@ test_that("fits made by lapply(), a pipe or get() can be refitted", {
 
   skip_if_not_installed("dplyr")
   `%>%` <- dplyr::`%>%`
-  piped <- data %>% plaft_dml(shorter, data = ., learners = linear, folds = 2, seed = 1)
+  piped <- data %>% plaft_dml(shorter, data = ., learners = linear, folds = 2, seed = 1) # nolint.
   expect_identical(coef(update(piped, . ~ . | . + b)), longer(data))
 })
 

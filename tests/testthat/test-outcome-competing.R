@@ -91,7 +91,11 @@ test_that("the adjusted risk finds the truth, which neither the crude risk nor o
 test_that("subgroups work, and what has no meaning is refused", {
   expect_identical(plaft_subgroups(fit, ~ I(a > 0))$events, as.vector(table(data$a[data$code == 1] > 0)))
   risks <- plaft_survival(reopened(fit), 3, by = ~ I(a > 0), data = data)
-  expect_gt(min(risks$estimate[3:4] - risks$estimate[1:2]), 0.1)
+  truth <- vapply(0:1, function(x) {
+    everyone <- competing_cohort(1e5, x = x)
+    tapply(attr(everyone, "relapse") <= 3, everyone$a > 0, mean)
+  }, numeric(2))
+  expect_lt(max(abs(risks$estimate - c(t(truth))) / risks$std.error), 3)
   expect_output(print(risks), "risk of relapse")
   expect_refusal(plot(risks, measure = "survival"), "not_applicable", "not one less")
   expect_refusal(plaft_survival(fit, 3, method = "stretch"), "not_applicable", "causes compete")
