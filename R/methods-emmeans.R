@@ -20,8 +20,8 @@ recover_data.plaft <- function(object, data = NULL, ...) { # nolint: object_name
   crossed <- terms(rlang::new_formula(NULL, sum_of(lapply(inputs, product))))
   predictors <- names(frame)
   if (fit$weighted) frame[["(weights)"]] <- fit$subjects$weights
-  # Given the fit's own call, it would take Surv() for a second transformation of the response.
-  call <- call("plaft_dml", stats::formula(crossed))
+  # It would take any function in the call's formula, even `:`, for a second transformation of the response.
+  call <- quote(plaft_dml(~1))
   structure(frame, call = call, terms = crossed, predictors = predictors, responses = character())
 }
 

@@ -2,7 +2,9 @@
 
 overruling <- function(guess) plaft_control(threads = 1, overrule = guess)
 
-test_that("only a guess can be overruled", expect_refusal(overruling("memory"), "argument", "overrule", "spelling"))
+test_that("only a guess can be overruled", {
+  expect_refusal(overruling("memory"), "argument", "overrule", "spelling")
+})
 
 test_that("labels that differ in case are refused as text, and are the user's own in a factor", {
   data <- transform(small_cohort(), gene = factor(group, labels = c("AA", "Aa", "aa")))
