@@ -155,10 +155,6 @@ close_designs <- c("administrative", "flchain")
 # The designs on which the paper's learners were run, and the rest.
 first_designs <- function() names(plaft_designs())[1:9]
 
-# The designs on which the default does worst in 200 runs, and two that rest on its choice of rank weights. The worst of
-# many figures is partly luck, so these go on to 1,000 runs, of which those are the first.
-hardest_designs <- c("skewed", "weak", "wide", "rare", "small")
-
 # Designs whose error's law varies with the covariates, at a size where a small bias shows.
 large_designs <- function() {
   lapply(c("spread", "shape", "cured"), function(name) {
@@ -214,7 +210,6 @@ studies <- list(
   `default-paper` = function() with_oracle(default_cells()),
   `default-others` = function() with_oracle(plaft_designs(first_designs())),
   `default-cohorts` = function() with_oracle(plaft_designs(setdiff(names(plaft_designs()), first_designs()))),
-  `default-hardest` = function() with_oracle(plaft_designs(hardest_designs), 1000),
   `default-skewed` = function() list(designs = skewed_designs(), methods = skewed_methods, replications = 500),
   `default-rare` = function() with_oracle(rare_designs(), 500),
   `default-large` = function() with_oracle(large_designs(), 20),
