@@ -10,9 +10,7 @@ spread_outcome <- function(cohort, reach = cohort$grid$reach) {
     return(cohort$outcome)
   }
   y <- spread_times(cohort, reach)
-  spread <- list(y = y, entry = pmin(log(entry_edges(cohort, reach)), y - 1e-9))
-  own <- intersect(names(spread), names(cohort$outcome))
-  replace(cohort$outcome, own, spread[own])
+  with_times(cohort$outcome, y, pmin(log(entry_edges(cohort, reach)), y - 1e-9))
 }
 
 #' Log times, spread over their cells. Nothing is random: those who tie take evenly scattered places, in an order that

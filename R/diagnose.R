@@ -61,6 +61,7 @@ plaft_diagnose <- function(fit, top = 5, data = NULL) {
   term <- max.col(abs(influence[largest, , drop = FALSE]), "first")
   subjects <- fit$subjects
   shown <- shown_variables(fit)
+  panels <- diagnostic_panels(shown)
   covariates <- covariates_if_found(fit, data, parent.frame())
   columns <- covariates$columns
   targets <- if (length(columns) > 0L && fit$covariates > 0L) exposure_targets(fit, shown)
@@ -83,8 +84,8 @@ plaft_diagnose <- function(fit, top = 5, data = NULL) {
         term = terms[term],
         exposure = subjects$exposure[cbind(largest, term)], influence = influence[cbind(largest, term)]
       ),
-      causes = causes_by_group(fit, diagnostic_panels(shown)),
-      curves = residual_curves(fit, diagnostic_panels(shown)), doubts = fit$doubts, fit = fit, top = top
+      causes = causes_by_group(fit, panels), curves = residual_curves(fit, panels), doubts = fit$doubts, fit = fit,
+      top = top
     ),
     class = "plaft_diagnosis"
   )

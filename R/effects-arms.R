@@ -23,7 +23,8 @@ leaning_share <- 0.1
 largest_hazard <- 7
 
 #' An arm. Its times are the last with an estimate, the `limit`; with enough subjects `followed`; and for which nearly
-#' everyone could have been followed, which is `direct`. It keeps the log of its start as `from`.
+#' everyone could have been followed, which is `direct`. It keeps the log of its start as `from`. `overlap` is
+#' the share of its subjects who could have had its exposure, which is all unless its method finds otherwise.
 #' @param method String, which names its class.
 #' @param subjects,weights Vectors: the fit's subjects that it averages over, and their weights.
 #' @param start Number, the time from which survival counts.
@@ -34,7 +35,7 @@ new_arm <- function(method, subjects, weights, start, measure, limit, followed, 
   # exp(log(t)) need not be t, and the end of follow-up is a time that people ask for.
   reach <- lapply(list(limit = limit, followed = followed, direct = direct), function(time) exp(time) * (1 + 1e-12))
   fields <- list(subjects = subjects, weights = weights, start = start, from = log(start), measure = measure)
-  structure(c(fields, reach), class = paste0(method, "_arm"))
+  structure(c(fields, reach, overlap = 1), class = paste0(method, "_arm"))
 }
 
 #' @param arm An arm.
@@ -127,8 +128,5 @@ log_times <- function(times) log(pmax(times, .Machine$double.xmin))
 #' @param fit A `plaft` fit.
 #' @noRd
 recorded_outcome <- function(fit) {
-  outcome <- fit_outcome(fit)
-  recorded <- list(y = log_times(fit$subjects$recorded), entry = log(fit$subjects$entered))
-  own <- intersect(names(recorded), names(outcome))
-  replace(outcome, own, recorded[own])
+  with_times(fit_outcome(fit), log_times(fit$subjects$recorded), log(fit$subjects$entered))
 }

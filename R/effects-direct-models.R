@@ -42,10 +42,9 @@ arm_scores <- function(fit, exposure, member) {
 #' @param scores Numeric matrix.
 #' @noRd
 standard_scores <- function(scores) {
-  centre <- colMeans(scores)
-  spread <- column_spread(scores, centre)
-  spread[spread < 1e-9] <- Inf
-  scores[] <- clamp(standardise(scores, centre, spread), -direct_model_tuning$farthest, direct_model_tuning$farthest)
+  columns <- standard_columns(scores)
+  scores[] <- clamp(columns$values, -direct_model_tuning$farthest, direct_model_tuning$farthest)
+  scores[, columns$spread < 1e-9] <- 0
   scores
 }
 

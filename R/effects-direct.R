@@ -18,10 +18,10 @@ direct_tuning <- list(
 
 #' An arm whose curve is direct. Beside the fields of `new_arm()` it has the `members` of its group among its subjects,
 #' their `outcome` with an event of any cause, and whether that is `wanted`; the `hazards` of the wanted causes and of
-#' the rest; the `nodes` that end its windows; a function that gives each member's `inverse_chance` in a window; and the
+#' all; the `nodes` that end its windows; a function that gives each member's `inverse_chance` in a window; and the
 #' `curve` of risk.
 #' @param fit A `plaft` fit.
-#' @param setting List from `exposure_setting()`.
+#' @param setting List from `exposure_settings()`, for one arm.
 #' @param subjects Integer vector of the subjects to average over.
 #' @param start Number, the time from which survival counts.
 #' @param measure String.
@@ -38,7 +38,7 @@ direct_arm <- function(fit, setting, subjects, start, measure) {
   wanted <- c(event = TRUE, competing = !survival_measures[[measure]]$of_cause)
   arm <- with_fields(arm,
     members = which(member), outcome = outcome, wanted = Reduce(`+`, causes[wanted]),
-    nodes = direct_nodes(outcome, arm$from), curve = list(time = numeric(), risk = numeric()), overlap = 1
+    nodes = direct_nodes(outcome, arm$from), curve = list(time = numeric(), risk = numeric())
   )
   if (length(arm$nodes) == 0L) {
     return(arm)
@@ -113,16 +113,18 @@ with_chances <- function(arm, exits, scores) {
   )
 }
 
-#' Every subject's corrected chance of being `alive` and `risk` of a wanted event, and the time `lost` to one, after a
-#' further stretch of log time. With the `times` of its events, and the `steps` that they give a weighted estimate.
+#' Every subject's corrected chance of being `alive` and `risk` of a wanted event after a further stretch of log time,
+#' and the time `lost` to one if the measure is a time. With the `times` of its events, and the `steps` that they give a
+#' weighted estimate.
 #' @param state List with those three, and the log `time` that they have reached.
 #' @param upper Number, the log time to reach.
 #' @param arm A direct arm.
 #' @param inverse_chance Numeric vector for its members.
 #' @noRd
 advance_window <- function(state, upper, arm, inverse_chance) {
-  duration <- exp(upper) - exp(state$time)
-  after <- list(time = upper, alive = state$alive, risk = state$risk, lost = state$lost + state$risk * duration)
+  is_time <- survival_measures[[arm$measure]]$is_time
+  after <- list(time = upper, alive = state$alive, risk = state$risk)
+  if (is_time) after$lost <- state$lost + state$risk * (exp(upper) - exp(state$time))
   window <- new_window(arm$outcome, arm$weights[arm$members], state$time, upper)
   if (is.null(window)) {
     return(after)
@@ -134,8 +136,7 @@ advance_window <- function(state, upper, arm, inverse_chance) {
   inverse <- inverse * max(sum(arm$weights * state$alive), 0) / sum(observed * inverse)
 
   wanted <- arm$wanted[window$rows]
-  lost <- wanted * (exp(upper) - exp(arm$outcome$y[window$rows]))
-  marginal <- lapply(list(any = 1, wanted = wanted, lost = lost), window_mean, window = window)
+  marginal <- lapply(list(any = 1, wanted = wanted), window_mean, window = window)
   hazard <- lapply(arm$hazards, function(hazard) hazard(state$time, upper))
   ends <- -expm1(-hazard$all) / hazard$all
   scaled <- function(hazard, mean) {
@@ -151,9 +152,10 @@ advance_window <- function(state, upper, arm, inverse_chance) {
     replace(change, subjects, change[subjects] + inverse * residual)
   }
   after$alive <- after$alive - corrected(pmin.int(either, 1), marginal$any)
-  if (marginal$wanted$mean > 0) {
-    after$risk <- after$risk + corrected(chance, marginal$wanted)
-    after$lost <- after$lost + corrected(chance * marginal$lost$mean / marginal$wanted$mean, marginal$lost)
+  if (marginal$wanted$mean > 0) after$risk <- after$risk + corrected(chance, marginal$wanted)
+  if (marginal$wanted$mean > 0 && is_time) {
+    lost <- window_mean(window, wanted * (exp(upper) - exp(arm$outcome$y[window$rows])))
+    after$lost <- after$lost + corrected(chance * lost$mean / marginal$wanted$mean, lost)
   }
   c(after, list(times = window$steps, steps = window$before * step_rates(window, wanted * inverse)))
 }

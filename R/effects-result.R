@@ -3,7 +3,7 @@
 
 estimate_columns <- c("estimate", "std.error", "conf.low", "conf.high")
 
-# The columns of `arm_counts()`.
+# The columns of an `arm_counter()`.
 arm_columns <- c("n.exposed", "events.exposed", "n.reference", "events.reference")
 
 # The columns that the methods of each class of result need.

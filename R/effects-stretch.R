@@ -37,7 +37,7 @@ stretch_arm <- function(fit, setting, subjects, start, measure) {
   plan <- plan_follow_up(arm)
   reach <- pmin(c(plan$limit, plan$direct), log(max(fit$subjects$recorded)))
   made <- new_arm("stretch", subjects, arm$weights, start, measure, reach[1L], reach[1L], reach[2L])
-  replace(made, c(names(arm), "nodes", "overlap"), c(arm, list(plan$nodes, 1)))
+  with_fields(replace(made, names(arm), arm), nodes = plan$nodes)
 }
 
 #' The Nelson-Aalen cumulative hazard, as a continuous function.

@@ -65,7 +65,7 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   }), level)
   count <- function(fit) c(n = length(fit$subjects$y), events = sum(fit$subjects$status))
   counts <- rowMeans(vapply(fits, count, numeric(2L)))
-  arms <- Reduce(`+`, lapply(each, `[[`, "arms")) / length(each)
+  arms <- list_mean(lapply(each, `[[`, "arms"))
   all <- c(as.list(counts), cbind(overall[c("estimate", "conf.low", "conf.high")], arms)[term, ])
   new_result(data.frame(table, label = unname(labels[term]), imputations = length(fits), all = all), "plaft_subgroups")
 }
@@ -101,7 +101,7 @@ fit_subgroups <- function(fit, by, data, learners, control, caller) {
   described <- describe_exposures(model, model$columns, list())
   list(
     labels = stats::setNames(described$contrasts, colnames(model$values)),
-    arms = arm_counts(model$values, described$assign, fit$subjects$status),
+    arms = arm_counter(model$values, described$assign, fit$subjects$status)(),
     variable_labels = stats::setNames(labels_for(names(groups), data), names(groups)),
     variables = Map(subgroup_effects, groups, names(groups), MoreArgs = list(fit = fit, model = model, refit = refit))
   )
@@ -161,7 +161,7 @@ subgroup_effects <- function(group, name, fit, model, refit) {
     ))
   }
   assign <- describe_exposures(model, model$columns, list())$assign
-  arms <- lapply(split(seq_along(group), group), arm_counts, values = model$values, assign = assign, status = status)
+  arms <- lapply(split(seq_along(group), group), arm_counter(model$values, assign, status))
   counts <- list(n = c(table(group)), events = c(table(group[status == 1])), arms = arms)
   if (!any(comparable)) {
     return(counts)
@@ -198,7 +198,7 @@ subgroup_rows <- function(effects, terms, level) {
     differences <- function(own, at) linear_sums(own$again, diff(diag(length(own$term))[at[tested], ]))
     p <- if (sum(tested) > 1L) pooled_test(Map(differences, effects, places))[["p.value"]] else NA_real_
     arms <- vapply(levels, function(level) {
-      Reduce(`+`, lapply(effects, function(own) own$arms[[level]][match(term, terms), ] %||% 0)) / length(effects)
+      list_mean(lapply(effects, function(own) own$arms[[level]][match(term, terms), ] %||% 0))
     }, numeric(length(arm_columns)))
     data.frame(
       level = levels, n = mean_count("n"), events = mean_count("events"), intervals[1:4], p.interaction = p, term,

@@ -92,7 +92,7 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
   usable <- map_imputations(function(fit, model, settings) {
     warn_outside(at, model)
     mention_assumptions(fit, asked$method)
-    which(if (asked$method == "direct") in_complete_set(fit, settings) else fit$subjects$weights > 0)
+    if (asked$method == "direct") which(in_complete_set(fit, settings)) else seq_along(fit$subjects$y)
   }, fits, models, settings)
 
   table <- do.call(rbind, lapply(seq_len(nrow(domains)), function(k) {
@@ -131,7 +131,7 @@ pooled_survival <- function(fits, settings, subjects, asked, level) {
   if (identical(asked$contrast, "ratio")) {
     intervals[c("estimate", "std.error")] <- exp(intervals$estimate) * cbind(1, intervals$std.error)
   }
-  counts <- Reduce(`+`, lapply(tables, `[`, c("n.risk", "n.start"))) / length(tables)
+  counts <- list_mean(lapply(tables, `[`, c("n.risk", "n.start")))
   cbind(tables[[1L]][c("arm", "time")], intervals[c(1L, 3L, 4L, 2L, 5L, 6L)], counts)
 }
 

@@ -24,6 +24,6 @@ competing_location <- function(cohort, specification) {
   splits <- list(blocks)
   means <- first_stage(splits, block_runner(splits, cohort, specification), cohort, specification$learners)[[1L]]
   pooled <- out_of_fold(blocks, means)
-  slope <- Reduce(`+`, lapply(means, `[[`, "slope")) / length(means)
+  slope <- list_mean(lapply(means, `[[`, "slope"))
   pooled$ell - drop(centre_modified(pooled$m, cohort) %*% slope)
 }

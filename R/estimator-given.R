@@ -7,8 +7,7 @@
 #' @param control A settled `plaft_control`.
 #' @noRd
 solve_given <- function(cohort, ell, m, control) {
-  cell <- cells_of(cohort, ell, m, cohort$exposure, control)
-  means <- new_means(ell, m, cell, pair_weight = pair_weights(cohort, cell))
+  means <- given_means(cohort, ell, m, control)
   rows <- pair_rows(cohort, seq_along(ell), means)
   start <- starting_values(subtract_from(cohort$outcome, ell), cohort$exposure - m, cohort$design$weights)
   solve <- function(rank_weights, rows, start) {
@@ -28,4 +27,12 @@ solve_given <- function(cohort, ell, m, control) {
   centre <- colSums(rows$weights * rows$exposure_residual) / sum(rows$weights)
   rows$exposure_residual <- rows$exposure_residual - by_column(centre, rows$exposure_residual)
   solve(rank_weights, rows, start)
+}
+
+#' Given predictions as means, with their cells.
+#' @param cohort,ell,m,control As for `solve_given()`.
+#' @noRd
+given_means <- function(cohort, ell, m, control) {
+  cell <- cells_of(cohort, ell, m, cohort$exposure, control)
+  new_means(ell, m, cell, pair_weight = pair_weights(cohort, cell))
 }

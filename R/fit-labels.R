@@ -40,30 +40,28 @@ labelled_contrasts <- function(fit) {
   text
 }
 
-#' For each exposure column, the subjects and events in its `exposed` and its `reference` group. A column that marks no
-#' group has `NA`.
+#' A function of some subjects, by default all. It gives a matrix with a row for each exposure column: the subjects and
+#' events in its `exposed` and its `reference` group. A column that marks no group has `NA`.
 #' @param values Numeric matrix of exposure columns.
 #' @param assign Integer vector of each column's term.
 #' @param status Numeric vector.
-#' @param subjects Integer vector of the subjects to count.
 #' @noRd
-arm_counts <- function(values, assign, status, subjects = seq_along(status)) {
-  among <- seq_along(status) %in% subjects
-  marks <- values > by_column(apply(values, 2L, min), values)
-  do.call(rbind, lapply(seq_along(assign), function(k) {
-    own <- assign == assign[k]
-    exposed <- marks[, k] & among
-    reference <- rowSums(marks[, own, drop = FALSE]) == 0 & among
-    counts <- c(
-      n.exposed = sum(exposed), events.exposed = sum(status[exposed]),
-      n.reference = sum(reference), events.reference = sum(status[reference])
+arm_counter <- function(values, assign, status) {
+  exposed <- unname(values > by_column(apply(values, 2L, min), values))
+  same_term <- outer(assign, assign, `==`)
+  reference <- exposed %*% same_term == 0
+  is_group <- drop(same_term %*% !apply(values, 2L, is_binary)) == 0
+  function(subjects = seq_along(status)) {
+    total <- function(group, weights) colSums(weights * take_rows(group, subjects))
+    ifelse(is_group, 1, NA) * cbind(
+      n.exposed = total(exposed, 1), events.exposed = total(exposed, status[subjects]),
+      n.reference = total(reference, 1), events.reference = total(reference, status[subjects])
     )
-    counts * if (all(apply(values[, own, drop = FALSE], 2L, is_binary))) 1 else NA
-  }))
+  }
 }
 
 #' "12/80 vs 20/75", the events and subjects of the two groups, or `NA`.
-#' @param counts Data frame with the columns of `arm_counts()`.
+#' @param counts Data frame with the columns of an `arm_counter()`.
 #' @noRd
 arms_text <- function(counts) {
   text <- sprintf(

@@ -17,7 +17,7 @@ has_constant_predictions <- function(fit) {
 #' @param fit A `plaft` fit.
 #' @param of Function of a split.
 #' @noRd
-split_mean <- function(fit, of) Reduce(`+`, lapply(fit$splits, of)) / length(fit$splits)
+split_mean <- function(fit, of) list_mean(lapply(fit$splits, of))
 
 #' A split's out-of-fold `ell` and `m`, with the effects of any sets.
 #' @param split A split.

@@ -82,11 +82,9 @@ stored_rows <- function(block, cohort, half) {
 #' @param control List with the fit's `pairs`.
 #' @noRd
 given_rows <- function(split, cohort, control) {
-  given <- split$out_of_fold
-  cell <- cells_of(cohort, given$ell, given$m, cohort$exposure, control)
-  centre <- colMeans(cohort$design$weights * (cohort$exposure - given$m))
-  means <- new_means(given$ell + sum(centre * split$estimate), given$m + by_column(centre, given$m), cell,
-    pair_weight = pair_weights(cohort, cell)
-  )
+  means <- given_means(cohort, split$out_of_fold$ell, split$out_of_fold$m, control)
+  centre <- colMeans(cohort$design$weights * (cohort$exposure - means$m))
+  means$ell <- means$ell + sum(centre * split$estimate)
+  means$m <- means$m + by_column(centre, means$m)
   pair_rows(cohort, seq_along(means$ell), means)
 }

@@ -35,7 +35,7 @@ stack_criterion <- function(trials) {
   gaps <- predicted - middle
   if (!is.null(response$status)) gaps <- gaps - by_column(colSums(at$curvature * gaps) / sum(at$curvature), gaps)
   # The jackknife: the squares of the folds' predictions about their mean add up to the noise in one of them.
-  mean_predicted <- Reduce(`+`, lapply(trials, `[[`, "predicted")) / length(trials)
+  mean_predicted <- list_mean(lapply(trials, `[[`, "predicted"))
   noise <- Reduce(`+`, lapply(trials, function(trial) crossprod(trial$predicted - mean_predicted)))
   forgiven <- weight_tuning$forgiven * noise * sum(at$curvature) / nrow(mean_predicted)
   criterion <- list(information = crossprod(gaps, at$curvature * gaps) - forgiven, score = colSums(at$score * gaps))

@@ -19,6 +19,16 @@ as_outcome <- function(columns) {
 #' @noRd
 take_outcome <- function(outcome, subjects) structure(lapply(unclass(outcome), `[`, subjects), class = class(outcome))
 
+#' An outcome with other log times, in those columns that it has.
+#' @param outcome An outcome.
+#' @param y,entry Numeric vectors.
+#' @noRd
+with_times <- function(outcome, y, entry) {
+  times <- list(y = y, entry = entry)
+  own <- intersect(names(times), names(outcome))
+  replace(outcome, own, times[own])
+}
+
 #' An outcome less a prediction.
 #' @param outcome An outcome.
 #' @param predicted Numeric vector.

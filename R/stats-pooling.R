@@ -34,7 +34,7 @@ pool_estimates <- function(tables) {
 #' @noRd
 pooled_test <- function(sums) {
   count <- length(sums)
-  mean_of <- function(name) Reduce(`+`, lapply(sums, `[[`, name)) / count
+  mean_of <- function(name) list_mean(lapply(sums, `[[`, name))
   pooled <- list(coefficients = mean_of("coefficients"), vcov = mean_of("vcov"), df = mean_of("df"))
   if (count > 1L) {
     size <- length(pooled$coefficients)

@@ -34,6 +34,11 @@ standard_columns <- function(x) {
   list(values = standardise(x, centre, spread), centre = centre, spread = spread)
 }
 
+#' The mean of some vectors, matrices or data frames of one shape, element by element.
+#' @param values List.
+#' @noRd
+list_mean <- function(values) Reduce(`+`, values) / length(values)
+
 #' The positions from 1 to `count`, as a list of runs of at most `size`.
 #' @param count,size Whole numbers.
 #' @noRd

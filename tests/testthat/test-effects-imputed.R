@@ -23,7 +23,7 @@ expect_pooled <- function(pooled, each) {
 test_that("survival, predictions and subgroups are pooled by Rubin's rules", {
   at <- data.frame(x = 0:1, group = "q")
   for (method in c("direct", "stretch")) {
-    curves <- function(fit) plaft_survival(fit, c(20, 30), at, method = method)
+    curves <- function(fit) plaft_survival(fit, c(if (method == "stretch") 10, 20, 30), at, method = method)
     expect_pooled(curves(fits), lapply(fits$analyses, curves))
   }
   expect_pooled(predict(fits, at), lapply(fits$analyses, predict, at))
