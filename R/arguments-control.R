@@ -83,8 +83,8 @@ plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, 
   )
 }
 
-# What the package guesses about data. Each is also the kind of its condition.
-guesses <- c("spelling", "leak", "episodes", "imputations")
+# What the package guesses about data. All but the last are also the kinds of their conditions.
+guesses <- c("spelling", "leak", "episodes", "imputations", "visits")
 
 #' How to overrule a guess.
 #' @param guess String, one of `guesses`.

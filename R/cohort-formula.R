@@ -66,7 +66,10 @@ named_covariates <- function(sides, scope) {
 #' The columns that the time of entry is made from, if there is one.
 #' @param outcome Language object, the left side of a formula.
 #' @noRd
-entry_columns <- function(outcome) if (is_call_to(outcome, "Surv")) column_names(surv_parts(outcome)$entry)
+entry_columns <- function(outcome) {
+  parts <- if (is_call_to(outcome, "Surv")) surv_parts(outcome)
+  if (!identical(parts$type, "interval")) column_names(parts$entry)
+}
 
 #' Refuses columns that `.` cannot reach.
 #' @param data Data frame.

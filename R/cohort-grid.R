@@ -1,34 +1,49 @@
-# Times recorded on a grid, such as whole weeks. Their ties pull a rank estimate towards zero, so each time is spread
-# over its cell.
+# Working times, for events whose own are not known: those on a grid, such as whole weeks, and those between bounds.
+# Ties would pull a rank estimate towards zero, so each time is spread over its cell. The cells of a coarse grid are
+# bounds too, and the estimator then decides where within them the events lie.
 
-#' A cohort's outcome, with its times spread over the grid if it has one.
+#' A cohort's outcome, with its times spread over their cells or between their bounds.
 #' @param cohort A cohort.
 #' @param reach Number.
 #' @noRd
 spread_outcome <- function(cohort, reach = cohort$grid$reach) {
-  if (is.null(cohort$grid)) {
-    return(cohort$outcome)
+  outcome <- cohort$outcome
+  if (!is.null(cohort$grid)) {
+    return(grid_outcome(cohort, reach))
   }
-  y <- spread_times(cohort, reach)
-  with_times(cohort$outcome, y, pmin(log(entry_edges(cohort, reach)), y - 1e-9))
+  if (!is.null(time_bounds(outcome))) {
+    shares <- scattered_shares(cohort, list(outcome$status, outcome$lower, outcome$upper))
+    spread <- log((1 - shares) * exp(outcome$lower) + shares * exp(outcome$upper))
+    outcome$y <- ifelse(is_bracketed(outcome), clamp(spread, outcome$lower, outcome$upper), outcome$y)
+  }
+  outcome
 }
 
-#' Log times, spread over their cells. Nothing is random: those who tie take evenly scattered places, in an order that
-#' gives each exposure its share of the whole cell.
+#' For each subject, a share between 0 and 1. Nothing is random: those who tie take evenly scattered shares, in an order
+#' that gives each exposure its part of the whole range.
+#' @param cohort A cohort, or a list with its `exposure` and `design`.
+#' @param ties List of vectors, on which subjects tie.
+#' @param ... Numeric vectors that order those who are otherwise alike.
+#' @noRd
+scattered_shares <- function(cohort, ties, ...) {
+  # Distances from the mean keep the order the same however an exposure is coded.
+  distances <- round(abs(standard_columns(cohort$exposure)$values), 8L)
+  order <- do.call(order, unname(c(ties, asplit(distances, 2L), list(cohort$design$weights, ...))))
+  replace(numeric(length(order)), order, even_fractions(length(order)))
+}
+
 #' @param cohort A cohort with a grid.
 #' @param reach Number: the share of a cell that lies above its recorded time.
 #' @noRd
-spread_times <- function(cohort, reach) {
+grid_outcome <- function(cohort, reach) {
   time <- signif(cohort$recorded, 10L)
   width <- cohort$grid$width
   censored <- cohort$outcome$status == 0
+  entry <- entry_edges(cohort, reach)
   upper <- pmax(time + reach * width, width / 2)
-  lower <- pmax(time + (reach - 1) * width, pmin(entry_edges(cohort, reach), upper - width / 100), 0)
-  # Distances from the mean keep the order the same however an exposure is coded.
-  distances <- round(abs(standard_columns(cohort$exposure)$values), 8L)
-  order <- do.call(order, unname(c(list(censored, time), asplit(distances, 2L), list(cohort$design$weights))))
-  spread <- lower + (upper - lower) * replace(time, order, even_fractions(length(time)))
-
+  entry <- pmin(entry, upper - width / 100)
+  lower <- pmax(time + (reach - 1) * width, entry)
+  spread <- lower + (upper - lower) * scattered_shares(cohort, list(censored, time))
   if (is_on_grid(time[censored], width)) {
     # Those censored when follow-up ends were all seen to that moment, and at the last time they outlast every event.
     ended <- censored & time > 0 & time %in% follow_up_ends(time, censored)
@@ -37,7 +52,23 @@ spread_times <- function(cohort, reach) {
   } else {
     spread[censored & time > 0] <- time[censored & time > 0]
   }
-  log(spread)
+  outcome <- with_times(without_bounds(cohort$outcome), log(spread), pmin(log(entry), log(spread) - 1e-9))
+  if (!isTRUE(cohort$grid$coarse)) {
+    return(outcome)
+  }
+  # A little doubt about the rounding must not leave a stretch after time zero in which no event can fall.
+  lower <- log(ifelse(lower < width / 4, entry, lower))
+  bounds <- list(lower = ifelse(censored, outcome$y, lower), upper = ifelse(censored, Inf, log(upper)))
+  as_outcome(c(outcome, bounds))
+}
+
+#' An outcome without what the spreading of a grid has added to it.
+#' @param subjects List with the `recorded` times, those `entered`, and the `outcome`.
+#' @param grid `NULL`, or a list from `find_grid()`.
+#' @noRd
+as_recorded <- function(subjects, grid = subjects$grid) {
+  outcome <- if (is.null(grid)) subjects$outcome else without_bounds(subjects$outcome)
+  with_times(outcome, log_times(subjects$recorded), log(subjects$entered))
 }
 
 #' When each subject became at risk. Whoever entered on the grid could not leave in the same cell, so that is its end.

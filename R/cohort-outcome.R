@@ -15,35 +15,44 @@ read_outcome <- function(expression, data, scope) {
   }
   parts <- surv_parts(expression)
   type <- evaluate_column(parts$type, NULL, scope)
+  types <- c("right", "counting", "mstate", interval_types)
   expected <- if (is.null(parts$entry)) "right" else "counting"
-  has_states <- identical(pmatch(type, "mstate"), 1L)
-  if (!is.null(type) && !has_states && !identical(pmatch(type, expected), 1L)) refuse_censoring(type)
-  duration <- function(time, size = nrow(data)) {
-    column <- read_column(time, data, scope, size)
-    if (inherits(evaluate_column(time, data, scope), c("Date", "POSIXt"))) {
-      abort(
-        "time", backtick(label_of(time)), " holds dates, not durations.", remedy = "Subtract each subject's start date."
-      )
-    }
-    column
+  kind <- if (is.null(type)) expected else types[pmatch(type[1L], types)]
+  if (kind %in% interval_types) {
+    return(read_intervals(expression, kind, data, scope))
   }
-  outcome <- list(time = duration(parts$time), labels = c(label_of(parts$time), label_of(parts$status)))
-  unit_of <- function(time) seconds_per_unit(evaluate_column(time, data, scope))
-  outcome$unit <- unit_of(parts$time)
+  if (!kind %in% c(expected, "mstate")) refuse_censoring(type)
+  time <- read_duration(parts$time, data, scope)
+  outcome <- list(time = time$values, labels = c(time$name, label_of(parts$status)))
+  outcome$unit <- time$unit
   size <- NROW(outcome$time)
   outcome$status <- if (is.null(parts$status)) rep(1, size) else read_column(parts$status, data, scope, size)
-  if (has_states) outcome$status <- as.factor(outcome$status)
+  if (kind == "mstate") outcome$status <- as.factor(outcome$status)
   if (is.call(parts$status) && length(column_names(parts$status)) == 1L) {
     outcome$source <- row_inputs(exposure_inputs(list(parts$status), data, scope), size)[1L]
   }
-  outcome$time_label <- time_label(evaluate_column(parts$time, data, scope), is.name(parts$time))
+  outcome$time_label <- time$label
   if (!is.null(parts$entry)) {
-    outcome$labels[3L] <- label_of(parts$entry)
-    outcome$entry <- duration(parts$entry, size)
-    ratio <- unit_of(parts$entry) / outcome$unit
-    if (length(ratio) > 0L) outcome$entry <- ratio * outcome$entry
+    entry <- read_duration(parts$entry, data, scope, size)
+    outcome$labels[3L] <- entry$name
+    ratio <- entry$unit / time$unit
+    outcome$entry <- if (length(ratio) > 0L) ratio * entry$values else entry$values
   }
   outcome
+}
+
+#' A time's `values`, its `name` in the formula, and any `unit` and `label`.
+#' @param time Language object.
+#' @param data,scope As for `read_outcome()`.
+#' @param size `NULL`, or the number of rows that it must have.
+#' @noRd
+read_duration <- function(time, data, scope, size = nrow(data)) {
+  values <- read_column(time, data, scope, size)
+  given <- evaluate_column(time, data, scope)
+  if (inherits(given, c("Date", "POSIXt"))) {
+    abort("time", backtick(label_of(time)), " holds dates, not durations.", remedy = "Subtract each subject's start date.")
+  }
+  list(values = values, name = label_of(time), unit = seconds_per_unit(given), label = time_label(given, is.name(time)))
 }
 
 #' A time's variable label or its unit, or `NULL`.
@@ -54,7 +63,8 @@ time_label <- function(time, is_column) {
   if (is_column) variable_label(time) %||% if (inherits(time, "difftime")) paste0("Time (", units(time), ")")
 }
 
-#' The expressions of the `time`, `status`, `entry` and `type` in a call of `Surv()`.
+#' The expressions of the `time`, `status`, `entry` and `type` in a call of `Surv()`. Where it has two arguments,
+#' `second` is the other as a time.
 #' @param expression Call.
 #' @noRd
 surv_parts <- function(expression) {
@@ -67,7 +77,8 @@ surv_parts <- function(expression) {
   }
   list(
     time = since_origin(if (counting) "time2" else "time"), status = arguments[["event"]] %||% arguments[["time2"]],
-    entry = if (counting) since_origin("time"), type = arguments[["type"]]
+    entry = if (counting) since_origin("time"), type = arguments[["type"]],
+    second = since_origin(if (is.null(arguments[["time2"]])) "event" else "time2")
   )
 }
 
@@ -83,8 +94,13 @@ read_surv_object <- function(expression, data, scope) {
       "outcome", "The outcome ", backtick(label), " is not a survival time.", remedy = "Write `Surv(time, status)`."
     )
   }
-  if (!attr(value, "type") %in% c("right", "counting", "mright", "mcounting")) refuse_censoring(attr(value, "type"))
   columns <- read_column(expression, data, scope, nrow(data))
+  type <- attr(value, "type")
+  if (type %in% interval_types) {
+    code <- columns[, ncol(columns)]
+    return(bounded_outcome(columns[, 1L], columns[, ncol(columns) - 1L], if (type == "left") 2 - code else code, label))
+  }
+  if (!type %in% c("right", "counting", "mright", "mcounting")) refuse_censoring(type)
   count <- ncol(columns)
   outcome <- list(time = columns[, count - 1L], status = columns[, count], labels = rep(label, count))
   states <- attr(value, "states")
@@ -96,13 +112,10 @@ read_surv_object <- function(expression, data, scope) {
 #' @param type String, a type of `Surv` object.
 #' @noRd
 refuse_censoring <- function(type) {
-  what <- switch(as.character(type)[1L],
-    counting = ,
-    right = "a `type` that does not agree with its number of times",
-    paste(type[1L], "censoring")
-  )
-  abort("outcome", "The outcome has ", what, ", and the model is for right-censored times alone.",
-    remedy = "Write `Surv(time, status)` or `Surv(entry, exit, status)`."
+  abort("outcome", "The outcome has the `type` ", describe(type), ", which does not agree with its times.",
+    remedy = paste(
+      "Write `Surv(time, status)`, `Surv(entry, exit, status)` or", "`Surv(lower, upper, type = \"interval2\")`."
+    )
   )
 }
 
@@ -133,7 +146,8 @@ check_outcome <- function(outcome, rows, recording, cause = NULL) {
     }
   }
   refuse_times(list(negative = time < 0, infinite = is.infinite(time)))
-  if (is_constant(time)) {
+  bounds <- check_bounds(outcome, rows, recording, cause)
+  if (is.null(bounds) && is_constant(time)) {
     abort("time", "The time ", labels[1L], " is the same in all ", in_rows(rows), ".", remedy = "Check the column.")
   }
   exits <- read_status(outcome$status, outcome$labels[2L], rows, cause)
@@ -146,11 +160,11 @@ check_outcome <- function(outcome, rows, recording, cause = NULL) {
   }
   entered <- check_entry(outcome, rows, time)
   delayed <- any(entered > 0)
-  grid <- find_grid(time, status, recording, from_origin = !delayed)
+  grid <- if (is.null(bounds)) find_grid(time, status, entered, recording)
   if (is.null(grid)) refuse_times(list(zero = time == 0))
   # Until the times are spread, a zero stands in the middle of the narrowest cell that it can have.
   y <- log(pmax(time, min(time[time > 0], grid$width) / 4))
-  observed <- as_outcome(c(exits, list(y = y, entry = if (delayed) log(entered))))
+  observed <- as_outcome(c(exits, bounds, list(y = y, entry = if (delayed) log(entered))))
   notes <- c(
     exits[names(exits) == "causes"], time_unit = outcome$unit, time_label = outcome$time_label,
     merged_status = if (is.null(cause)) merged_status(outcome$source, rows[status == 0])

@@ -84,10 +84,14 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
     times$notes
   )
   warnings <- c(
-    leaks, information_warnings(subjects, exposure), ties = clumps_warning(subjects, recording),
-    outcome_warnings(subjects$outcome), imputations = if (guessing("imputations")) imputations_warning(subjects, data)
+    leaks, information_warnings(subjects, exposure), outcome_warnings(subjects$outcome),
+    imputations = if (guessing("imputations")) imputations_warning(subjects, data)
   )
-  check_identified(new_cohort(subjects, exposure, adjustment, notes, warnings))
+  cohort <- check_identified(new_cohort(subjects, exposure, adjustment, notes, warnings))
+  if (guessing("visits") && is.null(time_bounds(subjects$outcome))) {
+    cohort$warnings <- c(cohort$warnings, ties = visits_warning(cohort$outcome))
+  }
+  cohort
 }
 
 #' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates`, `strata`

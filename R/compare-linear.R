@@ -68,7 +68,7 @@ fit_parametric <- function(cohort, distribution) {
 #' @param resamples Integer.
 #' @noRd
 fit_semiparametric <- function(cohort, estimator, resamples) {
-  check_supported(cohort$outcome, estimator, "aftgee")
+  check_supported(as_recorded(cohort), estimator, "aftgee")
   check_supported(cohort$design, estimator, "aftgee")
   check_installed("aftgee", "This estimator")
   linear <- linear_columns(cohort)

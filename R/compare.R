@@ -57,9 +57,9 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   # What is wrong with the cohort is wrong for every estimator.
   raise_warnings(cohort$warnings)
   seed <- settle_seed(seed)
-  usual <- supported(cohort$design, supported(cohort$outcome, setdiff(names(estimator_labels), "unadjusted")))
+  usual <- supported(cohort$design, supported(as_recorded(cohort), setdiff(names(estimator_labels), "unadjusted")))
   estimators <- unique(c(if (unadjusted) "unadjusted", named %||% usual))
-  corrections <- supported(cohort$outcome, intersect(c("ipcw", "leurgans"), estimators))
+  corrections <- supported(as_recorded(cohort), intersect(c("ipcw", "leurgans"), estimators))
   specification <- new_specification(control, learners, corrections, folds, repeats, seed)
   ranked <- any(c("unadjusted", "plug_in", corrections) %in% estimators)
   if (ranked) specification$control$rank_weights <- control$rank_weights <- shared_rank_weights(cohort, specification)
@@ -74,7 +74,7 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
       plug_in = fit_plug_in(cohort, learners, seed, control),
       ipcw = ,
       leurgans = {
-        check_corrections(cohort$outcome, estimator)
+        check_corrections(as_recorded(cohort), estimator)
         raise(raise(orthogonal)[[estimator]])
       },
       fit_parametric(cohort, estimator)

@@ -11,12 +11,14 @@ core_matrix <- function(x) {
   list(size = dim(x), values = x, starts = NULL, indices = NULL)
 }
 
-#' @param response List with `y`, and where it has them `status`, `entry`, `binary` and a matrix of `forced` columns.
+#' @param response List with `y`, and where it has them an outcome's other columns, `binary`, `own_weights` and a
+#'   matrix of `forced` columns.
 #' @noRd
 core_response <- function(response) {
   list(
     y = as.double(response$y), status = if (!is.null(response$status)) as.double(response$status),
-    binary = isTRUE(response$binary), forced = as.double(response$forced), entry = response$entry
+    binary = isTRUE(response$binary), forced = as.double(response$forced), entry = response$entry,
+    lower = response$lower, upper = response$upper, own_weights = response$own_weights
   )
 }
 
@@ -76,9 +78,8 @@ core_likelihood <- function(train, eta, level = FALSE) {
 #' @param scale Number.
 #' @noRd
 core_loss <- function(train, rows, eta, scale) {
-  response <- core_response(
-    list(y = train$y[rows], status = train$status[rows], entry = train$entry[rows], binary = train$binary)
-  )
+  columns <- lapply(train[intersect(c("y", "status", "entry", "lower", "upper"), names(train))], `[`, rows)
+  response <- core_response(c(columns, list(binary = train$binary)))
   unwrap(rust_loss(response, as.double(train$weights[rows]), eta, scale, plain_engine()))$loss
 }
 

@@ -82,26 +82,26 @@ exposure_targets <- function(fit, shown) {
   list(observed = observed, predicted = predicted, exposure = rep(names(parts), vapply(parts, ncol, 1L)))
 }
 
-#' The Kaplan-Meier curve of the residuals in each exposure group, thinned for drawing.
+#' The survival curve of the residuals in each exposure group, thinned for drawing.
 #' @param fit A `plaft` fit.
 #' @param panels List from `diagnostic_panels()`.
 #' @noRd
 residual_curves <- function(fit, panels = diagnostic_panels(shown_variables(fit))) {
   residuals <- residual_outcome(fit)
-  subjects <- data.frame(residual = residuals$y, entry = entry_times(residuals), fit$subjects[c("status", "weights")])
   several <- length(unique(vapply(panels, `[[`, "", "exposure"))) > 1L
-  marks <- pretty(stats::quantile(subjects$residual, c(0.005, 0.995)), 4L)
-  marks <- marks[marks >= min(subjects$residual) & marks <= max(subjects$residual)]
+  marks <- pretty(stats::quantile(residuals$y, c(0.005, 0.995)), 4L)
+  marks <- marks[marks >= min(residuals$y) & marks <= max(residuals$y)]
   curves <- lapply(panels, function(panel) {
-    arms <- split(subjects[panel$rows, ], panel$arm, drop = TRUE)
+    arms <- split(panel$rows, panel$arm, drop = TRUE)
     # Curves can only be compared from a point at which every group has enough at risk.
-    start <- max(min(subjects$residual) - 1e-6, vapply(arms, function(own) {
-      sort(own$entry)[min(trusted_at_risk, ceiling(nrow(own) / 2))]
+    start <- max(min(residuals$y) - 1e-6, vapply(arms, function(own) {
+      sort(entry_times(residuals)[own])[min(trusted_at_risk, ceiling(length(own) / 2))]
     }, 1))
     setting <- panel$setting[nzchar(panel$setting)]
     unname(Map(function(own, arm) {
       labels <- list(arm = arm, panel = toString(c(if (several) panel$exposure, setting)))
-      data.frame(group = toString(c(arm, setting)), group_curve(own, start, marks), labels)
+      curve <- group_curve(take_outcome(residuals, own), fit$subjects$weights[own], start, marks)
+      data.frame(group = toString(c(arm, setting)), curve, labels)
     }, arms, names(arms)))
   })
   table <- do.call(rbind, c(unlist(curves, recursive = FALSE), make.row.names = FALSE))
@@ -110,22 +110,24 @@ residual_curves <- function(fit, panels = diagnostic_panels(shown_variables(fit)
 }
 
 #' One group's curve, and its numbers at risk. It has rows that are `marked` also where it has no value.
-#' @param own Data frame with `residual`, `entry`, `status` and `weights`.
+#' @param own An outcome of residuals.
+#' @param weights Numeric vector.
 #' @param start Number.
 #' @param marks Numeric vector of residuals.
 #' @noRd
-group_curve <- function(own, start, marks) {
-  seen <- own[own$residual > pmax(own$entry, start), ]
-  curve <- if (nrow(seen) > 0L) {
-    outcome <- Surv(pmax(seen$entry, start), seen$residual, seen$status)
-    survival::survfit(outcome ~ 1, data.frame(outcome), weights = seen$weights, robust = FALSE, timefix = FALSE)
+group_curve <- function(own, weights, start, marks) {
+  entry <- entry_times(own)
+  seen <- which(own$y > pmax(entry, start))
+  curve <- if (length(seen) > 0L) {
+    drawn_curve(take_outcome(with_times(own, own$y, pmax(entry, start)), seen), weights[seen])
   }
   times <- sort(unique(c(start, spread_over(curve$time, 300L), marks)))
   step <- findInterval(times, curve$time) + 1L
-  value <- function(values) ifelse(times < start | times > max(start, curve$time), NA, c(1, values)[step])
+  value <- function(values) ifelse(times < start | times > max(start, curve$time), NA, c(if (is.null(values)) NA else 1, values)[step])
   data.frame(
-    residual = times, survival = value(curve$surv), lower = value(curve$lower), upper = value(curve$upper),
-    at_risk = weight_at_risk(times, own$entry, own$residual, rep(1L, nrow(own))), marked = times %in% marks
+    residual = times, survival = value(curve$survival), lower = value(curve$lower), upper = value(curve$upper),
+    at_risk = weight_at_risk(times, entry, own$y, rep(1L, length(entry))), marked = times %in% marks,
+    curve = curve$name %||% NA
   )
 }
 

@@ -34,8 +34,11 @@ nuisance_skill <- function(fit) {
   }
   rbind(
     table,
-    row("event curve", "event", "Brier", brier_skill(curves[, "event"], subjects, of_censoring = FALSE)),
-    row("censoring curve", "censoring", "Brier", brier_skill(curves[, "censoring"], subjects, of_censoring = TRUE)),
+    # Times within bounds were placed by these same predictions.
+    if (is.null(time_bounds(fit_outcome(fit)))) {
+      skills <- vapply(c("event", "censoring"), function(role) brier_skill(curves[, role], subjects, role != "event"), 1)
+      rbind(row("event curve", "event", "Brier", skills[1L]), row("censoring curve", "censoring", "Brier", skills[2L]))
+    },
     row(c("alpha_ell", "alpha_m"), "riesz", "squared error", c(riesz("ell"), riesz("m")),
       paste("correction for the", c("outcome's", "exposure's"), "learner")
     )

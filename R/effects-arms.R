@@ -38,13 +38,25 @@ new_arm <- function(method, subjects, weights, start, measure, limit, followed, 
   structure(c(fields, reach, overlap = 1), class = paste0(method, "_arm"))
 }
 
+#' The arm that a method makes of an outcome.
+#' @param outcome An outcome, the fit's.
+#' @param method String: "direct" or "stretch".
+#' @param fit,setting,subjects,start,measure As for `direct_arm()`.
+#' @noRd
+make_arm <- function(outcome, method, fit, setting, subjects, start, measure) UseMethod("make_arm")
+
+#' @export
+make_arm.default <- function(outcome, method, fit, setting, subjects, start, measure) {
+  list(direct = direct_arm, stretch = stretch_arm)[[method]](fit, setting, subjects, start, measure)
+}
+
 #' @param arm An arm.
 #' @param ... Named fields to set.
 #' @noRd
 with_fields <- function(arm, ...) replace(arm, ...names(), list(...))
 
 #' An arm's measure at some times, or for a median its survival: the `estimate`, a matrix of each subject's `influence`
-#' with beta held fixed, and a matrix of the `slope` in beta.
+#' with beta held fixed, and a matrix of the `slope` in beta. Any `doubt` is a matrix as from `law_errors()`.
 #' @param arm An arm.
 #' @param times Numeric vector.
 #' @param slopes Number of the fit's coefficients.
@@ -77,8 +89,12 @@ cohort_means <- function(arm, times, fit) {
   influence <- matrix(0, length(fit$subjects$y), length(times))
   influence[arm$subjects, ] <- means$influence
   means$estimate[times > arm$limit] <- influence[, times > arm$limit] <- NA
-  replace(means, "influence", list(influence))
+  replace(means, c("influence", "doubt"), list(influence, means$doubt %||% 0))
 }
+
+#' @param first,second Lists from `cohort_means()`.
+#' @noRd
+means_difference <- function(first, second) Map(`-`, first, second[names(first)])
 
 #' The standard error of each of some means.
 #' @param means List from `cohort_means()`, or a contrast of two.
@@ -90,7 +106,7 @@ means_error <- function(means, fit) {
   # Repeats and doubt about rounding add to the variance of beta, and belong to no subject.
   extra <- rowSums((means$slope %*% (fit$vcov - design_variance(design, of_beta))) * means$slope)
   influence <- means$influence + of_beta %*% t(means$slope)
-  sqrt(apply(influence, 2L, design_variance, design = design) + pmax(extra, 0))
+  sqrt(apply(influence, 2L, design_variance, design = design) + pmax(extra, 0) + rowSums(cbind(means$doubt)^2))
 }
 
 #' Some means, multiplied by a number for each, about a new estimate. This is the delta method.
@@ -99,7 +115,7 @@ means_error <- function(means, fit) {
 #' @noRd
 transformed_means <- function(means, estimate, factor) {
   influence <- means$influence * by_column(factor, means$influence)
-  list(estimate = estimate, influence = influence, slope = means$slope * factor)
+  list(estimate = estimate, influence = influence, slope = means$slope * factor, doubt = means$doubt * factor)
 }
 
 #' An arm's median, as `cohort_means()` gives a mean. By Woodruff's method, its error is that of the curve there, over
@@ -117,16 +133,4 @@ median_means <- function(arm, fit) {
   half <- min(stats::qnorm(0.975) * means_error(means, fit), 0.49)
   spread <- diff(log_times(c(reaches(0.5 + half), reaches(0.5 - half))))
   transformed_means(means, median, median * spread / (2 * half))
-}
-
-#' The logs of times that may be zero.
-#' @param times Numeric vector.
-#' @noRd
-log_times <- function(times) log(pmax(times, .Machine$double.xmin))
-
-#' A fit's outcome with the times as they were recorded, and not spread over a grid.
-#' @param fit A `plaft` fit.
-#' @noRd
-recorded_outcome <- function(fit) {
-  with_times(fit_outcome(fit), log_times(fit$subjects$recorded), log(fit$subjects$entered))
 }

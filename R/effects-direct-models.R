@@ -7,8 +7,6 @@ direct_model_tuning <- list(
   per_term = 20,
   # The scores' effects on a hazard may differ between periods with this many events each, up to a number of periods.
   per_period = 150, periods = 3,
-  # A score counts as no further from its mean than this many standard deviations, so that nobody's hazard runs away.
-  farthest = 4,
   # The regressions are fitted on this many rows, which is plenty for so few coefficients.
   rows = 50000L,
   # A learner's chance of a group is kept this far from 0 and 1, so that its log odds exist.
@@ -36,26 +34,6 @@ arm_scores <- function(fit, exposure, member) {
   # With nothing to adjust for, the predictions are only each fold's means.
   if (!is.null(fit$learners) && fit$covariates == 0L && is.null(fit$sets)) learned[] <- 0
   cbind(learned, exposure, deparse.level = 0L)
-}
-
-#' Scores in standard deviations, with constant ones exactly zero.
-#' @param scores Numeric matrix.
-#' @noRd
-standard_scores <- function(scores) {
-  columns <- standard_columns(scores)
-  scores[] <- clamp(columns$values, -direct_model_tuning$farthest, direct_model_tuning$farthest)
-  scores[, columns$spread < 1e-9] <- 0
-  scores
-}
-
-#' The first few columns of a matrix that some rows can tell apart from each other and from a constant.
-#' @param x Numeric matrix.
-#' @param rows Integer vector.
-#' @param most Number of columns.
-#' @noRd
-leading_columns <- function(x, rows, most) {
-  decomposition <- qr(cbind(1, x[rows, , drop = FALSE]))
-  x[, utils::head(sort(decomposition$pivot[seq_len(decomposition$rank)])[-1L] - 1L, most), drop = FALSE]
 }
 
 #' Each subject's chance of being in a group. Fitting it on the outcome's scores too balances those between the groups.

@@ -78,6 +78,19 @@ direct_nodes <- function(outcome, from) {
   }
 }
 
+#' The members' `chance` of being in their group, raised to a floor, and the share of all subjects who are above that
+#' floor, as `overlap`.
+#' @param scores Numeric matrix from `standard_scores()`.
+#' @param members Integer vector.
+#' @param weights Numeric vector, for all the subjects.
+#' @noRd
+floored_chance <- function(scores, members, weights) {
+  size <- length(weights)
+  chance <- group_chance(scores, seq_len(size) %in% members, weights)
+  least <- sum(weights[members]) / sum(weights) * min(direct_tuning$least_chance / sqrt(size) / log(size), 1 / 2)
+  list(chance = pmax.int(chance[members], least), overlap = stats::weighted.mean(chance >= least, weights))
+}
+
 #' An arm with its `inverse_chance`; the share of its subjects who `overlap` with the group; and the last time for which
 #' nearly everyone could be followed, as `direct`.
 #' @param arm A direct arm with its hazards.
@@ -86,11 +99,8 @@ direct_nodes <- function(outcome, from) {
 #' @noRd
 with_chances <- function(arm, exits, scores) {
   members <- arm$members
-  size <- length(arm$weights)
-  chance <- group_chance(scores, seq_len(size) %in% members, arm$weights)
-  share <- sum(arm$weights[members]) / sum(arm$weights)
-  least <- share * min(direct_tuning$least_chance / sqrt(size) / log(size), 1 / 2)
-  in_group <- pmax.int(chance[members], least)
+  group <- floored_chance(scores, members, arm$weights)
+  in_group <- group$chance
   inverse_from <- function(from) function(time) exp(pmin.int(arm$hazards$all(from, time)[members], largest_hazard))
   follow_up <- follow_up_model(exits, scores[members, , drop = FALSE], arm$weights[members], inverse_from)
   followed_in <- follow_up$from(arm$from)
@@ -109,7 +119,7 @@ with_chances <- function(arm, exits, scores) {
   }, NA)
   with_fields(arm,
     inverse_chance = function(lower, upper) 1 / in_group / pmax.int(relative(lower, upper)$followed, 1),
-    overlap = stats::weighted.mean(chance >= least, arm$weights), direct = min(arm$limit, exp(edges[which(leans)]))
+    overlap = group$overlap, direct = min(arm$limit, exp(edges[which(leans)]))
   )
 }
 

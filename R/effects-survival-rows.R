@@ -10,8 +10,11 @@ influence_cells <- 2e7
 #' @param asked As for `pooled_survival()`.
 #' @noRd
 survival_rows <- function(fit, settings, subjects, asked) {
-  make <- list(direct = direct_arm, stretch = stretch_arm)[[asked$method]]
-  arms <- lapply(settings, make, fit = fit, subjects = subjects, start = asked$start, measure = asked$measure)
+  # A direct curve needs nothing of what happened between the times of a grid.
+  outcome <- if (asked$method == "direct") recorded_outcome(fit) else fit_outcome(fit)
+  arms <- lapply(settings, function(setting) {
+    make_arm(outcome, asked$method, fit, setting, subjects, asked$start, asked$measure)
+  })
   times <- asked$times %||% usual_times(arms)
   warn_unsupported(arms, times, asked$labels)
   shown <- if (is.na(asked$contrast)) seq_along(arms) else seq_along(arms)[-1L]
@@ -24,7 +27,7 @@ survival_rows <- function(fit, settings, subjects, asked) {
     }
     if (identical(asked$contrast, "ratio")) means <- lapply(means, log_means)
     do.call(rbind, lapply(shown, function(arm) {
-      own <- if (is.na(asked$contrast)) means[[arm]] else Map(`-`, means[[arm]], means[[1L]])
+      own <- if (is.na(asked$contrast)) means[[arm]] else means_difference(means[[arm]], means[[1L]])
       data.frame(arm, place = chunk, estimate = own$estimate, std.error = means_error(own, fit))
     }))
   }

@@ -13,7 +13,7 @@ new_corrections <- function(corrected, alpha_ell, alpha_m, pseudo, curves) {
 #' @param context A block's context.
 #' @noRd
 fit_corrections <- function(context) {
-  cohort <- context$cohort
+  cohort <- context$cohort <- completed(context$cohort, context$pilot$completion)
   # With no covariates the representers are constants, and zero by antisymmetry.
   if (all(context$corrections == "none") || ncol(cohort$covariates) == 0L) {
     return(NULL)

@@ -8,12 +8,14 @@
 #' @noRd
 solve_given <- function(cohort, ell, m, control) {
   means <- given_means(cohort, ell, m, control)
+  completion <- complete_cohort(cohort, means)
+  cohort <- completed(cohort, completion)
   rows <- pair_rows(cohort, seq_along(ell), means)
   start <- starting_values(subtract_from(cohort$outcome, ell), cohort$exposure - m, cohort$design$weights)
   solve <- function(rank_weights, rows, start) {
     control$rank_weights <- rank_weights[1L]
     solution <- tryCatch(
-      solve_equation(list(rows), list(own_weigher(rows, control)), start, cohort, control),
+      solve_equation(list(rows), list(own_weigher(rows, control)), start, cohort, control, completion = completion),
       plaftdml_error_no_root = function(error) if (length(rank_weights) == 1L) stop(error)
     )
     if (is.null(solution)) solve(rank_weights[-1L], rows, start) else new_split(solution, means, cohort)

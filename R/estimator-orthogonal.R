@@ -8,10 +8,11 @@
 #' @noRd
 solve_corrections <- function(blocks, means, pilot, corrections, cohort, specification) {
   control <- replace(specification$control, "rank_weights", pilot$rank_weights[1L])
+  cohort <- completed(cohort, pilot$completion)
   scored <- Map(scored_rows, blocks, means, list(cohort))
   weighers <- Map(block_weigher, blocks, means, list(pilot), list(cohort), list(control))
   without_correction <- function(solution) {
-    weighted <- Map(function(rows, ranks) c(rows, lapply(ranks, `[`, rows$order)), scored, solution$ranks)
+    weighted <- with_rank_weights(lapply(scored, averaged_rows, pilot$completion), weighers, solution$estimate)
     core_step(weighted, control, solution$estimate, length(cohort$rows))$estimate
   }
   solve <- function(correction) {
@@ -19,7 +20,7 @@ solve_corrections <- function(blocks, means, pilot, corrections, cohort, specifi
     noise <- noise_share(nuisances, cohort)
     corrected <- control$variance == "corrected"
     rows <- Map(with_adjustment, scored, nuisances)
-    solution <- solve_equation(rows, weighers, pilot$estimate, cohort, control, if (corrected) noise)
+    solution <- solve_equation(rows, weighers, pilot$estimate, cohort, control, if (corrected) noise, pilot$completion)
     uncorrected <- if (control$rank_weights == "gehan") pilot$estimate else without_correction(solution)
     new_split(solution, pilot$out_of_fold, cohort, pilot$estimate, uncorrected, blocks[[1L]]$half, nuisances, noise,
       corrected,

@@ -4,9 +4,10 @@
 #' @param estimate Numeric vector, the root of the unaugmented equation with Gehan's weights.
 #' @param rank_weights Character vector: the weights to use, and then any to fall back on.
 #' @param out_of_fold Means.
+#' @param completion `NULL`, or the completion of times that are only known to lie between bounds.
 #' @noRd
-new_pilot <- function(estimate, rank_weights, out_of_fold) {
-  list(estimate = estimate, rank_weights = rank_weights, out_of_fold = out_of_fold)
+new_pilot <- function(estimate, rank_weights, out_of_fold, completion = NULL) {
+  list(estimate = estimate, rank_weights = rank_weights, out_of_fold = out_of_fold, completion = completion)
 }
 
 #' @param blocks,means Lists of the blocks of one split, and of their means.
@@ -16,10 +17,14 @@ new_pilot <- function(estimate, rank_weights, out_of_fold) {
 solve_pilot <- function(blocks, means, cohort, specification) {
   pooled <- out_of_fold(blocks, means)
   check_variation_left(cohort, pooled$m)
+  # With nothing to adjust for, the predictions are only each fold's means.
+  completion <- complete_cohort(cohort, if (ncol(cohort$covariates) > 0L) pooled else lapply(pooled[1:2], `*`, 0))
+  cohort <- completed(cohort, completion)
   everyone <- pair_rows(cohort, seq_along(cohort$rows), pooled)
   start <- starting_values(everyone$outcome, everyone$exposure_residual, everyone$weights)
-  estimate <- core_root(Map(scored_rows, blocks, means, list(cohort)), specification$control, start)
-  new_pilot(estimate, rank_weights_to_try(specification$control, everyone, estimate), pooled)
+  rows <- lapply(Map(scored_rows, blocks, means, list(cohort)), averaged_rows, completion)
+  estimate <- core_root(rows, specification$control, start)
+  new_pilot(estimate, rank_weights_to_try(specification$control, everyone, estimate), pooled, completion)
 }
 
 #' The rank weights to use, and then any to fall back on. Log-rank weights need not give a root, and a choice that the

@@ -16,12 +16,15 @@ solver_tuning <- list(
 #' @param several_roots Logical.
 #' @param rank_weights String, their name.
 #' @param ranks List with, for each block, any `rank_weight` and `rank_slope` that its subjects had at the root.
+#' @param intervals `NULL`, or a list of what a completion adds: the `completed` log times, the share that is
+#'   `hidden`, and for each coefficient the standard deviation that the law's `shape` leaves open.
 #' @noRd
-new_solution <- function(estimate, covariance, influence, rounding, several_roots, rank_weights, ranks) {
-  list(
+new_solution <- function(estimate, covariance, influence, rounding, several_roots, rank_weights, ranks,
+                         intervals = NULL) {
+  c(intervals, list(
     estimate = estimate, covariance = covariance, influence = influence, rounding = rounding,
     several_roots = several_roots, rank_weights = rank_weights, ranks = ranks
-  )
+  ))
 }
 
 #' The solution of the equation over some blocks.
@@ -31,22 +34,30 @@ new_solution <- function(estimate, covariance, influence, rounding, several_root
 #' @param cohort A cohort.
 #' @param control A settled `plaft_control`.
 #' @param noise `NULL`, or a matrix from `noise_share()` by which to widen the influences.
+#' @param completion `NULL`, or the completion that gave the rows their times.
 #' @noRd
-solve_equation <- function(rows, weighers, start, cohort, control, noise = NULL) {
+solve_equation <- function(rows, weighers, start, cohort, control, noise = NULL, completion = NULL) {
+  averaged <- lapply(rows, averaged_rows, completion)
   if (control$rank_weights != "gehan") {
-    settled <- settled_estimate(rows, weighers, start, cohort, control) %||% abort("no_root",
+    settled <- settled_estimate(averaged, weighers, start, cohort, control) %||% abort("no_root",
       "The equation with ", rank_weight_names[[control$rank_weights]], " weights has no root near Gehan's.",
       remedy = "Use `rank_weights = \"gehan\"` in plaft_control()."
     )
     rows <- with_rank_weights(rows, weighers, settled)
+    averaged <- if (is.null(completion)) rows else with_rank_weights(averaged, weighers, settled)
   }
-  root <- with_set_influence(core_solve(rows, control, start, length(cohort$rows)), cohort)
-  influence <- if (is.null(noise)) root$influence else root$influence %*% t(diag(nrow(noise)) + noise)
-  rounding <- rounding_shift(rows, root$estimate, cohort, control)
-  covariance <- design_variance(cohort$design, influence) + if (is.null(rounding)) 0 else tcrossprod(rounding)
+  root <- with_set_influence(core_solve(averaged, control, start, length(cohort$rows)), cohort)
+  of_law <- completion_errors(averaged, root$estimate, completion, control)
+  influence <- root$influence + of_law$influence %||% 0
+  if (!is.null(noise)) influence <- influence %*% t(diag(nrow(noise)) + noise)
+  rounding <- rounding_shift(rows, root$estimate, cohort, control, completion)
+  covariance <- design_variance(cohort$design, influence) + tcrossprod(cbind(0 * root$estimate, rounding, of_law$doubt))
   several_roots <- has_several_roots(cohort$outcome, rows, root$estimate, covariance, control)
+  intervals <- if (!is.null(completion)) {
+    list(completed = completion$outcome$y, hidden = completion$hidden, shape = sqrt(rowSums(of_law$doubt^2)))
+  }
   ranks <- lapply(rows, function(own) lapply(own[intersect(rank_columns, names(own))], `[`, order(own$order)))
-  new_solution(root$estimate, covariance, influence, rounding, several_roots, control$rank_weights, ranks)
+  new_solution(root$estimate, covariance, influence, rounding, several_roots, control$rank_weights, ranks, intervals)
 }
 
 #' The estimate at which the rank weights settle, or `NULL` if they do not. They are made anew after each of the core's
@@ -79,18 +90,23 @@ with_rank_weights <- function(rows, weighers, beta) {
 #' @param estimate Numeric vector.
 #' @param cohort A cohort.
 #' @param control A settled `plaft_control`.
+#' @param completion `NULL`, or a completion.
 #' @noRd
-rounding_shift <- function(rows, estimate, cohort, control) {
+rounding_shift <- function(rows, estimate, cohort, control, completion) {
   if (!isTRUE(cohort$grid$doubt > 0)) {
     return(NULL)
   }
-  other <- spread_outcome(cohort, cohort$grid$reach + cohort$grid$doubt)
-  moved <- lapply(rows, function(own) {
-    # The weights are held as they are.
-    if (!is.null(own$rank_slope)) own$rank_slope <- 0 * own$rank_slope
-    with_outcome(own, other)
-  })
-  core_step(moved, control, estimate, length(cohort$rows))$estimate - estimate
+  other <- replace(cohort, "outcome", list(spread_outcome(cohort, cohort$grid$reach + cohort$grid$doubt)))
+  step <- function(outcome) {
+    moved <- lapply(rows, function(own) {
+      # The weights are held as they are.
+      if (!is.null(own$rank_slope)) own$rank_slope <- 0 * own$rank_slope
+      with_outcome(own, outcome)
+    })
+    core_step(moved, control, estimate, length(cohort$rows))$estimate
+  }
+  step(completed(other, complete_times(other, completion$model))$outcome) -
+    if (is.null(completion)) estimate else step(cohort$outcome)
 }
 
 #' A split's result, as a fit keeps it. Without cross-fitting there is one, with a solution and its means alone.

@@ -25,8 +25,12 @@ with_spread <- function(means, train, context) {
   train <- train[core_search_rows(length(train))]
   x <- take_rows(cohort$covariates, train)
   task <- new_task(cohort, train, x, context$block$label, context$control$threads, cohort$large_factors)
-  residuals <- subtract_from(take_outcome(cohort$outcome, train), means$ell[train])
-  model <- fit_spread(residuals, take_rows(cohort$exposure - means$m, train), means$slope, task)
+  seen <- list(
+    outcome = take_outcome(cohort$outcome, train), exposure = take_rows(cohort$exposure - means$m, train), design = task
+  )
+  # Times within bounds are placed as if the spread were the same for all, so that the visits do not make one.
+  seen <- completed(seen, complete_times(seen, time_model(cbind(seen$exposure, means$ell[train]), means$ell[train])))
+  model <- fit_spread(subtract_from(seen$outcome, means$ell[train]), seen$exposure, means$slope, task)
   if (is.null(model)) {
     return(means)
   }

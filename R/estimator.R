@@ -15,7 +15,8 @@ cross_fit <- function(cohort, specification) {
 
   # In each block, fit G and S, and so phi, and regress the pseudo-outcomes. Solve the orthogonal equation.
   second_stage <- function(splits, means, pilots) {
-    corrections <- for_each_block("corrections", fit_corrections, splits, means = means, pilot = lapply(pilots, list))
+    sent <- lapply(pilots, function(pilot) list(replace(pilot, "completion", list(pilot$completion["outcome"]))))
+    corrections <- for_each_block("corrections", fit_corrections, splits, means = means, pilot = sent)
     Map(solve_corrections, splits, means, pilots, corrections, MoreArgs = given)
   }
   results <- second_stage(splits, means, pilots)

@@ -74,8 +74,8 @@ confounding_test <- function(fit, covariates, large_factors, threads = 1L) {
 find_pattern <- function(train, y) {
   tuning <- confounding_tuning
   grow <- function(columns) {
-    own <- replace(train, "x", list(train$x[, columns, drop = FALSE]))
-    data <- xgboost_data(own, seq_along(y), y)
+    own <- replace(train, c("x", "y"), list(train$x[, columns, drop = FALSE], y))
+    data <- xgboost_data(own, seq_along(y))
     booster <- train_booster(data, own, tuning$trees, tuning$rounds)
     carried <- function(score) {
       chunks <- chunks_of(length(y), ceiling(tuning$values / length(columns)))

@@ -143,7 +143,7 @@ with_tests <- function(fit, cohort) {
 fit_orthogonal <- function(cohort, specification) {
   specification$control <- complete_control(specification$control, cohort, specification$learners)
   control <- settle_control(specification$control, cohort)
-  check_corrections(cohort$outcome, specification$correction)
+  check_corrections(as_recorded(cohort), specification$correction)
   warnings <- check_learners(specification$learners, cohort, all_roles)
   splits <- cross_fit(cohort, replace(specification, "control", list(control)))
   lapply(stats::setNames(nm = specification$correction), function(correction) {

@@ -47,7 +47,7 @@ plaft_nuisance <- function(fit) {
     blocks <- lapply(blocks, function(block) c(block, gehan(length(block$subjects))))
     table[rank_columns] <- lapply(rank_columns, stack)
   }
-  if (!is.null(fit$grid)) table$y <- fit$subjects$y[stack("subjects")]
+  if (!is.null(fit$grid %||% fit$subjects$lower)) table$y <- fit$subjects$y[stack("subjects")]
   table$entry <- fit$subjects$entry[stack("subjects")]
   if (length(fit$splits) > 1L) table$split <- rep(seq_along(fit$splits), each = nrow(table) / length(fit$splits))
   table

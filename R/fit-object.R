@@ -15,6 +15,7 @@ new_fit <- function(cohort, splits, specification, control, warnings = NULL) {
   names <- colnames(cohort$exposure)
   pooled <- pool_splits(splits)
   design <- cohort$design
+  cohort$outcome$y <- splits[[1L]]$completed %||% cohort$outcome$y
   stored <- store_specification(specification)
   cross_fitted <- if (!is.null(stored$learners)) {
     list(
@@ -34,12 +35,12 @@ new_fit <- function(cohort, splits, specification, control, warnings = NULL) {
       ),
       specification = stored, smoothing = drop(control$smoothing),
       control = unclass(control)[c("censoring_floor", "tau", "variance", "riesz_rows", "pairs")],
-      learned = learned_table(splits), splits = lapply(splits, function(split) split[names(split) != "learned"])
+      learned = learned_table(splits),
+      splits = lapply(splits, function(split) split[setdiff(names(split), c("learned", "completed"))])
     ),
     cross_fitted, cohort$notes
   )
-  warnings <- c(cohort$warnings, warnings)
-  structure(c(fit, list(doubts = c(warnings, result_warnings(fit, names(warnings))))), class = "plaft")
+  structure(c(fit, list(doubts = c(cohort$warnings, warnings, result_warnings(fit)))), class = "plaft")
 }
 
 #' A specification as plain data. Of its learners it keeps the names and settings, and not the code.
@@ -120,3 +121,8 @@ with_covariance <- function(fit, covariance, name = "vcov") {
   }
   fit
 }
+
+#' A fit's outcome with the times as they were recorded, and not spread over a grid.
+#' @param fit A `plaft` fit.
+#' @noRd
+recorded_outcome <- function(fit) as_recorded(c(fit$subjects, list(outcome = fit_outcome(fit))), fit$grid)

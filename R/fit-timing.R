@@ -17,8 +17,8 @@ timing_tuning <- list(
 #' @noRd
 timing_test <- function(fit, threads = 1L) {
   cohort <- list(
-    rows = fit$subjects$rows, outcome = fit_outcome(fit), exposure = fit$subjects$exposure, design = fit_design(fit),
-    sets = fit$sets
+    rows = fit$subjects$rows, outcome = without_bounds(fit_outcome(fit)), exposure = fit$subjects$exposure,
+    design = fit_design(fit), sets = fit$sets
   )
   control <- replace(fit$specification$control, c("smoothing", "threads"), list(as.matrix(fit$smoothing), threads))
   split <- fit$splits[[1L]]

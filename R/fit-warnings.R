@@ -3,13 +3,12 @@
 
 #' A named character vector, empty when nothing is in doubt.
 #' @param fit A `plaft` fit.
-#' @param raised Character vector, the names of its cohort's warnings.
 #' @noRd
-result_warnings <- function(fit, raised) {
+result_warnings <- function(fit) {
   c(
     character(),
     overlap = overlap_warning(fit), influence = influence_warning(fit), pilot = pilot_warning(fit),
-    floor = floor_warning(fit), splits = splits_warning(fit), ties = if (!"ties" %in% raised) ties_warning(fit),
+    floor = floor_warning(fit), splits = splits_warning(fit), shape = shape_warning(fit),
     several_roots = roots_warning(fit)
   )
 }
@@ -91,17 +90,18 @@ splits_warning <- function(fit) {
   }
 }
 
-#' With few distinct residuals the equation is a staircase, and its slope at the root says little.
+# The shape of the errors' law draws a warning if what the data leave open of it makes this share of the variance.
+shape_share <- 0.2
+
 #' @param fit A `plaft` fit.
 #' @noRd
-ties_warning <- function(fit) {
-  subjects <- fit$subjects
-  adjusted <- if (is.null(fit$learners)) !is_constant(fit$splits[[1L]]$out_of_fold$ell) else fit$covariates > 0L
-  times <- length(unique(subjects$y[subjects$status == 1]))
-  if (!adjusted && times < min(15, sum(subjects$status) / 5)) {
+shape_warning <- function(fit) {
+  share <- split_mean(fit, function(split) (split$shape %||% 0)^2 / diag(split$covariance))
+  if (isTRUE(max(share) > shape_share)) {
     paste0(
-      "The events fall on only ", counted(times, "distinct time"), ", so the estimate and its standard error ",
-      "depend on the grid of times. Use finer times, or a discrete-time model."
+      "The visits are too few to show the shape of the errors' law, and the estimate rests on it. The interval allows ",
+      "for shapes like the Weibull and the log-normal, which makes ", percent(round(max(share), 2L)), " of the ",
+      "variance. plaft_compare() shows what each such law gives."
     )
   }
 }

@@ -2,8 +2,11 @@
 
 grid_tuning <- list(
   # Ties can move an estimate by up to about the chance that two events tie, times the root of their number, in standard
-  # errors. From the first size a grid is looked for. From the second, ties that are on no grid draw a warning.
-  coarse = 0.15, too_coarse = 0.5,
+  # errors. From this size a grid is looked for.
+  tied = 0.15,
+  # Spreading a cell's events evenly errs by about the square of their share. From this size, times the root of the
+  # number of events, the cells are taken as intervals, and the estimator places the events within them.
+  coarse = 0.5,
   # Months in days are 30 or 31 apart, so a gap within this share of the usual one is the same.
   slack = 0.2,
   # On a grid, this share of the gaps are the usual one, and the times' phases have this mean resultant length.
@@ -20,25 +23,28 @@ coarseness <- function(events) {
   if (length(events) < 2L) 0 else sum(counts * (counts - 1)) / (length(events) - 1) / sqrt(length(events))
 }
 
-#' `NULL`, or the grid's `width`, whether it was `detected`, and what `find_rounding()` gives.
-#' @param time,status Numeric vectors.
+#' `NULL`, or the grid's `width`, whether it was `detected` and is `coarse`, and what `find_rounding()` gives.
+#' @param time,status,entered Numeric vectors.
 #' @param recording List with the `resolution` and the `rounding`, each of which may be `NULL`.
-#' @param from_origin Logical: whether everyone was followed from time zero.
 #' @noRd
-find_grid <- function(time, status, recording, from_origin = TRUE) {
+find_grid <- function(time, status, entered, recording) {
   # Differences of dates over 365.25 are equal only to rounding error.
   time <- signif(time, 10L)
   width <- recording$resolution %||% detect_width(time[status == 1])
   if (!is.null(width) && width > 0) {
-    rounding <- find_rounding(time, status, width, recording$rounding, from_origin)
-    c(list(width = width, detected = is.null(recording$resolution)), rounding)
+    # The first cells only tell of the rounding among those who were followed from time zero.
+    rounding <- find_rounding(time[entered == 0], status[entered == 0], width, recording$rounding)
+    cell <- function(time) round(time[status == 1] / width)
+    fullest <- max(tabulate(match(cell(time), cell(time))), sum(cell(time - entered) <= 1))
+    coarse <- (fullest / sum(status))^2 * sqrt(sum(status)) >= grid_tuning$coarse
+    c(list(width = width, detected = is.null(recording$resolution), coarse = coarse), rounding)
   }
 }
 
 #' @param events Numeric vector, their times.
 #' @noRd
 detect_width <- function(events) {
-  runs <- if (coarseness(events) >= grid_tuning$coarse) rle(sort(events))
+  runs <- if (coarseness(events) >= grid_tuning$tied) rle(sort(events))
   if (length(runs$values) < 3L) {
     return(NULL)
   }
@@ -68,19 +74,4 @@ follow_up_ends <- function(time, censored) {
   near <- function(k) setdiff(max(1L, k - grid_tuning$neighbours):min(length(values), k + grid_tuning$neighbours), k)
   piles <- function(k) leaving[k] > grid_tuning$pile * (1 + at_risk[k] * stats::median((leaving / at_risk)[near(k)]))
   values[Filter(piles, which(leaving > grid_tuning$pile))]
-}
-
-#' Ties that matter, and that no grid accounts for.
-#' @param subjects Subjects.
-#' @param recording List with the `resolution`.
-#' @noRd
-clumps_warning <- function(subjects, recording) {
-  events <- subjects$outcome$y[subjects$outcome$status == 1]
-  if (is.null(subjects$grid) && is.null(recording$resolution) && coarseness(events) > grid_tuning$too_coarse) {
-    paste0(
-      "The ", counted(length(events), "event"), " clump on ", counted(length(unique(events)), "distinct time"),
-      ", and no even grid was found. Ties pull the estimate towards no effect. Use finer times, or give the usual ",
-      "gap between visits as `resolution` in plaft_control()."
-    )
-  }
 }

@@ -21,11 +21,10 @@ rounding_tuning <- list(
 #' @param time,status Numeric vectors.
 #' @param width Number.
 #' @param rounding `NULL`, or the string that the user gave.
-#' @param from_origin Logical: whether everyone was followed from time zero. If not, the first cells say nothing.
 #' @noRd
-find_rounding <- function(time, status, width, rounding, from_origin = TRUE) {
+find_rounding <- function(time, status, width, rounding) {
   chances <- (names(rounding_reach) %in% (rounding %||% names(rounding_reach))) + 0
-  if (is.null(rounding) && from_origin) {
+  if (is.null(rounding) && any(status == 1)) {
     cells <- first_cells(time / width, status)
     evidence <- vapply(rounding_reach, rounding_evidence, 1, cells = cells)
     if (all(is.finite(evidence))) chances <- exp(evidence - max(evidence))

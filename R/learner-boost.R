@@ -121,7 +121,7 @@ boost_stages <- function(train, fit, eta, settings) {
     return(list())
   }
   # The trees fit the standardised residual, so that single precision and clipped gradients do no harm.
-  data <- xgboost_data(train, grown, if (binary) train$y else (train$y - eta) / scale)
+  data <- if (binary) xgboost_data(train, grown) else xgboost_data(train, grown, eta, scale)
   check <- xgboost_matrix(train$x[held, , drop = FALSE], train)
   xgboost::setinfo(check, "base_margin", numeric(length(held)))
   objective <- task_loss(train)

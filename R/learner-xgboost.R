@@ -26,7 +26,7 @@ plaft_xgboost <- function(rounds = 500, eta = 0.05, max_depth = 3, min_child_wei
   fit <- function(train) {
     centre <- if (isTRUE(train$binary)) 0 else stats::weighted.mean(train$y, train$weights)
     spread <- if (isTRUE(train$binary) || train$role == "outcome") 1 else stats::sd(train$y)
-    data <- xgboost_data(train, seq_along(train$y), (train$y - centre) / spread)
+    data <- xgboost_data(train, seq_along(train$y), centre, spread)
     booster <- train_booster(data, train, params, rounds)
     function(new) {
       eta <- predict_link(booster, xgboost_matrix(new$x, train))
@@ -114,11 +114,11 @@ task_loss <- function(train) {
 
 #' @param train List, a learner's training data.
 #' @param rows Integer vector of the rows to use.
-#' @param y Numeric vector, the response for all its rows, near zero.
+#' @param centre,scale Numeric vectors or numbers, which bring the response near zero.
 #' @noRd
-xgboost_data <- function(train, rows, y) {
+xgboost_data <- function(train, rows, centre = 0, scale = 1) {
   data <- xgboost_matrix(train$x[rows, , drop = FALSE], train)
-  labels <- task_loss(train)$labels(y)
+  labels <- task_loss(train)$labels(train$y, function(values) (values - centre) / scale)
   for (name in names(labels)) xgboost::setinfo(data, name, labels[[name]][rows])
   if (!is_constant(train$weights)) xgboost::setinfo(data, "weight", train$weights[rows])
   data

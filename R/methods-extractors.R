@@ -60,7 +60,7 @@ model.matrix.plaft <- function(object, ...) {
 #' @export
 model.frame.plaft <- function(formula, data = NULL, ...) {
   fit <- read_fit(formula)
-  times <- as_surv(fit_outcome(fit), fit$subjects$entered, fit$subjects$recorded)
+  times <- as_surv(recorded_outcome(fit), fit$subjects$entered, fit$subjects$recorded)
   outcome <- stats::setNames(list(times), label_of(fit$formula[[2L]]))
   model <- exposure_model(fit, data, parent.frame())
   labelled <- function(column, variable) {

@@ -62,7 +62,7 @@ fit_lines <- function(fit, digits) {
       outcome_words(fit_outcome(fit))$counts, design_words(fit_design(fit)),
       if (fit$weighted) paste0("weighted (effective sample size ", effective_text(fit$subjects$weights), ")")
     )),
-    cause_lines(fit),
+    outcome_words(recorded_outcome(fit))$events, cause_lines(fit),
     if (any(fit$is_modifier)) {
       paste0(
         "Exposure: ", toString(names(which(!fit$is_modifier))), ". Its effect is modified by ",
@@ -78,6 +78,7 @@ fit_lines <- function(fit, digits) {
     },
     if (length(fit$left_out) > 0L) paste("Left out as constant, repeated or empty:", enumerate(fit$left_out, 8L)),
     if (!is.null(fit$grid)) grid_line(fit$grid),
+    intervals_line(fit),
     method_lines(fit), sets_line(fit),
     if (length(fit$splits) > 1L) {
       ranges <- apply(
@@ -187,9 +188,26 @@ grid_line <- function(grid) {
   likely <- c(up = "up", nearest = "to the nearest", down = "down")[grid$chances > 0.05]
   paste0(
     "Times lie on a grid of width ", signif(grid$width, 3L), if (grid$detected) " (detected)", ", rounded ",
-    paste(likely, collapse = " or "), ", and are spread over its cells",
+    paste(likely, collapse = " or "), 
+    if (isTRUE(grid$coarse)) ", whose cells are taken as intervals" else ", and are spread over its cells",
     if (grid$doubt > 0) ". The interval allows for either; `rounding` in plaft_control() can say which"
   )
+}
+
+# From this share on, `print()` says that the estimate rests on the law of the errors.
+notable_hidden <- 0.25
+
+#' What `print()` says of events that are only known to lie between bounds.
+#' @param fit A `plaft` fit.
+#' @noRd
+intervals_line <- function(fit) {
+  if (!is.null(time_bounds(fit_outcome(fit)))) {
+    hidden <- min(split_mean(fit, function(split) split$hidden), 1)
+    paste0(
+      "The intervals hide ", percent(round(hidden, 2L)), " of the variance of the events' residuals",
+      if (isTRUE(hidden >= notable_hidden)) ", so the estimate rests partly on the shape of a fitted law of the errors"
+    )
+  }
 }
 
 #' What `print()` says if early and late events clearly give different time ratios.

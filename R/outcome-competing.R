@@ -9,5 +9,5 @@ competing_events.competing_risks <- function(outcome) outcome$competing # nolint
 #' @param status Numeric vector, 1 for that exit.
 #' @noRd
 with_event <- function(outcome, status) {
-  as_outcome(c(list(status = status), unclass(outcome)[intersect(outcome_columns$timed, names(outcome))]))
+  as_outcome(c(list(status = status), unclass(outcome)[intersect(c("y", "entry"), names(outcome))]))
 }

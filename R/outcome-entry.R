@@ -134,7 +134,7 @@ boosting_loss.left_truncated <- function(outcome) {
   log_hazard <- function(predicted, likelihood, weights) {
     log(likelihood$curvature * likelihood$scale^2 * mean(weights) / weights)
   }
-  new_loss("count:poisson", 1, function(y) list(label = outcome$status), start = log_hazard, sign = -1)
+  new_loss("count:poisson", 1, function(y, standardised) list(label = outcome$status), start = log_hazard, sign = -1)
 }
 
 #' @export

@@ -118,13 +118,7 @@ error_mean.right_censored <- function(outcome, weights) {
 }
 
 #' @export
-boosting_loss.right_censored <- function(outcome) {
-  bounds <- function(y) {
-    time <- exp(clamp(y, -80, 80))
-    list(label_lower_bound = time, label_upper_bound = ifelse(outcome$status == 1, time, Inf))
-  }
-  new_loss("survival:aft", 1, bounds, list(aft_loss_distribution = "logistic", aft_loss_distribution_scale = 1))
-}
+boosting_loss.right_censored <- function(outcome) aft_loss(outcome$y, ifelse(outcome$status == 1, outcome$y, Inf))
 
 #' @export
 parametric_model.right_censored <- function(outcome, distribution, x, times, weights) {

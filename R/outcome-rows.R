@@ -31,9 +31,30 @@ pair_rows <- function(cohort, subjects, means, first = NULL) {
 #' @param outcome An outcome, for all the subjects of their cohort.
 #' @noRd
 with_outcome <- function(rows, outcome) {
-  outcome <- divide_by(subtract_from(take_outcome(outcome, rows$subjects), rows$ell), rows$spread)
-  columns <- c(list(outcome = outcome), core_columns(outcome))
+  with_residuals(rows, divide_by(subtract_from(take_outcome(outcome, rows$subjects), rows$ell), rows$spread))
+}
+
+#' @param rows Pair rows.
+#' @param residuals An outcome of residuals, in their order.
+#' @noRd
+with_residuals <- function(rows, residuals) {
+  columns <- c(list(outcome = residuals), core_columns(residuals))
   replace(rows, names(columns), columns)
+}
+
+#' Pair rows in which each row comes some number of times. Their `order` is then their own.
+#' @param rows Pair rows.
+#' @param count Integer vector.
+#' @noRd
+repeat_rows <- function(rows, count) {
+  from <- rep(seq_along(count), count)
+  reached <- function(rows) c(0L, cumsum(count))[rows + 1L]
+  starts <- c(0L, rows$ends)[seq_along(rows$ends)]
+  if (!is.null(rows$split)) rows$split <- reached(starts + rows$split) - reached(starts)
+  rows[c("ends", "order", "spread")] <- list(reached(rows$ends), seq_along(from), rep_len(rows$spread, length(count)))
+  each <- c("subjects", "cell", "exposure_residual", "weights", "ell", "spread", "adjustment", rank_columns)
+  for (name in intersect(each, names(rows))) rows[[name]] <- take_rows(rows[[name]], from)
+  with_residuals(rows, take_outcome(rows$outcome, from))
 }
 
 #' The residuals of some pair rows at an estimate, as an outcome.

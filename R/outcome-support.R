@@ -26,6 +26,21 @@ unsupported <- list(
       remedy = "Use the time since entry as the time scale, with the time of entry as a covariate."
     )
   ),
+  interval_censored = list(
+    list(
+      features = c("ipcw", "ksvr", "least_squares", "gehan"), kind = "not_applicable",
+      cause = "cannot allow for interval-censored times.",
+      remedy = "Use the default `correction`, or leave this estimator out."
+    ),
+    list(
+      features = "cause", kind = "not_applicable", cause = "cannot be named with interval-censored times.",
+      remedy = "Censor those with another cause at their last visit without the event."
+    ),
+    list(
+      features = "grid", kind = "not_applicable", cause = "does not apply when the bounds of the times are given.",
+      remedy = "Leave it out of plaft_control(). Widen the bounds if they were rounded."
+    )
+  ),
   competing_risks = list(
     list(
       features = "stretch", kind = "not_applicable",
@@ -65,7 +80,7 @@ check_supported <- function(thing, feature, name, advice = NULL) {
   }
 }
 
-#' @param outcome An outcome.
+#' @param outcome An outcome, as it was recorded.
 #' @param corrections Character vector.
 #' @noRd
 check_corrections <- function(outcome, corrections) {

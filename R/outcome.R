@@ -2,16 +2,21 @@
 # outcome too. Each kind is a class with the methods below, in a file of its own, and nothing else asks which it has.
 
 # The columns that hold log times, and those that do not.
-outcome_columns <- list(timed = c("y", "entry"), other = c("status", "competing"))
+outcome_columns <- list(timed = c("y", "entry", "lower", "upper"), other = c("status", "competing"))
 
 #' The outcome that some columns make: `y`, the log time of exit; `status`, 1 for an event; with delayed entry, `entry`;
-#' and with competing risks, `competing`, 1 for an event of another cause. This is the one place that chooses the class.
+#' with intervals, their `lower` and `upper` bounds; and with competing risks, `competing`, 1 for an event of another
+#' cause. This is the one place that chooses the class.
 #' @param columns Named list, such as a learner's training data or a fit's `subjects`.
 #' @noRd
 as_outcome <- function(columns) {
   columns <- Filter(Negate(is.null), unclass(columns)[unlist(outcome_columns)])
-  observed <- if (is.null(columns$entry)) "right_censored" else "left_truncated"
-  structure(columns, class = c(if (!is.null(columns$competing)) "competing_risks", observed))
+  has <- function(name) !is.null(columns[[name]])
+  kinds <- c(
+    competing_risks = has("competing"), left_truncated = has("entry"), interval_censored = has("lower"),
+    right_censored = !has("entry")
+  )
+  structure(columns, class = names(which(kinds)))
 }
 
 #' @param outcome An outcome.
@@ -45,6 +50,28 @@ subtract_from <- function(outcome, predicted) {
 divide_by <- function(outcome, spread) {
   for (name in intersect(outcome_columns$timed, names(outcome))) outcome[[name]] <- outcome[[name]] / spread
   outcome
+}
+
+#' The `lower` and `upper` bounds of the log times, or `NULL` if the events' times are known.
+#' @param outcome An outcome.
+#' @noRd
+time_bounds <- function(outcome) UseMethod("time_bounds")
+
+#' @export
+time_bounds.default <- function(outcome) NULL
+
+#' The survival curve that diagnostics draw: its `name`, its `time`s, the `survival` after each, and any `lower` and
+#' `upper` limits.
+#' @param outcome An outcome of residuals.
+#' @param weights Numeric vector.
+#' @noRd
+drawn_curve <- function(outcome, weights) UseMethod("drawn_curve")
+
+#' @export
+drawn_curve.default <- function(outcome, weights) {
+  times <- Surv(pmax(entry_times(outcome), min(outcome$y) - 1), outcome$y, outcome$status)
+  curve <- survival::survfit(times ~ 1, data.frame(times), weights = weights, robust = FALSE, timefix = FALSE)
+  list(name = "Kaplan-Meier", time = curve$time, survival = curve$surv, lower = curve$lower, upper = curve$upper)
 }
 
 #' The law of errors that the core's likelihood assumes, from `error_laws`.
@@ -164,7 +191,8 @@ time_observed <- function(outcome) UseMethod("time_observed")
 #' @noRd
 outcome_warnings <- function(outcome) UseMethod("outcome_warnings")
 
-#' What `print()` adds to the `counts`, and what `summary()` says of `phi` if it is not the correction's own.
+#' What `print()` adds to the `counts` and says of the `events`, and what `summary()` says of `phi` if it is not the
+#' correction's own.
 #' @param outcome An outcome.
 #' @noRd
 outcome_words <- function(outcome) UseMethod("outcome_words")

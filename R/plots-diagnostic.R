@@ -23,7 +23,7 @@ plot_residuals <- function(curves, competing = FALSE) {
     group_legend(curves$arm) +
     figure_titles(
       "Residual curves by exposure group", "They coincide if the exposure only stretches time", "Residual log time",
-      if (competing) "Kaplan-Meier curve, with other causes as censoring" else "Kaplan-Meier survival"
+      paste(stats::na.omit(curves$curve)[1L], if (competing) "curve, with other causes as censoring" else "survival")
     )
 }
 

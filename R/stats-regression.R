@@ -59,9 +59,19 @@ fit_survreg <- function(distribution, x, times, status, weights) {
   if (is.null(model) || !is_maximum(law, (log(times) - model$linear.predictors) / model$scale, status, weights)) {
     return(fit_truncated(law, x, log(times), rep(-Inf, length(times)), status, weights))
   }
-  slopes <- 1L + seq_len(ncol(x))
+  survreg_result(model, weights)
+}
+
+#' As `fit_truncated()`, from a fit of `survreg()`.
+#' @param model A `survreg` with an intercept.
+#' @param weights Numeric vector.
+#' @param converged Logical.
+#' @noRd
+survreg_result <- function(model, weights, converged = TRUE) {
+  slopes <- seq_along(model$coefficients)[-1L]
   list(
-    coefficients = model$coefficients, converged = TRUE, covariance = function() model$var[slopes, slopes],
+    coefficients = model$coefficients, scale = model$scale, converged = converged,
+    covariance = function() model$var[slopes, slopes],
     # survreg()'s own robust variance leaves the weights out of the scores in some versions.
     influence = function() weights * residuals(model, "dfbeta", weighted = FALSE)[, slopes, drop = FALSE]
   )

@@ -98,3 +98,31 @@ explained_share <- function(observed, predicted, weights) {
 #' @param weights Numeric vector.
 #' @noRd
 effective_size <- function(weights) if (length(weights) == 0L) 0 else sum(weights)^2 / sum(weights^2)
+
+# A score counts as no further from its mean than this many standard deviations, so that nobody's prediction runs away.
+farthest_score <- 4
+
+#' Scores in standard deviations, with constant ones exactly zero.
+#' @param scores Numeric matrix.
+#' @noRd
+standard_scores <- function(scores) {
+  columns <- standard_columns(scores)
+  scores[] <- clamp(columns$values, -farthest_score, farthest_score)
+  scores[, columns$spread < 1e-9] <- 0
+  scores
+}
+
+#' The first few columns of a matrix that some rows can tell apart from each other and from a constant.
+#' @param x Numeric matrix.
+#' @param rows Integer vector.
+#' @param most Number of columns.
+#' @noRd
+leading_columns <- function(x, rows, most) {
+  decomposition <- qr(cbind(1, x[rows, , drop = FALSE]))
+  x[, utils::head(sort(decomposition$pivot[seq_len(decomposition$rank)])[-1L] - 1L, most), drop = FALSE]
+}
+
+#' The logs of times that may be zero.
+#' @param times Numeric vector.
+#' @noRd
+log_times <- function(times) log(pmax(times, .Machine$double.xmin))

@@ -197,7 +197,7 @@ with_oracle <- function(designs, replications = 200) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
-for (part in c("effects.R", "curves.R", "entry.R", "rare.R", "sets.R", "skewed.R")) {
+for (part in c("effects.R", "curves.R", "entry.R", "rare.R", "sets.R", "skewed.R", "visits.R")) {
   source(system.file("studies", part, package = "plaftdml"), local = TRUE)
 }
 
@@ -206,6 +206,7 @@ studies <- list(
   effects = function() list(designs = effect_designs(), methods = list(default = answers), replications = 200),
   entry = function() list(designs = entry_designs(), methods = entry_methods, replications = 200),
   sets = function() list(designs = set_designs(), methods = "default", replications = 200),
+  visits = function() list(designs = visit_designs(), methods = visit_methods, replications = 200),
   survey = function() list(designs = survey_design(), methods = list(default = survey_method), replications = 200),
   `default-paper` = function() with_oracle(default_cells()),
   `default-others` = function() with_oracle(plaft_designs(first_designs())),

@@ -25,13 +25,14 @@ impl HeldMatrix {
 }
 
 /// Keeps what a `Response` borrows: its `y`, `status`, whether it is `binary`, the `forced` columns end to end,
-/// and any `entry`.
-pub struct HeldResponse([Robj; 4], Option<Robj>);
+/// and any `entry`, `lower`, `upper` and `own_weights`.
+pub struct HeldResponse([Robj; 4], [Option<Robj>; 4]);
 
 impl HeldResponse {
     pub fn new(list: &Robj) -> Result<Self> {
         let list = list.as_list().ok_or(Error::Invalid("a response must be a list"))?;
-        Ok(Self(fields(&list, ["y", "status", "binary", "forced"])?, optional(&list, "entry")))
+        let others = ["entry", "lower", "upper", "own_weights"].map(|name| optional(&list, name));
+        Ok(Self(fields(&list, ["y", "status", "binary", "forced"])?, others))
     }
 
     fn view(&self, keeps_forced: bool) -> Result<Response<'_>> {
@@ -42,15 +43,16 @@ impl HeldResponse {
             (None, Some(true)) => Kind::Binary,
             (None, _) => Kind::Normal,
         };
-        let (entry, forced) = (self.1.as_ref().map(doubles).transpose()?, doubles(forced)?.chunks(y.len().max(1)));
-        Ok(Response { kind, y, status, entry, forced: forced.collect(), keeps_forced })
+        let [entry, lower, upper, weights] = self.1.each_ref().map(|own| own.as_ref().map(doubles).transpose());
+        let (bounds, forced) =
+            (lower?.zip(upper?).map(<[_; 2]>::from), doubles(forced)?.chunks(y.len().max(1)).collect());
+        Ok(Response { kind, y, status, entry: entry?, bounds, weights: weights?, forced, keeps_forced })
     }
 
     pub fn family(&self, weights: &Robj, eta: &[f64]) -> Result<Family> {
         let response = self.view(false)?;
         require(eta.len() == response.y.len(), "the linear predictors must match the rows")?;
-        Family::new(response.kind, response.y.to_vec(), response.status, doubles(weights)?)?
-            .entering(response.entry.map(<[f64]>::to_vec))
+        response.family(doubles(weights)?)
     }
 }
 

@@ -28,10 +28,28 @@ pub struct Response<'a> {
     pub status: Option<&'a [f64]>,
     /// For a censored response, the value from which each row was watched, or minus infinity.
     pub entry: Option<&'a [f64]>,
+    /// For a censored response, the lower and the upper bounds of each row's value.
+    pub bounds: Option<[&'a [f64]; 2]>,
+    /// Weights of its own, in place of the task's.
+    pub weights: Option<&'a [f64]>,
     /// Columns that are in its model throughout the search: for an outcome, the exposures.
     pub forced: Vec<&'a [f64]>,
     /// Whether they stay in the final model.
     pub keeps_forced: bool,
+}
+
+impl Response<'_> {
+    /// Its likelihood, in the caller's units.
+    pub fn family(&self, weights: &[f64]) -> Result<Family> {
+        self.family_in(Standard::NONE, weights)
+    }
+
+    fn family_in(&self, standard: Standard, weights: &[f64]) -> Result<Family> {
+        let applied = |values: &[f64]| standard.applied(values.to_vec());
+        Family::new(self.kind, applied(self.y), self.status, self.weights.unwrap_or(weights))?
+            .entering(self.entry.map(applied))?
+            .between(self.bounds.map(|bounds| bounds.map(applied)))
+    }
 }
 
 pub struct Task<'a> {
@@ -113,8 +131,7 @@ impl Prepared {
         if standard.inverse_spread == 0.0 {
             standard.inverse_spread = 1.0;
         }
-        let family = Family::new(response.kind, standard.applied(response.y.to_vec()), response.status, task.weights)?
-            .entering(response.entry.map(|entry| standard.applied(entry.to_vec())))?;
+        let family = response.family_in(standard, task.weights)?;
         let columns = response.forced.iter().filter(|_| with_forced);
         let forced: Vec<Standard> = columns.clone().map(|column| Standard::of(column)).collect();
         let columns = columns.zip(&forced).map(|(column, own)| own.applied(column.to_vec()));
@@ -168,7 +185,7 @@ fn weigh_groups(
         weights.push([vec![linear], weigh_sparse(&layout.searched, selection, pool, runner)?].concat());
     }
     let ridges = |(selection, own): (&Selection, &Vec<Weight>)| {
-        let lightening = if matches!(selection.target.family.kind, Kind::Censored | Kind::Truncated) {
+        let lightening = if matches!(selection.target.family.kind, Kind::Censored | Kind::Truncated | Kind::Bracketed) {
             OUTCOME_LIGHTENING
         } else {
             1.0

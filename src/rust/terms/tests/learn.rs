@@ -16,8 +16,16 @@ fn uniforms(seed: u64, count: usize) -> Vec<f64> {
 
 fn fitted(x: Matrix, y: &[f64], runner: &Runner) -> Result<Learned, Error> {
     let (factors, weights, clusters) = (vec![0; x.columns], vec![1.0; N], (0..N).collect::<Vec<_>>());
-    let responses =
-        vec![Response { kind: Kind::Normal, y, status: None, entry: None, forced: Vec::new(), keeps_forced: false }];
+    let responses = vec![Response {
+        kind: Kind::Normal,
+        y,
+        status: None,
+        entry: None,
+        bounds: None,
+        weights: None,
+        forced: Vec::new(),
+        keeps_forced: false,
+    }];
     learn(&Task { x, factors: &factors, weights: &weights, clusters: &clusters, responses }, runner)
         .map(|mut all| all.remove(0))
 }

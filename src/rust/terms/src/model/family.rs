@@ -1,5 +1,6 @@
 //! The likelihood of a response, given each row's linear predictor, eta, and a scale.
 
+use super::bracketed::Bracket;
 use super::truncated::{next_scale, Window};
 use crate::algebra::{add_to, chunks, dot, gather, mean, sum};
 use crate::data::scale::Standard;
@@ -15,6 +16,8 @@ pub enum Kind {
     Censored,
     /// Right-censored and watched from an entry onwards, with Weibull's errors.
     Truncated,
+    /// Known to lie between two bounds, with logistic errors.
+    Bracketed,
 }
 
 #[derive(Debug, Clone)]
@@ -25,6 +28,8 @@ pub struct Family {
     status: Vec<f64>,
     /// Empty unless the response is truncated.
     entry: Vec<f64>,
+    /// The lower and the upper bounds. Empty unless the response is bracketed.
+    bounds: [Vec<f64>; 2],
     /// Added to the log odds of a binary response, unless it is empty.
     offset: Vec<f64>,
     /// With mean 1.
@@ -40,11 +45,11 @@ pub struct Derivatives {
 }
 
 /// It only enters sums, where `ln_1p()` would add time and no accuracy.
-fn softplus(x: f64) -> f64 {
+pub(super) fn softplus(x: f64) -> f64 {
     x.max(0.0) + (1.0 + (-x.abs()).exp()).ln()
 }
 
-fn logistic(x: f64) -> f64 {
+pub(super) fn logistic(x: f64) -> f64 {
     1.0 / (1.0 + (-x).exp())
 }
 
@@ -66,7 +71,16 @@ impl Family {
         require(usual > 0.0, "weights must be positive")?;
         let least_scale = spread(&y) * if kind == Kind::Censored { LEAST_SCALE } else { TINY };
         let weights = weights.iter().map(|weight| weight / usual).collect();
-        Ok(Self { kind, y, status, entry: Vec::new(), offset: Vec::new(), weights, least_scale })
+        Ok(Self {
+            kind,
+            y,
+            status,
+            entry: Vec::new(),
+            bounds: Default::default(),
+            offset: Vec::new(),
+            weights,
+            least_scale,
+        })
     }
 
     /// A censored response becomes a truncated one if it has entries.
@@ -77,13 +91,24 @@ impl Family {
         Ok(Self { kind: Kind::Truncated, entry, ..self })
     }
 
+    /// A censored response becomes a bracketed one if it has bounds. One with entries stays as it is.
+    pub fn between(self, bounds: Option<[Vec<f64>; 2]>) -> Result<Self> {
+        let Some([lower, upper]) = bounds.filter(|_| self.kind == Kind::Censored) else { return Ok(self) };
+        let even = lower.len() == self.rows() && upper.len() == self.rows();
+        let holds =
+            |(&lower, &upper): (&f64, &f64)| lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY;
+        require(even && lower.iter().zip(&upper).all(holds), "bounds must come in order")?;
+        Ok(Self { kind: Kind::Bracketed, bounds: [lower, upper], ..self })
+    }
+
     /// Its linear predictors are then added to an offset.
     pub(crate) fn beyond(mut self, offset: Vec<f64>) -> Self {
         if self.kind == Kind::Binary {
             return Self { offset, ..self };
         }
-        add_to(&mut self.y, -1.0, &offset);
-        add_to(&mut self.entry, -1.0, &offset);
+        for times in [&mut self.y, &mut self.entry].into_iter().chain(&mut self.bounds) {
+            add_to(times, -1.0, &offset);
+        }
         self
     }
 
@@ -95,15 +120,21 @@ impl Family {
         Window { entry: self.entry[row], exit: self.y[row] }
     }
 
+    fn bracket(&self, row: usize) -> Bracket {
+        Bracket { lower: self.bounds[0][row], upper: self.bounds[1][row] }
+    }
+
     fn events(&self) -> f64 {
         dot(&self.weights, &self.status).max(TINY)
     }
 
     pub(crate) fn on(&self, rows: &[usize]) -> Result<Self> {
         let entry = (self.kind == Kind::Truncated).then(|| gather(&self.entry, rows));
-        let kind = if entry.is_some() { Kind::Censored } else { self.kind };
+        let bounds = (self.kind == Kind::Bracketed).then(|| self.bounds.each_ref().map(|own| gather(own, rows)));
+        let kind = if entry.is_some() || bounds.is_some() { Kind::Censored } else { self.kind };
         Self::new(kind, gather(&self.y, rows), Some(&gather(&self.status, rows)), &gather(&self.weights, rows))?
-            .entering(entry)
+            .entering(entry)?
+            .between(bounds)
     }
 
     pub fn rows(&self) -> usize {
@@ -134,7 +165,7 @@ impl Family {
         match self.kind {
             Kind::Normal => 1.0,
             Kind::Binary => logistic(self.centre()) * logistic(-self.centre()),
-            Kind::Censored => mean(&self.status) / 3.0,
+            Kind::Censored | Kind::Bracketed => mean(&self.status) / 3.0,
             Kind::Truncated => mean(&self.status),
         }
     }
@@ -155,6 +186,7 @@ impl Family {
                 Kind::Binary => softplus(self.log_odds(eta, row)) - self.y[row] * self.log_odds(eta, row),
                 Kind::Censored => (1.0 + self.status[row]) * softplus(z) - self.status[row] * z,
                 Kind::Truncated => self.window(row).expected(eta[row], scale) - self.status[row] * z,
+                Kind::Bracketed => self.bracket(row).loss(eta[row], scale),
             }]
         };
         Ok(self.total(runner, of)?[0])
@@ -178,6 +210,10 @@ impl Family {
                     let expected = self.window(row).expected(eta[row], scale);
                     (expected - status, expected + TINY)
                 }
+                Kind::Bracketed => {
+                    let (score, curvature) = self.bracket(row).derivatives(eta[row], scale);
+                    (score, curvature + TINY)
+                }
             };
             (self.weights[row] * score * inverse, self.weights[row] * curvature * inverse * inverse)
         };
@@ -190,24 +226,34 @@ impl Family {
         Ok(all)
     }
 
+    /// Newton's step for one over the scale of logistic errors.
+    fn precision_step(&self, eta: &[f64], precision: f64, runner: &Runner) -> Result<f64> {
+        if self.kind == Kind::Bracketed {
+            let [score, curvature] =
+                self.total(runner, |row| self.bracket(row).precision_derivatives(eta[row], precision))?;
+            return Ok(score / (curvature + TINY));
+        }
+        let [slope, curvature] = self.total(runner, |row| {
+            let (e, status) = (self.y[row] - eta[row], self.status[row]);
+            let below = logistic(e * precision);
+            [e * ((1.0 + status) * below - status), e * e * (1.0 + status) * below * (1.0 - below)]
+        })?;
+        let events = self.events();
+        Ok((events / precision - slope) / (events / (precision * precision) + curvature))
+    }
+
     /// The best scale for these linear predictors, or with a scale to start `from`, a better one.
     pub fn rescale(&self, eta: &[f64], from: Option<f64>, runner: &Runner) -> Result<f64> {
         let residual = |row: usize| self.y[row] - eta[row];
         let scale = match self.kind {
             Kind::Binary => return Ok(1.0),
             Kind::Normal => (self.total(runner, |row| [residual(row).powi(2)])?[0] / self.rows() as f64).sqrt(),
-            Kind::Censored => {
+            Kind::Censored | Kind::Bracketed => {
                 // The likelihood is concave in 1 / scale, so Newton's method runs there.
                 let start = from.unwrap_or_else(|| spread(&(0..self.rows()).map(residual).collect::<Vec<_>>()));
                 let mut precision = start.max(self.least_scale).recip();
-                let events = self.events();
                 for _ in 0..if from.is_some() { 1 } else { FIRST_SCALE_STEPS } {
-                    let [slope, curvature] = self.total(runner, |row| {
-                        let (e, status) = (residual(row), self.status[row]);
-                        let below = logistic(e * precision);
-                        [e * ((1.0 + status) * below - status), e * e * (1.0 + status) * below * (1.0 - below)]
-                    })?;
-                    let step = (events / precision - slope) / (events / (precision * precision) + curvature);
+                    let step = self.precision_step(eta, precision, runner)?;
                     precision += step.max(precision / SCALE_STRIDE - precision).min((SCALE_STRIDE - 1.0) * precision);
                     if step.abs() < TINY * precision {
                         break;

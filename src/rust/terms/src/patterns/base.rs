@@ -63,8 +63,7 @@ impl<'a> Selected<'a> {
     pub fn new(model: &'a Learned, response: &Response, task: &Task, runner: &Runner) -> Result<Self> {
         let mut eta = model.predictor.predict(&task.x, runner)?;
         response.forced.iter().zip(&model.slopes).for_each(|(column, &slope)| add_to(&mut eta, slope, column));
-        let family = Family::new(response.kind, response.y.to_vec(), response.status, task.weights)?;
-        Ok(Self { model, family: family.entering(response.entry.map(<[f64]>::to_vec))?, eta })
+        Ok(Self { model, family: response.family(task.weights)?, eta })
     }
 }
 

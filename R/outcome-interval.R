@@ -1,0 +1,67 @@
+# Interval-censored times: events that are only known to lie between a `lower` and an `upper` bound, as those found at
+# visits are. The bounds of an exact time are equal, and a censored time has no upper one. `y` is a working time within
+# the bounds, so every method that is not here is that of exact times. `outcome.R` says what each method gives.
+# nolint start: object_name_linter, object_length_linter.
+
+# The skill of a prediction is judged on the pairs of this many subjects.
+skill_rows <- 2000L
+
+#' @export
+time_bounds.interval_censored <- function(outcome) unclass(outcome)[c("lower", "upper")]
+
+#' @export
+boosting_loss.interval_censored <- function(outcome) aft_loss(outcome$lower, outcome$upper)
+
+#' @export
+parametric_model.interval_censored <- function(outcome, distribution, x, times, weights) {
+  start <- fit_survreg(distribution, x, exp(outcome$y), outcome$status, weights)
+  bounds <- as_surv(outcome, NULL, exp(ifelse(outcome$status == 1, outcome$upper, outcome$lower)))
+  model <- survival::survreg(bounds ~ x,
+    weights = weights, dist = distribution, x = TRUE, init = c(start$coefficients, log(start$scale)),
+    control = survival::survreg.control(maxiter = 100L)
+  )
+  survreg_result(model, weights, converged = model$iter[1L] < 100L && !anyNA(model$coefficients))
+}
+
+#' @export
+drawn_curve.interval_censored <- function(outcome, weights) {
+  c(turnbull(outcome$lower, outcome$upper, entry_times(outcome), weights), list(name = "Turnbull"))
+}
+
+# Twice the concordance less one, among pairs whose order is known.
+#' @export
+prediction_skill.interval_censored <- function(outcome, predicted, weights) {
+  some <- spread_over(order(outcome$status, outcome$lower), skill_rows)
+  known <- outer(outcome$upper[some], outcome$lower[some], `<=`) * tcrossprod(weights[some])
+  list(loss = "discordance", skill = -sum(known * sign(outer(predicted[some], predicted[some], `-`))) / sum(known))
+}
+
+#' @export
+outcome_words.interval_censored <- function(outcome) {
+  counts <- c(
+    "known exactly" = sum(outcome$lower == outcome$upper), "by the first visit" = sum(outcome$lower == -Inf),
+    "between two visits" = sum(is.finite(outcome$upper - outcome$lower) & outcome$lower < outcome$upper)
+  )
+  list(events = paste("Events:", toString(paste(counts, names(counts))[counts > 0L])))
+}
+
+#' @export
+as_surv.interval_censored <- function(outcome, entered, recorded) {
+  lower <- ifelse(is_bracketed(outcome), exp(outcome$lower), recorded)
+  Surv(replace(lower, lower == 0, NA), replace(recorded, outcome$status == 0, NA), type = "interval2")
+}
+
+# nolint end
+
+#' Whether each subject had an event whose time is not known exactly.
+#' @param outcome An outcome with bounds.
+#' @noRd
+is_bracketed <- function(outcome) outcome$status == 1 & outcome$lower < outcome$upper
+
+#' An outcome whose working times are taken as exact.
+#' @param outcome An outcome.
+#' @param y Numeric vector of log times.
+#' @noRd
+without_bounds <- function(outcome, y = outcome$y) {
+  as_outcome(replace(unclass(outcome), c("y", "lower", "upper"), list(y, NULL, NULL)))
+}
