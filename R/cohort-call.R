@@ -1,7 +1,7 @@
-# The arguments that are evaluated in the data, and the two among them that describe the sampling.
+# The arguments that are evaluated in the data, and those among them that describe the sampling.
 
 # The arguments that find their values among the user's variables, row by row.
-data_arguments <- c("data", "design", "subset", "weights", "cluster", "ell", "m")
+data_arguments <- c("data", "design", "subset", "weights", "cluster", "id", "ell", "m")
 
 #' The `call` of a fitting function, and for the `data_arguments` that were `given`, the `expression` and the
 #' `scope` in which it was written. That holds also when it came through other functions' dots.
@@ -22,7 +22,7 @@ read_call <- function(call, frame) {
   list(call = call, given = given)
 }
 
-#' `weights` or `cluster` as an expression and a scope, when it may also come as a column's name or as `~ column`.
+#' `weights`, `cluster` or `id` as an expression and a scope, when it may also come as a column's name or as `~ column`.
 #' @param argument `NULL`, or a list with the `expression` and its `scope`.
 #' @param name String, the argument's name.
 #' @param data Data frame or `NULL`.
@@ -57,8 +57,8 @@ check_one_variable <- function(expression, name, in_formula) {
   }
   # `100 * site + ward` is plainly meant as arithmetic.
   joined <- in_formula || all(vapply(operands_of(expression), is.language, NA))
-  if (name == "cluster" && joined) {
-    abort("cluster", "`cluster` takes one variable, and ", backtick(label_of(expression)), " has several.",
+  if (name != "weights" && joined) {
+    abort(name, backtick(name), " takes one variable, and ", backtick(label_of(expression)), " has several.",
       remedy = "If one lies within the other, name the outer one. For each combination use interaction()."
     )
   }
@@ -67,7 +67,7 @@ check_one_variable <- function(expression, name, in_formula) {
   }
 }
 
-#' @param design List with the columns `weights` and `cluster`, where given.
+#' @param design List with the columns `weights`, `cluster` and `id`, where given.
 #' @param rows Integer vector of the rows in the subset.
 #' @noRd
 check_design <- function(design, rows) {
@@ -82,10 +82,12 @@ check_design <- function(design, rows) {
       )
     }
   }
-  if (anyNA(design$cluster[rows])) {
-    abort("cluster", "`cluster` is missing or empty in ", in_rows(rows[is.na(design$cluster[rows])]), ".",
-      remedy = "Give each such row a cluster of its own, or leave them out with `subset`."
-    )
+  for (name in intersect(c("cluster", "id"), names(design))) {
+    if (anyNA(design[[name]][rows])) {
+      abort(name, backtick(name), " is missing or empty in ", in_rows(rows[is.na(design[[name]][rows])]), ".",
+        remedy = "Give each such row a value of its own, or leave them out with `subset`."
+      )
+    }
+    mention_spellings(design[[name]][rows], name)
   }
-  mention_spellings(design$cluster[rows], "cluster")
 }

@@ -8,8 +8,15 @@
 #' @noRd
 spread_outcome <- function(cohort, reach = cohort$grid$reach) {
   outcome <- cohort$outcome
-  if (!is.null(cohort$grid)) {
+  last <- !duplicated(subject_ids(outcome), fromLast = TRUE)
+  if (!is.null(cohort$grid) && all(last)) {
     return(grid_outcome(cohort, reach))
+  }
+  if (!is.null(cohort$grid)) {
+    # A subject's other rows end where something changed, which is taken to be when it was recorded.
+    exits <- c(lapply(cohort[c("recorded", "entered", "exposure")], take_rows, rows = last), cohort["grid"])
+    exits[c("outcome", "design")] <- list(take_outcome(outcome, last), take_design(cohort$design, last))
+    outcome$y[last] <- pmax(grid_outcome(exits, reach)$y, outcome$entry[last] + 1e-9)
   }
   if (!is.null(time_bounds(outcome))) {
     shares <- scattered_shares(cohort, list(outcome$status, outcome$lower, outcome$upper))

@@ -33,6 +33,7 @@ unlearned_sets <- function(cohort) if (isFALSE(cohort$sets$learned)) cohort$sets
 encode_adjustment <- function(model, subjects, exposure, all_pairs, check_size) {
   design <- subjects$design
   size <- length(subjects$rows)
+  all_pairs <- all_pairs || length(supported(subjects$outcome, "small_sets")) == 0L
   independent <- size / design_effect(design, exposure, subjects$outcome$y)
   # Shrinking the levels of a factor leaves a bias of up to levels / (4 sqrt(n)) standard errors.
   is_small <- function(level) max(level) > max(few_categories, sqrt(independent))
@@ -57,6 +58,10 @@ encode_adjustment <- function(model, subjects, exposure, all_pairs, check_size) 
   model$terms <- Filter(function(term) length(term) > 1L || !names(term) %in% absorbed, model$terms)
   model$columns <- model$columns[names(model$columns) %in% names(unlist(model$terms))]
   learned <- !is.null(strata) && length(absorbed) == 0L && !is_small(strata) && !is_unseen(strata)
+  nested <- function() !is.null(design$clusters) && max(cross_groups(number, design$cluster)) == max(number)
+  if (!is.null(number) && !learned && !nested()) {
+    check_supported(subjects$outcome, "small_sets", "Small sets that are not within clusters")
+  }
   for (name in if (learned && length(model$columns) > 0L) setdiff(names(model$strata), names(model$columns))) {
     model$columns[[name]] <- factor(model$strata[[name]])
     model$terms <- c(model$terms, list(stats::setNames(1L, name)))

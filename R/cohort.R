@@ -35,7 +35,7 @@ new_cohort <- function(subjects, exposure, adjustment, notes = list(), warnings 
 #' Builds the cohort for a call to one of the fitting functions.
 #' @param formula Formula.
 #' @param data Data frame, or `NULL` to find the variables in the formula's environment.
-#' @param given List from `read_call()`, which may hold `subset`, `weights` and `cluster`.
+#' @param given List from `read_call()`, which may hold `subset`, `weights`, `cluster` and `id`.
 #' @param recording List from `recording_of()`.
 #' @param na_action `NULL`, or a function or its name.
 #' @param adjust Logical: whether covariates are wanted.
@@ -46,26 +46,14 @@ new_cohort <- function(subjects, exposure, adjustment, notes = list(), warnings 
 build_cohort <- function(formula, data, given = list(), recording = list(), na_action = NULL, adjust = TRUE,
                          check_memory = function(...) NULL, survey = NULL, cause = NULL) {
   read <- read_variables(formula, data, given, adjust, survey)
-  rows <- subset_rows(given$subset, data, read$size)
-  # A calibrated design keeps the rows outside its domain, with no weight.
-  rows <- rows[!rows %in% which(survey$weights == 0)]
-  check_design(read$design, rows)
-  parts <- intersect(c("time", "status", "entry"), names(read$outcome))
-  needed <- c(stats::setNames(read$outcome[parts], read$outcome$labels), read$exposures)
-  kept <- keep_rows(rows, needed, read$strata, read$covariates, read$design$weights, na_action)
-  rows <- kept$rows
+  chosen <- choose_subjects(read, data, given, recording, na_action, survey, cause)
+  subjects <- chosen$subjects
+  rows <- subjects$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
-
-  times <- check_outcome(read$outcome, rows, recording, cause)
-  weights <- read$design$weights[rows]
-  domain <- if (!is.null(survey)) survey_domain(survey, rows)
-  design <- new_design(weights %||% rep(1, length(rows)), read$design$cluster[rows], !is.null(weights), domain)
-  subjects <- new_subjects(rows, read$size, times$outcome, design, times$entered, times$recorded, times$grid)
   guessing <- function(guess) !guess %in% recording$overrule
-  if (guessing("episodes")) {
+  if (guessing("episodes") && is.null(read$design$id)) {
     check_one_row_each(subjects, take(Filter(is.atomic, c(read$design, data %||% read$covariates))))
   }
-
   inputs <- row_inputs(read$inputs, read$size)
   check_size <- function(exposures) check_memory(length(rows), exposures)
   exposures <- take(read$exposures)
@@ -79,19 +67,45 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   terms <- list(terms = if (adjust) read$model$covariates$terms, columns = columns, strata = take(read$strata))
   adjustment <- encode_adjustment(terms, subjects, exposure$values, identical(recording$pairs, "all"), check_width)
 
-  notes <- c(
-    read[c("inputs", "checksums", "text_order")], kept[c("dropped", "na.action")], list(from_dot = from_dot),
-    times$notes
-  )
+  notes <- c(read[c("inputs", "checksums", "text_order")], list(from_dot = from_dot), chosen$notes)
   warnings <- c(
     leaks, information_warnings(subjects, exposure), outcome_warnings(subjects$outcome),
     imputations = if (guessing("imputations")) imputations_warning(subjects, data)
   )
   cohort <- check_identified(new_cohort(subjects, exposure, adjustment, notes, warnings))
   if (guessing("visits") && is.null(time_bounds(subjects$outcome))) {
-    cohort$warnings <- c(cohort$warnings, ties = visits_warning(cohort$outcome))
+    cohort$warnings <- c(cohort$warnings, ties = visits_warning(whole_follow_up(cohort$outcome)))
   }
   cohort
+}
+
+#' The `subjects` of a cohort, and the `notes` that a fit keeps of their rows and times.
+#' @param read List from `read_variables()`.
+#' @param data,given,recording,na_action,survey,cause As for `build_cohort()`.
+#' @noRd
+choose_subjects <- function(read, data, given, recording, na_action, survey, cause) {
+  offered <- subset_rows(given$subset, data, read$size)
+  # A calibrated design keeps the rows outside its domain, with no weight.
+  offered <- offered[!offered %in% which(survey$weights == 0)]
+  check_design(read$design, offered)
+  parts <- intersect(c("time", "status", "entry"), names(read$outcome))
+  needed <- c(stats::setNames(read$outcome[parts], read$outcome$labels), read$exposures)
+  kept <- keep_rows(offered, needed, read$strata, read$covariates, read$design$weights, na_action)
+  kept <- read_histories(read, offered, kept, cause)
+  rows <- kept$rows
+  times <- if (is.null(kept$id)) {
+    check_outcome(kept$outcome, rows, recording, cause)
+  } else {
+    check_changing_outcome(kept$outcome, rows, recording, cause, kept$id)
+  }
+  if (!is.null(survey)) check_supported(times$outcome, "survey", "A survey `design`")
+  weights <- read$design$weights[rows]
+  domain <- if (!is.null(survey)) survey_domain(survey, rows)
+  design <- new_design(weights %||% rep(1, length(rows)), read$design$cluster[rows], !is.null(weights), domain, kept$id)
+  list(
+    subjects = new_subjects(rows, read$size, times$outcome, design, times$entered, times$recorded, times$grid),
+    notes = c(list(dropped = kept$dropped, na.action = kept$na.action), kept[names(kept) == "histories"], times$notes)
+  )
 }
 
 #' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates`, `strata`
@@ -102,7 +116,7 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
 read_variables <- function(formula, data, given, adjust, survey) {
   if (!is.null(data)) check_that(data, is.data.frame(data), "a data frame")
   design <- lapply(
-    c(weights = "weights", cluster = "cluster"), function(name) design_argument(given[[name]], name, data)
+    c(weights = "weights", cluster = "cluster", id = "id"), function(name) design_argument(given[[name]], name, data)
   )
   design <- Filter(Negate(is.null), design)
   reserved <- unlist(lapply(design, function(argument) column_names(argument$expression)))

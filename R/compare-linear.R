@@ -56,7 +56,9 @@ linear_fit <- function(coefficients, covariance, linear, cohort) {
 fit_parametric <- function(cohort, distribution) {
   linear <- linear_columns(cohort)
   design <- cohort$design
-  model <- parametric_model(cohort$outcome, distribution, linear$x, linear_times(cohort), design$weights)
+  model <- parametric_model(
+    cohort$outcome, distribution, linear$x, linear_times(cohort), design$weights, ncol(cohort$exposure)
+  )
   if (!model$converged) warn("convergence", "The likelihood's maximum was not reached. Use fewer covariates.")
   covariance <- if (is_simple_random(design)) model$covariance() else design_variance(design, model$influence())
   linear_fit(model$coefficients[-1L], covariance, linear, cohort)

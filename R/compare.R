@@ -37,7 +37,7 @@
 plaft_compare <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
                           folds = 3, seed = NULL, control = plaft_control(), weights, cluster, repeats = 1,
                           estimators = NULL, level = 0.95, resamples = 100, ..., unadjusted = FALSE, design = NULL,
-                          cause = NULL) {
+                          cause = NULL, id) {
   check_no_dots(...)
   check_class(learners, "plaft_learners", "plaft_learners")
   check_fraction(level)
@@ -130,7 +130,7 @@ comparison_rows <- function(estimator, fit, cohort, level) {
   data.frame(
     method = estimator_labels[[estimator]], term = colnames(cohort$exposure), interval[c("estimate", "std.error")],
     p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df), interval[c("conf.low", "conf.high")],
-    n = length(cohort$rows), events = as.integer(sum(cohort$outcome$status)), note = notes,
+    n = count_subjects(cohort$outcome), events = as.integer(sum(cohort$outcome$status)), note = notes,
     label = unname(cohort$notes$contrasts), conf.level = level, df = found$df
   )
 }

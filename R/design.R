@@ -6,15 +6,21 @@
 #' @param cluster `NULL`, or a vector of labels.
 #' @param weighted Logical.
 #' @param survey `NULL`, or a list from `survey_domain()`.
+#' @param id `NULL`, or a vector that marks the rows of one subject.
 #' @noRd
-new_design <- function(weights, cluster, weighted, survey = NULL) {
-  numbers <- if (is.null(cluster)) seq_along(weights) else match(cluster, unique(cluster))
+new_design <- function(weights, cluster, weighted, survey = NULL, id = NULL) {
+  units <- cluster %||% id
+  numbers <- if (is.null(units)) seq_along(weights) else match(units, unique(units))
+  kinds <- c(
+    survey_sample = !is.null(survey), subject_sample = is.null(cluster) && !is.null(id),
+    independent_sample = is.null(cluster), cluster_sample = !is.null(cluster)
+  )
   structure(
     list(
       weights = as.vector(weights / mean(weights)), cluster = numbers, weighted = weighted,
       clusters = if (!is.null(cluster)) max(numbers), survey = survey
     ),
-    class = c(if (!is.null(survey)) "survey_sample", if (is.null(cluster)) "independent_sample" else "cluster_sample")
+    class = names(which(kinds))
   )
 }
 

@@ -7,7 +7,7 @@
 #' @param targets List from `exposure_targets()`.
 #' @noRd
 covariate_importance <- function(fit, columns, targets) {
-  weights <- fit$subjects$weights
+  weights <- row_weights(fit)
   f <- learned_functions(fit)$f
   gains <- covariate_gains(columns, cbind(targets$predicted, f), weights)
   variances <- diag(stats::cov.wt(cbind(targets$observed, f), weights, method = "ML")$cov)
@@ -26,7 +26,7 @@ covariate_importance <- function(fit, columns, targets) {
 #' @param targets List from `exposure_targets()`.
 #' @noRd
 covariate_balance <- function(fit, columns, targets) {
-  share <- fit$subjects$weights / sum(fit$subjects$weights)
+  share <- row_weights(fit) / sum(row_weights(fit))
   mean_of <- function(x, weights) colSums(weights * x) / sum(weights)
   variance_of <- function(x, weights) mean_of((x - by_column(mean_of(x, weights), x))^2, weights)
   balance <- function(column, name, k) {

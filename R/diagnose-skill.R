@@ -13,7 +13,7 @@ nuisance_skill <- function(fit) {
     )
   }
   outcome <- prediction_skill(fit_outcome(fit), split$out_of_fold$ell, subjects$weights)
-  exposure <- explained_share(subjects$exposure, split$out_of_fold$m, subjects$weights)
+  exposure <- explained_share(subjects$exposure, split$out_of_fold$m, row_weights(fit))
   table <- rbind(
     row(paste("exposure", names(exposure)), "exposure", "squared error", exposure, paste("exposure,", fit$contrasts)),
     row("outcome", "outcome", outcome$loss, outcome$skill)

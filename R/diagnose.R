@@ -69,7 +69,7 @@ plaft_diagnose <- function(fit, top = 5, data = NULL) {
     list(
       covariates = if (!is.null(targets)) covariate_importance(fit, columns, targets),
       balance = if (!is.null(targets)) covariate_balance(fit, columns, targets),
-      timing = fit$timing %||% timing_test(fit),
+      timing = fit$timing %||% timing_test(fit_outcome(fit), fit),
       confounding = fit$confounding %||% confounding_again(fit, covariates), nuisance = nuisance_skill(fit),
       exposure = data.frame(
         term = terms, left = 1 - exposure_explained(fit), extreme = extreme_share(fit), row.names = NULL

@@ -22,7 +22,7 @@ direct_model_tuning <- list(
 arm_scores <- function(fit, exposure, member) {
   observed <- fit$subjects$exposure
   m <- observed - subject_residuals(fit, "exposure")
-  location <- fit$subjects$y - subject_residuals(fit, "log_time") + (exposure - observed) %*% fit$coefficients
+  location <- predicted_times(fit) + (exposure - observed) %*% fit$coefficients
   # Being in a group is a linear function of the exposure columns, and so its chance is that function of their means.
   line <- stats::lm.fit(cbind(1, observed), member + 0)$coefficients
   edge <- direct_model_tuning$edge

@@ -3,14 +3,14 @@
 
 estimate_columns <- c("estimate", "std.error", "conf.low", "conf.high")
 
-# The columns of an `arm_counter()`.
-arm_columns <- c("n.exposed", "events.exposed", "n.reference", "events.reference")
+# The columns of a `group_counter()`.
+group_columns <- c("n.exposed", "events.exposed", "n.reference", "events.reference")
 
 # The columns that the methods of each class of result need.
 result_columns <- lapply(list(
   plaft_subgroups = c(
     "variable", "level", "n", "events", "p.interaction", "term", "label", "all.n", "all.events", "all.estimate",
-    "all.conf.low", "all.conf.high", "imputations", "variable.label", arm_columns, paste0("all.", arm_columns)
+    "all.conf.low", "all.conf.high", "imputations", "variable.label", group_columns, paste0("all.", group_columns)
   ),
   plaft_survival = c(
     "exposure", "time", "variable", "measure", "from", "against", "imputations", "method", "contrast", "cause", "by",

@@ -40,17 +40,6 @@ stretch_arm <- function(fit, setting, subjects, start, measure) {
   with_fields(replace(made, names(arm), arm), nodes = plan$nodes)
 }
 
-#' The Nelson-Aalen cumulative hazard, as a continuous function.
-#' @param outcome An outcome.
-#' @param weights Numeric vector.
-#' @noRd
-hazard_function <- function(outcome, weights) {
-  curve <- product_limit(outcome$y, outcome$status, weights, entry = entry_times(outcome))
-  shown <- spread_over(seq_along(curve$time), 200L)
-  time <- curve$time[shown]
-  stats::approxfun(c(time[1L] - max(diff(time[1:2]), 1e-3, na.rm = TRUE), time), c(0, curve$hazard[shown]), rule = 2L)
-}
-
 #' What the censoring learner made of each subject's covariates, or `NULL`.
 #' @param fit A `plaft` fit.
 #' @noRd

@@ -29,8 +29,11 @@ read_subgroups <- function(by, fit, data, model, overrule) {
       abort("column", conditionMessage(error), remedy = "If the fit did not read that column, pass `data`.")
     }
   )
-  groups <- Map(subgroup_levels, columns, names(columns))
-  if (!"leak" %in% overrule) check_no_copies(groups, fit_outcome(fit))
+  # A subject with several rows belongs where their first one does.
+  id <- subject_ids(fit_outcome(fit))
+  groups <- Map(subgroup_levels, lapply(columns, take_rows, rows = match(id, id)), names(columns))
+  baseline <- lapply(groups, `[`, !duplicated(id))
+  if (!"leak" %in% overrule) check_no_copies(baseline, whole_follow_up(fit_outcome(fit)))
   crossed <- lapply(asked$terms, function(term) interaction(groups[names(term)], drop = TRUE, sep = ", "))
   shown <- vapply(asked$variables, plain_name, "")
   stats::setNames(crossed, make.unique(vapply(asked$terms, function(term) toString(shown[names(term)]), "")))

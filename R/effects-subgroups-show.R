@@ -12,7 +12,7 @@ subgroup_layout <- function(table, digits, labelled = FALSE) {
     data.frame(label, counts = "", text, interval_table(NA_real_, 0, Inf, 0.5)[shown])
   }
   entries <- function(label, rows) {
-    counts <- ifelse(is.na(rows$n.exposed), sprintf("%.0f/%.0f", rows$events, rows$n), arms_text(rows))
+    counts <- ifelse(is.na(rows$n.exposed), sprintf("%.0f/%.0f", rows$events, rows$n), groups_text(rows))
     data.frame(label, counts, text = ratio_text(rows, digits), rows[shown])
   }
   variables <- lapply(sections_of(table, c("variable", "p.interaction")), function(rows) {
@@ -21,7 +21,7 @@ subgroup_layout <- function(table, digits, labelled = FALSE) {
     name <- if (labelled) rows$variable.label else rows$variable
     rbind(heading(name[1L], test), entries(paste0("    ", rows$level), rows))
   })
-  overall <- c(shown, "n", "events", arm_columns)
+  overall <- c(shown, "n", "events", group_columns)
   all <- stats::setNames(table[1L, paste0("all.", overall)], overall)
   do.call(rbind, c(list(if (!is.na(all$estimate)) entries("All subjects", all)), variables))
 }

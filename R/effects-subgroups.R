@@ -63,7 +63,7 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
     shown <- if (any(fit$modified)) NA * seq_along(labels) else seq_along(labels)
     data.frame(estimate = unname(fit$coefficients[shown]), std.error = unname(standard_errors(fit)[shown]), df = fit$df)
   }), level)
-  count <- function(fit) c(n = length(fit$subjects$y), events = sum(fit$subjects$status))
+  count <- function(fit) c(n = count_subjects(fit_outcome(fit)), events = sum(fit$subjects$status))
   counts <- rowMeans(vapply(fits, count, numeric(2L)))
   arms <- list_mean(lapply(each, `[[`, "arms"))
   all <- c(as.list(counts), cbind(overall[c("estimate", "conf.low", "conf.high")], arms)[term, ])
@@ -101,7 +101,7 @@ fit_subgroups <- function(fit, by, data, learners, control, caller) {
   described <- describe_exposures(model, model$columns, list())
   list(
     labels = stats::setNames(described$contrasts, colnames(model$values)),
-    arms = arm_counter(model$values, described$assign, fit$subjects$status)(),
+    arms = group_counter(model$values, described$assign, fit_outcome(fit))(),
     variable_labels = stats::setNames(labels_for(names(groups), data), names(groups)),
     variables = Map(subgroup_effects, groups, names(groups), MoreArgs = list(fit = fit, model = model, refit = refit))
   )
@@ -161,8 +161,8 @@ subgroup_effects <- function(group, name, fit, model, refit) {
     ))
   }
   assign <- describe_exposures(model, model$columns, list())$assign
-  arms <- lapply(split(seq_along(group), group), arm_counter(model$values, assign, status))
-  counts <- list(n = c(table(group)), events = c(table(group[status == 1])), arms = arms)
+  arms <- lapply(split(seq_along(group), group), group_counter(model$values, assign, fit_outcome(fit)))
+  counts <- list(n = c(table(group[!duplicated(subject_ids(fit_outcome(fit)))])), events = c(table(group[status == 1])), arms = arms)
   if (!any(comparable)) {
     return(counts)
   }
@@ -199,7 +199,7 @@ subgroup_rows <- function(effects, terms, level) {
     p <- if (sum(tested) > 1L) pooled_test(Map(differences, effects, places))[["p.value"]] else NA_real_
     arms <- vapply(levels, function(level) {
       list_mean(lapply(effects, function(own) own$arms[[level]][match(term, terms), ] %||% 0))
-    }, numeric(length(arm_columns)))
+    }, numeric(length(group_columns)))
     data.frame(
       level = levels, n = mean_count("n"), events = mean_count("events"), intervals[1:4], p.interaction = p, term,
       intervals[-(1:4)], t(arms), row.names = NULL

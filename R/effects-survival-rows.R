@@ -10,6 +10,7 @@ influence_cells <- 2e7
 #' @param asked As for `pooled_survival()`.
 #' @noRd
 survival_rows <- function(fit, settings, subjects, asked) {
+  if (asked$method == "stretch") fit <- with_likeliest_rounding(fit)
   # A direct curve needs nothing of what happened between the times of a grid.
   outcome <- if (asked$method == "direct") recorded_outcome(fit) else fit_outcome(fit)
   arms <- lapply(settings, function(setting) {

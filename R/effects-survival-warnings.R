@@ -62,7 +62,7 @@ mention_assumptions <- function(fit, method) {
       backtick(fit$merged_status), " as the status, and name the event with `cause`."
     )
   }
-  p <- if (method == "stretch") (fit$timing %||% timing_test(fit))$test[["p.value"]]
+  p <- if (method == "stretch") (fit$timing %||% timing_test(fit_outcome(fit), fit))$test[["p.value"]]
   if (isTRUE(p < timing_tuning$clear)) {
     warn("timing", paste0(
       "Early and late events disagree (", p_text(p), "), so curves that stretch all times alike may be wrong. ",

@@ -70,6 +70,7 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
   check_no_dots(...)
   fits <- read_fits(fit)
   first <- fits[[1L]]
+  check_supported(fit_outcome(first), "curves", "Adjusted survival")
   if (missing(measure) && !is.null(first$causes)) measure <- "risk"
   # A program may pass on the choices as an earlier release spelt them.
   if (identical(measure, c("survival", "rmst"))) measure <- "survival"

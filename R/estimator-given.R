@@ -1,12 +1,16 @@
 # The unaugmented equation on predictions that are given, with no cross-fitting.
 
 #' Its result, as from `new_split()`.
+#' @param outcome An outcome, the cohort's.
 #' @param cohort A cohort.
 #' @param ell Numeric vector.
 #' @param m Numeric matrix.
 #' @param control A settled `plaft_control`.
 #' @noRd
-solve_given <- function(cohort, ell, m, control) {
+given_split <- function(outcome, cohort, ell, m, control) UseMethod("given_split")
+
+#' @export
+given_split.default <- function(outcome, cohort, ell, m, control) {
   means <- given_means(cohort, ell, m, control)
   completion <- complete_cohort(cohort, means)
   cohort <- completed(cohort, completion)
@@ -32,7 +36,7 @@ solve_given <- function(cohort, ell, m, control) {
 }
 
 #' Given predictions as means, with their cells.
-#' @param cohort,ell,m,control As for `solve_given()`.
+#' @param cohort,ell,m,control As for `given_split()`.
 #' @noRd
 given_means <- function(cohort, ell, m, control) {
   cell <- cells_of(cohort, ell, m, cohort$exposure, control)

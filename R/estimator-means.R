@@ -19,12 +19,13 @@ new_means <- function(ell, m, cell = NULL, learned = NULL, spread = NULL, slope 
 #' @param ell Numeric vector.
 #' @param m,exposure Numeric matrices: predictions, and what they predict.
 #' @param control A settled `plaft_control`.
+#' @param location Numeric vector of predicted log times, if `ell` only orders the subjects.
 #' @noRd
-cells_of <- function(cohort, ell, m, exposure, control) {
+cells_of <- function(cohort, ell, m, exposure, control, location = ell) {
   if (control$pairs == "all") {
     return(cohort$sets$number)
   }
-  count <- cell_count(comparable_size(subtract_from(cohort$outcome, ell)) / cohort_effect(cohort, m, ell))
+  count <- cell_count(comparable_size(subtract_from(cohort$outcome, location)) / cohort_effect(cohort, m, ell))
   cut <- function(subjects, count) {
     matching_cells(ell[subjects], take_rows(m, subjects), exposure, cohort$design$weights[subjects], count)
   }
@@ -59,9 +60,17 @@ learn_means <- function(cohort, train, learners, control, label, stacking = NULL
   fitted <- refit_within_sets(list(base = base, f = trained$outcome(everyone), slope = trained$slope), cohort, train)
   m <- exposure_columns(fitted$base, cohort)
   ell <- drop(centre_modified(m, cohort) %*% fitted$slope) + fitted$f
-  learned <- stats::setNames(lapply(c(trained$exposures, trained$outcome), attr, "record"), c(colnames(parts$base), ""))
   cell <- cells_of(cohort, ell, fitted$base, parts$base, control)
-  new_means(ell, m, cell, learned, slope = fitted$slope, pair_weight = pair_weights(cohort, cell))
+  new_means(ell, m, cell, learned_records(trained, cohort), slope = fitted$slope, pair_weight = pair_weights(cohort, cell))
+}
+
+#' What some learners say that they chose, as `new_means()` takes it.
+#' @param trained List from `train_means()`.
+#' @param cohort A cohort.
+#' @noRd
+learned_records <- function(trained, cohort) {
+  records <- lapply(c(trained$exposures, trained$outcome), attr, "record")
+  stats::setNames(records, c(colnames(cohort$exposure_parts$base), ""))
 }
 
 #' The exposure columns that some values of their bases make.
@@ -87,13 +96,14 @@ train_means <- function(task, learners, stacking) {
     }
     own <- list(working = function(patterns = NULL) searched(patterns)[[k]])
     if (role != "slope") own$stack_weights <- stacking[[k]]
-    train_learner(learners, role, c(task, response, own))
+    task$weights <- response$own_weights %||% task$weights
+    train_learner(learners, role, c(task, response[names(response) != "own_weights"], own))
   }
 
   # The exposures and the outcome are searched together, when a learner first asks for its working model.
   searched <- searcher(task, c(joint$bases, list(c(as_outcome(joint), list(forced = joint$exposure)))), joint$offset)
   exposures <- Map(function(base, name, k) {
-    learn("exposure", c(base[c("y", "binary")], name = name), searched, k)
+    learn("exposure", c(base[names(base) %in% c("y", "binary", "own_weights")], name = name), searched, k)
   }, unname(joint$bases), names(joint$bases), seq_along(joint$bases))
 
   # With the offset the learner fits f, and ell = slope * m + f shares the noise of m, which then cancels.
@@ -124,10 +134,20 @@ forget <- function(task) rm(list = names(task$joint$memo), envir = task$joint$me
 means_task <- function(cohort, train, offset, label, threads) {
   x <- cohort$covariates[train, , drop = FALSE]
   base <- cohort$exposure_parts$base
+  coded <- function(k) replace(exposure_coding(base[train, k]), "own_weights", list(exposure_weights(cohort, train)))
   joint <- c(take_outcome(cohort$outcome, train), list(
-    bases = lapply(stats::setNames(seq_len(ncol(base)), colnames(base)), function(k) exposure_coding(base[train, k])),
+    bases = lapply(stats::setNames(seq_len(ncol(base)), colnames(base)), coded),
     exposure = take_rows(centre_modified(cohort$exposure, cohort), train), covariates = x,
     offset = offset && ncol(x) > 0L, memo = new.env()
   ))
   c(new_task(cohort, train, x, label, threads, cohort$large_factors), list(rows = cohort$rows[train], joint = joint))
+}
+
+#' The weights of some rows in a mean of the exposure, if they are pieces of follow-up and so count by their length.
+#' Otherwise `NULL`.
+#' @param cohort A cohort.
+#' @param rows Integer vector.
+#' @noRd
+exposure_weights <- function(cohort, rows) {
+  if (!is.null(cohort$person_time)) (cohort$person_time * cohort$design$weights)[rows]
 }

@@ -34,6 +34,7 @@ complete_control <- function(control, cohort, learners = NULL) {
   usual <- !is.null(own) && control$pairs == "similar" && is.null(unlearned_sets(cohort))
   control$spread <- ncol(cohort$covariates) > 0L && (control$spread %||% usual)
   control$rank_weights <- control$rank_weights %||% own$rank_weights %||% "gehan"
+  if (control$rank_weights[1L] == "auto") check_supported(cohort$outcome, "auto", "`rank_weights = \"auto\"`")
   control
 }
 

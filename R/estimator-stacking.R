@@ -55,14 +55,15 @@ try_stacks <- function(context) {
   # Each triangle predicts the same subjects, which shows how noisy a learner is.
   subjects <- core_search_rows(length(cohort$rows))
   bases <- Map(function(base, k) {
-    list(y = (cohort$exposure_parts$base[subjects, k] - base$origin) / base$unit)
+    y <- (cohort$exposure_parts$base[subjects, k] - base$origin) / base$unit
+    list(y = y, weights = exposure_weights(cohort, subjects))
   }, task$joint$bases, seq_along(task$joint$bases))
   offset <- drop(take_rows(centre_modified(cohort$exposure, cohort), subjects) %*% trained$slope)
   new <- list(x = take_rows(cohort$covariates, subjects), rows = cohort$rows[subjects])
   held_out <- subjects %in% context$block$held_out
   trial <- function(response, predict) {
     members <- attr(predict, "members")
-    response <- c(response, list(weights = cohort$design$weights[subjects]))
+    response$weights <- response$weights %||% cohort$design$weights[subjects]
     if (length(members) > 1L) new_trial(response, member_predictions(members, new), held_out)
   }
   responses <- c(unname(bases), list(subtract_from(take_outcome(cohort$outcome, subjects), offset)))

@@ -1,5 +1,14 @@
 # Algorithm 1 of the paper. Each step runs for every split at once, so that all their blocks can run side by side.
 
+#' As `cross_fit()`, by the estimator that suits an outcome.
+#' @param outcome An outcome, the cohort's.
+#' @param cohort,specification As for `cross_fit()`.
+#' @noRd
+fit_splits <- function(outcome, cohort, specification) UseMethod("fit_splits")
+
+#' @export
+fit_splits.default <- function(outcome, cohort, specification) cross_fit(cohort, specification)
+
 #' For each split, a list with each correction's result, or its error. The corrections share their nuisance fits.
 #' @param cohort A cohort.
 #' @param specification A settled specification.
@@ -32,10 +41,11 @@ cross_fit <- function(cohort, specification) {
 
 #' For each split, the list of its blocks' means.
 #' @param splits,for_each_block,cohort,learners As for `weigh_stacks()`.
+#' @param run Function of a block's context.
 #' @noRd
-first_stage <- function(splits, for_each_block, cohort, learners) {
+first_stage <- function(splits, for_each_block, cohort, learners, run = fit_means) {
   stacking <- weigh_stacks(splits, for_each_block, cohort, learners)
-  for_each_block("means", fit_means, splits, stacking = lapply(stacking, list))
+  for_each_block("means", run, splits, stacking = lapply(stacking, list))
 }
 
 #' A function that runs a stage in every block of some splits, and gives a list of results for each split. It takes the
@@ -44,10 +54,11 @@ first_stage <- function(splits, for_each_block, cohort, learners) {
 #' @param splits List of splits, each a list of blocks.
 #' @param cohort A cohort.
 #' @param specification A settled specification.
+#' @param stages Number of stages that will be run in every block.
 #' @noRd
-block_runner <- function(splits, cohort, specification) {
+block_runner <- function(splits, cohort, specification, stages = 2L) {
   trials <- needs_stacking(cohort, specification$learners) * sum(lengths(lapply(splits, triangles_of)))
-  progress <- progressr::progressor(steps = trials + 2L * sum(lengths(splits)), envir = parent.frame())
+  progress <- progressr::progressor(steps = trials + stages * sum(lengths(splits)), envir = parent.frame())
   shared <- list(cohort = cohort, specification = specification)
   code <- learner_functions(specification$learners)
   function(stage, run, splits, ...) {

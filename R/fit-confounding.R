@@ -31,11 +31,12 @@ confounding_test <- function(fit, covariates, large_factors, threads = 1L) {
     return(NULL)
   }
   width <- if (is_sparse(covariates)) length(covariates@x) / nrow(covariates) else ncol(covariates)
-  rows <- spread_over(seq_len(nrow(covariates)), min(tuning$rows, tuning$values %/% width))
+  scored <- scored_follow_up(fit_outcome(fit), fit, min(tuning$rows, tuning$values %/% width))
+  rows <- scored$rows
   design <- take_design(fit_design(fit), rows)
-  left <- standard_columns(take_rows(subject_residuals(fit, "exposure"), rows))$values
+  left <- standard_columns(scored$left)$values
   # Sampling weights may depend on the outcome, so the trees do not see them.
-  train <- list(x = take_rows(covariates, rows), weights = rep(1, length(rows)), role = "exposure", threads = threads)
+  train <- list(x = take_rows(covariates, rows), weights = scored$weights, role = "exposure", threads = threads)
   # A modified column is its exposure's own, times a covariate.
   tested <- which(!fit$modified | all(fit$modified))
   patterns <- with_seed(1L, lapply(tested, function(k) find_pattern(train, left[, k])))
@@ -44,8 +45,8 @@ confounding_test <- function(fit, covariates, large_factors, threads = 1L) {
     return(NULL)
   }
 
+  martingale <- list(residual = scored$status - scored$expected, expected = scored$expected)
   # Whatever goes with the residual exposure or a set is taken out, because the estimate has absorbed it.
-  martingale <- martingale_residuals(take_outcome(compared_residuals(fit), rows), design$weights)
   beside_exposure <- function(values) {
     weights <- design$weights * (martingale$expected + 1e-12 * !is.null(fit$sets))
     within <- function(values) within_groups(values, fit$sets$number[rows], weights)
@@ -98,13 +99,30 @@ find_pattern <- function(train, y) {
   )
 }
 
-#' Each subject's martingale `residual`, and the number of events `expected` of them, under one hazard for all.
-#' @param outcome An outcome of residuals.
-#' @param weights Numeric vector.
+#' Some stretches of a fit's follow-up: the `rows` that they are of, the `weights` that their lengths give them, the
+#' exposure that is `left`, their `status`, and the number of events `expected` of them.
+#' @param outcome An outcome, the fit's.
+#' @param fit A `plaft` fit.
+#' @param most Number of stretches.
 #' @noRd
-martingale_residuals <- function(outcome, weights) {
-  expected <- expected_events(outcome$y, outcome$status, weights, entry_times(outcome))
-  list(residual = outcome$status - expected, expected = expected)
+scored_follow_up <- function(outcome, fit, most) UseMethod("scored_follow_up")
+
+#' @export
+scored_follow_up.default <- function(outcome, fit, most) { # nolint: object_name_linter.
+  rows <- spread_over(seq_along(outcome$y), most)
+  seen <- take_outcome(compared_residuals(fit), rows)
+  list(
+    rows = rows, weights = rep(1, length(rows)), left = take_rows(subject_residuals(fit, "exposure"), rows),
+    status = seen$status, expected = expected_events(seen$y, seen$status, fit$subjects$weights[rows], entry_times(seen))
+  )
+}
+
+#' @export
+scored_follow_up.counting_process <- function(outcome, fit, most) { # nolint: object_name_linter, object_length_linter.
+  pieces <- fit$splits[[1L]]$pieces
+  pieces <- lapply(pieces, take_rows, rows = spread_over(seq_along(pieces$row), most))
+  left <- unname(take_rows(fit$subjects$exposure, pieces$row)) - pieces$m
+  c(list(rows = pieces$row, weights = pieces$person_time, left = left), pieces[c("status", "expected")])
 }
 
 #' @param confounding List from `confounding_test()`, or `NULL`.

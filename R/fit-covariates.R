@@ -8,7 +8,7 @@ covariates_again <- function(fit, data) {
   formula <- fit$formula
   environment(formula) <- formula_scope(fit)
   # `.` stands for what it stood for, whatever columns the data have gained.
-  design <- as.list(fit$call)[intersect(c("weights", "cluster"), names(fit$call))]
+  design <- as.list(fit$call)[intersect(c("weights", "cluster", "id"), names(fit$call))]
   reserved <- if (is.null(fit$from_dot)) unlist(lapply(design, names_in)) else setdiff(names(data), fit$from_dot)
   for (name in setdiff(fit$from_dot, names(data))) refuse_absent(name, data)
   model <- suppressMessages(read_formula(formula, data, reserved, adjust = TRUE))$covariates

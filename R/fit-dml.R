@@ -84,6 +84,7 @@
 #' @param design `NULL`, or a design of the survey package, in place of `data`, `weights` and `cluster`.
 #' @param cause `NULL`, or the level or code of the status that is the event, when causes compete. Several values count
 #'   as one cause.
+#' @param id One vector, evaluated in `data`, which marks the rows of one subject when exposures or covariates change.
 #' @param ... Not used. A misspelt name is an error.
 #' @return An object of class `plaft`: see [plaft-methods]. Among its elements are `smoothing`, the \eqn{\Gamma} used;
 #'   `pilot`, the root of the unaugmented equation; `splits`, the results of each split; `learned`, the terms
@@ -104,7 +105,8 @@
 #' @export
 plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learners(), # nolint: object_name_linter.
                       correction = c("leurgans", "ipcw", "ksvr", "none"), folds = 3, seed = NULL,
-                      control = plaft_control(), weights, cluster, repeats = 1, ..., design = NULL, cause = NULL) {
+                      control = plaft_control(), weights, cluster, repeats = 1, ..., design = NULL, cause = NULL,
+                      id) {
   check_no_dots(...)
   asked <- read_call(match.call(), environment())
   check_class(learners, "plaft_learners", "plaft_learners")
@@ -116,6 +118,10 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
     check_memory = memory_guard(control, folds, repeats, needs_dense(learners)), survey = sample$survey, cause = cause
   )
   if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
+  if (anyDuplicated(subject_ids(cohort$outcome))) {
+    unused <- c("censoring_floor", "tau", "riesz_rows", "spread", "variance")
+    mention_unused(control, unused, "when exposures or covariates change")
+  }
   specification <- new_specification(control, learners, correction, folds, repeats, settle_seed(seed))
   fit <- with_tests(raise(fit_orthogonal(cohort, specification)[[1L]]), cohort)
   fit$competing_location <- competing_location(cohort, specification)
@@ -130,7 +136,7 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
 #' @noRd
 with_tests <- function(fit, cohort) {
   threads <- thread_count(fit$specification$control)
-  fit$timing <- timing_test(fit, threads)
+  fit$timing <- timing_test(cohort$outcome, fit, threads)
   fit$confounding <- confounding_test(fit, cohort$covariates, cohort$large_factors, threads)
   fit$doubts <- c(fit$doubts, confounding = confounding_warning(fit$confounding))
   fit
@@ -145,7 +151,7 @@ fit_orthogonal <- function(cohort, specification) {
   control <- settle_control(specification$control, cohort)
   check_corrections(as_recorded(cohort), specification$correction)
   warnings <- check_learners(specification$learners, cohort, all_roles)
-  splits <- cross_fit(cohort, replace(specification, "control", list(control)))
+  splits <- fit_splits(cohort$outcome, cohort, replace(specification, "control", list(control)))
   lapply(stats::setNames(nm = specification$correction), function(correction) {
     results <- lapply(splits, `[[`, correction)
     control$censoring_floor <- floor_for(control, correction)

@@ -44,26 +44,29 @@ labelled_contrasts <- function(fit) {
 #' events in its `exposed` and its `reference` group. A column that marks no group has `NA`.
 #' @param values Numeric matrix of exposure columns.
 #' @param assign Integer vector of each column's term.
-#' @param status Numeric vector.
+#' @param outcome An outcome.
 #' @noRd
-arm_counter <- function(values, assign, status) {
+group_counter <- function(values, assign, outcome) {
+  status <- outcome$status
+  id <- subject_ids(outcome)
   exposed <- unname(values > by_column(apply(values, 2L, min), values))
   same_term <- outer(assign, assign, `==`)
   reference <- exposed %*% same_term == 0
   is_group <- drop(same_term %*% !apply(values, 2L, is_binary)) == 0
   function(subjects = seq_along(status)) {
-    total <- function(group, weights) colSums(weights * take_rows(group, subjects))
+    ever <- function(group) colSums(rowsum(take_rows(group, subjects) + 0, id[subjects]) > 0)
+    events <- function(group) colSums(status[subjects] * take_rows(group, subjects))
     ifelse(is_group, 1, NA) * cbind(
-      n.exposed = total(exposed, 1), events.exposed = total(exposed, status[subjects]),
-      n.reference = total(reference, 1), events.reference = total(reference, status[subjects])
+      n.exposed = ever(exposed), events.exposed = events(exposed), n.reference = ever(reference),
+      events.reference = events(reference)
     )
   }
 }
 
 #' "12/80 vs 20/75", the events and subjects of the two groups, or `NA`.
-#' @param counts Data frame with the columns of an `arm_counter()`.
+#' @param counts Data frame with the columns of a `group_counter()`.
 #' @noRd
-arms_text <- function(counts) {
+groups_text <- function(counts) {
   text <- sprintf(
     "%.0f/%.0f vs %.0f/%.0f", counts$events.exposed, counts$n.exposed, counts$events.reference, counts$n.reference
   )

@@ -28,6 +28,27 @@
 plaft_nuisance <- function(fit) {
   fit <- read_fit(fit)
   check_that(fit, !is.null(fit$learners), "made by plaft_dml()")
+  nuisance_table(fit_outcome(fit), fit)
+}
+
+#' @param outcome An outcome, the fit's.
+#' @param fit A `plaft` fit.
+#' @noRd
+nuisance_table <- function(outcome, fit) UseMethod("nuisance_table")
+
+#' @export
+nuisance_table.counting_process <- function(outcome, fit) { # nolint: object_name_linter, object_length_linter.
+  do.call(rbind, Map(function(split, number) {
+    pieces <- split$pieces
+    table <- data.frame(row = fit$subjects$rows[pieces$row], half = split$half[pieces$row], pieces[c("entry", "y", "status")])
+    for (name in c("m", "hazard_ratio", "stratum", "rank_weight")) table[[name]] <- drop(pieces[[name]])
+    if (length(fit$splits) > 1L) table$split <- number
+    table
+  }, fit$splits, seq_along(fit$splits)))
+}
+
+#' @export
+nuisance_table.default <- function(outcome, fit) { # nolint: object_name_linter.
   blocks <- unlist(lapply(fit$splits, function(split) {
     Map(function(block, number) {
       c(block, list(block = rep(number, length(block$subjects)), half = split$half[block$subjects]))

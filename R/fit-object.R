@@ -58,7 +58,8 @@ fit_outcome <- function(fit) as_outcome(fit$subjects)
 #' @param fit A `plaft` fit.
 #' @noRd
 fit_design <- function(fit) {
-  new_design(fit$subjects$weights, if (!is.null(fit$clusters)) fit$subjects$cluster, fit$weighted, fit[["survey"]])
+  subjects <- fit$subjects
+  new_design(subjects$weights, if (!is.null(fit$clusters)) subjects$cluster, fit$weighted, fit[["survey"]], subjects$id)
 }
 
 #' A stored fit in today's format.
@@ -126,3 +127,16 @@ with_covariance <- function(fit, covariance, name = "vcov") {
 #' @param fit A `plaft` fit.
 #' @noRd
 recorded_outcome <- function(fit) as_recorded(c(fit$subjects, list(outcome = fit_outcome(fit))), fit$grid)
+
+#' A fit whose times are spread over any grid as the likeliest rounding has them. The estimate allows for doubt about
+#' the rounding, but a curve is read at times that were rounded in one way.
+#' @param fit A `plaft` fit.
+#' @noRd
+with_likeliest_rounding <- function(fit) {
+  if (isTRUE(fit$grid$doubt > 0)) {
+    cohort <- c(fit$subjects, list(outcome = fit_outcome(fit), design = fit_design(fit), grid = fit$grid))
+    outcome <- spread_outcome(cohort, rounding_reach[[which.max(fit$grid$chances)]])
+    fit$subjects[names(outcome)] <- outcome
+  }
+  fit
+}

@@ -24,7 +24,7 @@
 #' plaft_rank(Surv(time, status) ~ x, cohort, ell = truth$ell, m = truth$m)
 #' @export
 plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(), subset, weights, cluster, ...,
-                       design = NULL, cause = NULL) {
+                       design = NULL, cause = NULL, id) {
   check_no_dots(...)
   asked <- read_call(match.call(), environment())
   sample <- read_sample(if (!missing(data)) data, design, asked$given)
@@ -81,7 +81,7 @@ given_predictions <- function(values, name, columns, cohort) {
 fit_rank <- function(cohort, ell, m, control, warnings = NULL) {
   specification <- new_specification(control)
   control <- settle_control(control, cohort)
-  new_fit(cohort, list(solve_given(cohort, ell, m, control)), specification, control, warnings)
+  new_fit(cohort, list(given_split(cohort$outcome, cohort, ell, m, control)), specification, control, warnings)
 }
 
 #' The paper's plug-in: the learners see every row, and the equation is not augmented.
@@ -91,6 +91,7 @@ fit_rank <- function(cohort, ell, m, control, warnings = NULL) {
 #' @param control A `plaft_control`.
 #' @noRd
 fit_plug_in <- function(cohort, learners, seed, control) {
+  check_supported(cohort$outcome, "plug_in", "The plug-in")
   warnings <- check_learners(learners, cohort, c("exposure", "outcome", "slope"))
   settled <- settle_control(control, cohort)
   means <- with_seed(seed, {

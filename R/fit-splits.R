@@ -24,6 +24,23 @@ split_mean <- function(fit, of) list_mean(lapply(fit$splits, of))
 #' @noRd
 subject_means <- function(split) Map(`+`, split$out_of_fold[c("ell", "m")], split$set_effects %||% 0)
 
+#' A fit's outcome without the exposures' effect.
+#' @param fit A `plaft` fit.
+#' @noRd
+clock_outcome <- function(fit) on_clock(fit_outcome(fit), as.vector(fit$subjects$exposure %*% fit$coefficients))
+
+#' Each row's predicted log time, given its exposure and covariates.
+#' @param fit A `plaft` fit.
+#' @noRd
+predicted_times <- function(fit) {
+  as.vector(learned_functions(fit)$f + fit$subjects$exposure %*% fit$coefficients)
+}
+
+#' The weight of each row in a description of the subjects. Pieces of follow-up count by their length.
+#' @param fit A `plaft` fit.
+#' @noRd
+row_weights <- function(fit) fit$subjects$weights * fit$splits[[1L]]$person_time %||% 1
+
 #' A matrix with a row for each subject.
 #' @param fit A `plaft` fit.
 #' @param type String, as for `residuals()`.
@@ -33,7 +50,7 @@ subject_residuals <- function(fit, type) {
     means <- subject_means(split)
     exposure <- unname(fit$subjects$exposure - means$m)
     switch(type,
-      log_time = fit$subjects$y - means$ell - exposure %*% fit$coefficients,
+      log_time = clock_outcome(fit)$y - means$ell + unname(means$m %*% fit$coefficients),
       exposure = exposure,
       influence = split$influence
     )
@@ -48,7 +65,7 @@ standard_errors <- function(fit) sqrt(diag(fit$vcov))
 #' @param fit A `plaft` fit.
 #' @noRd
 exposure_explained <- function(fit) {
-  split_mean(fit, function(split) explained_share(fit$subjects$exposure, split$out_of_fold$m, fit$subjects$weights))
+  split_mean(fit, function(split) explained_share(fit$subjects$exposure, split$out_of_fold$m, row_weights(fit)))
 }
 
 #' Each subject's influence in standard errors, averaged over the splits.
@@ -70,9 +87,7 @@ floored_share <- function(fit) {
 #' The residual log times, as an outcome.
 #' @param fit A `plaft` fit.
 #' @noRd
-residual_outcome <- function(fit) {
-  subtract_from(fit_outcome(fit), fit$subjects$y - subject_residuals(fit, "log_time")[, 1L])
-}
+residual_outcome <- function(fit) subtract_from(clock_outcome(fit), learned_functions(fit)$f)
 
 #' Each subject's spread of the error, or 1 for all.
 #' @param fit A `plaft` fit.

@@ -1,23 +1,21 @@
-# Does one time ratio fit early and late events?
-#
-# Any function of the residual is a valid rank weight. One that falls from 1 to 0 about the events' median gives an
-# estimate from the early events, which differs from that of all of them only by chance if the model holds.
+# A fit's test of whether one time ratio fits early and late events.
+# nolint start: object_name_linter.
 
-timing_tuning <- list(
-  # The weight falls over this share of the interquartile range of the events' residuals. A step would have no slope.
-  width = 0.25,
-  # The p-value below which `print()` says that they disagree.
-  clear = 0.01
-)
-
-#' A list with the `test`, and a data frame of `estimates` from the `early` events, the `late` ones and `all`. `NULL` if
-#' the events are too few to give an estimate.
+#' As from `timing_result()`.
+#' @param outcome An outcome, the fit's.
 #' @param fit A `plaft` fit from `plaft_dml()`.
 #' @param threads Integer.
 #' @noRd
-timing_test <- function(fit, threads = 1L) {
+timing_test <- function(outcome, fit, threads = 1L) UseMethod("timing_test")
+
+# It needs predictions that a fit does not keep, so it was made with the estimate.
+#' @export
+timing_test.counting_process <- function(outcome, fit, threads = 1L) fit$splits[[1L]]$timing
+
+#' @export
+timing_test.default <- function(outcome, fit, threads = 1L) {
   cohort <- list(
-    rows = fit$subjects$rows, outcome = without_bounds(fit_outcome(fit)), exposure = fit$subjects$exposure,
+    rows = fit$subjects$rows, outcome = without_bounds(outcome), exposure = fit$subjects$exposure,
     design = fit_design(fit), sets = fit$sets
   )
   control <- replace(fit$specification$control, c("smoothing", "threads"), list(as.matrix(fit$smoothing), threads))
@@ -32,33 +30,28 @@ timing_test <- function(fit, threads = 1L) {
     attempt(with_set_influence(core_step(weighted, control, split$estimate, length(cohort$rows)), cohort))
   }
   steps <- lapply(c(weighers, all = function(rows, beta) NULL), step)
-  if (is.null(steps$early) || is.null(steps$all)) {
-    return(NULL)
-  }
-  gap <- Map(`-`, steps$early, steps$all)
-  covariance <- design_variance(cohort$design, gap$influence)
-  test <- wald_test(list(coefficients = gap$estimate, vcov = covariance, df = fit$df))
-  estimates <- lapply(steps, function(own) own$estimate %||% NA_real_)
+  result <- timing_result(steps, cohort$design, names(fit$coefficients))
   # One Newton step is enough for the test, but can miss a root that is far away by a quarter.
-  for (name in if (isTRUE(test[["p.value"]] < timing_tuning$clear)) names(weighers)) {
+  for (name in if (isTRUE(result$test[["p.value"]] < timing_tuning$clear)) names(weighers)) {
     root <- if (!is.null(steps[[name]])) {
-      attempt(settled_estimate(blocks, weighers[name], estimates[[name]], cohort, control))
+      attempt(settled_estimate(blocks, weighers[name], steps[[name]]$estimate, cohort, control))
     }
-    estimates[[name]] <- root %||% estimates[[name]]
+    if (!is.null(root)) result$estimates[[name]] <- root
   }
-  list(test = test, estimates = data.frame(term = names(fit$coefficients), estimates[c("early", "all", "late")]))
+  result
 }
+
+# nolint end
 
 #' A weigher, as from `rank_weigher()`, that favours early events or late ones.
 #' @param sign Number: -1 for early, and 1 for late.
 #' @param events Numeric vector, their residuals.
 #' @noRd
 timing_weigher <- function(sign, events) {
-  middle <- stats::median(events)
-  width <- max(timing_tuning$width * stats::IQR(events), 1e-3)
+  weigh <- timing_weight(sign, events)
   function(rows, beta) {
-    weight <- stats::plogis(sign * (residuals_at(rows, beta)$y - middle) / width)
-    list(rank_weight = weight, rank_slope = sign * weight * (1 - weight) / width)
+    weight <- weigh(residuals_at(rows, beta)$y)
+    list(rank_weight = weight, rank_slope = attr(weigh, "rate") * weight * (1 - weight))
   }
 }
 

@@ -1,4 +1,4 @@
-# Rows that seem to be pieces of one subject's follow-up. They are refused.
+# Rows that seem to be pieces of one subject's follow-up, in a call without `id`. They are refused.
 
 episode_tuning <- list(
   # Rows are pieces of one subject's follow-up if this share of those with the same key begin where another ended, and
@@ -7,6 +7,10 @@ episode_tuning <- list(
   # The order of the rows can put like subjects side by side. Then about as many begin just before or just after their
   # neighbour ended, so chance is taken to link this many times as many as those.
   near_misses = 1.5,
+  # Ages in whole years do not meet. A row begins about where another ended if it is within this share of their length.
+  about = 0.25,
+  # Without a key, this share more of the neighbouring rows than of others must do so.
+  neighbours = 0.25,
   # A key has at least a value for this many rows. So many columns are tried as one.
   rows_per_key = 50L, keys = 30L
 )
@@ -17,38 +21,79 @@ episode_tuning <- list(
 #' @noRd
 check_one_row_each <- function(subjects, keys) {
   entry <- subjects$entered
-  exit <- subjects$recorded
-  values <- sort(unique(entry))
-  shares <- function(times) tabulate(match(times, values), length(values)) / length(entry)
-  chance <- sum(shares(entry) * shares(exit))
-  if (chance == 0 || all(entry == 0)) {
+  if (all(entry == 0)) {
     return(invisible())
   }
-  # The later rows of some pairs, if too many of the pairs are links.
-  linked <- function(before, after, least) {
-    found <- after[entry[after] == exit[before]]
-    steps <- match(entry[after], values) - match(exit[before], values)
-    near <- max(sum(steps %in% -1L), sum(steps %in% 1L)) / max(length(after), 1L)
-    each <- min(max(chance, episode_tuning$near_misses * near), 1)
-    unlikely <- stats::pbinom(length(found) - 1L, length(after), each, lower.tail = FALSE) < copy_chance
-    if (unlikely && length(found) >= least * length(after)) found
+  tuning <- episode_tuning
+  neighbours <- list(before = seq_along(entry)[-length(entry)], after = seq_along(entry)[-1L])
+  found <- meeting_rows(subjects, neighbours, 0) %||% following_rows(subjects, neighbours, 0, tuning$neighbours)
+  is_key <- function(key) NCOL(key) == 1L && length(unique(key)) * tuning$rows_per_key >= length(key)
+  for (key in utils::head(Filter(is_key, keys), tuning$keys)) {
+    pairs <- successive_rows(as.vector(unclass(key)), entry)
+    found <- found %||% meeting_rows(subjects, pairs, tuning$linked) %||% following_rows(subjects, pairs, tuning$linked)
   }
-  by_key <- function(key) {
-    order <- order(match(key, key), entry)
-    same <- which(key[order][-1L] == key[order][-length(key)])
-    linked(order[same], order[same + 1L], episode_tuning$linked)
+  if (!is.null(subjects$design$clusters)) {
+    pairs <- successive_rows(subjects$design$cluster, entry)
+    found <- found %||% following_rows(subjects, pairs, tuning$linked, gaps = TRUE)
   }
-  is_key <- function(key) NCOL(key) == 1L && length(unique(key)) * episode_tuning$rows_per_key >= length(key)
-  found <- linked(seq_along(entry)[-length(entry)], seq_along(entry)[-1L], 0)
-  keys <- utils::head(Filter(is_key, keys), episode_tuning$keys)
-  for (key in keys) found <- found %||% by_key(as.vector(unclass(key)))
   if (!is.null(found)) {
     abort("episodes", "Subjects seem to have several rows each: ", in_rows(sort(subjects$rows[found])), " begin ",
-      "where another ended. Repeated events, and exposures and covariates that change over time, are not supported.",
+      "where another ended, or after it.",
       remedy = paste(
-        "Give one row for each subject, with the first entry, the last exit, and the values at entry.",
-        overrule_advice("episodes", "each row is a different subject")
+        "Name the column that marks a subject as `id =`, which lets exposures and covariates change over time.",
+        "Repeated events are not supported.", overrule_advice("episodes", "each row is a different subject")
       )
     )
   }
+}
+
+#' The pairs of rows that share a key and come next to each other in time, as those `before` and those `after`.
+#' @param key Vector.
+#' @param entry Numeric vector.
+#' @noRd
+successive_rows <- function(key, entry) {
+  order <- order(match(key, key), entry)
+  same <- which(key[order][-1L] == key[order][-length(key)])
+  list(before = order[same], after = order[same + 1L])
+}
+
+#' The later rows of those pairs that are linked, if too many are for chance, and otherwise `NULL`.
+#' @param linked Logical vector, for each pair.
+#' @param pairs List from `successive_rows()`.
+#' @param chance,least Numbers: the share that chance would link, and the least that counts.
+#' @noRd
+unlikely_links <- function(linked, pairs, chance, least) {
+  unlikely <- stats::pbinom(sum(linked) - 1L, length(linked), min(chance, 1), lower.tail = FALSE) < copy_chance
+  if (unlikely && mean(linked) >= least) pairs$after[linked]
+}
+
+#' As `unlikely_links()`, for rows that begin exactly where another ended.
+#' @param subjects Subjects.
+#' @param pairs,least As for `unlikely_links()`.
+#' @noRd
+meeting_rows <- function(subjects, pairs, least) {
+  values <- sort(unique(subjects$entered))
+  places <- lapply(subjects[c("entered", "recorded")], match, values)
+  shares <- lapply(places, function(place) tabulate(place, length(values)) / length(place))
+  steps <- places$entered[pairs$after] - places$recorded[pairs$before]
+  near <- max(sum(steps %in% -1L), sum(steps %in% 1L)) / max(length(steps), 1L)
+  unlikely_links(steps %in% 0L, pairs, max(sum(shares$entered * shares$recorded), episode_tuning$near_misses * near), least)
+}
+
+#' As `unlikely_links()`, for rows that begin about where another ended without an event.
+#' @param subjects Subjects.
+#' @param pairs,least As for `unlikely_links()`.
+#' @param excess Number: by how much the share that is linked must pass that of chance.
+#' @param gaps Logical: whether a row may begin at any later time.
+#' @noRd
+following_rows <- function(subjects, pairs, least, excess = 0, gaps = FALSE) {
+  lengths <- subjects$recorded - subjects$entered
+  links <- function(before, after) {
+    gap <- (subjects$entered[after] - subjects$recorded[before]) / lengths[before]
+    (gaps | gap < episode_tuning$about) & gap > -episode_tuning$about & subjects$outcome$status[before] == 0
+  }
+  # Chance pairs each row with one that is far from it in the data, whichever comes first.
+  far <- (pairs$before + length(lengths) %/% 3L) %% length(lengths) + 1L
+  chance <- (sum(links(pairs$before, far) | links(far, pairs$before)) + 1) / (length(far) + 1)
+  unlikely_links(links(pairs$before, pairs$after), pairs, chance, max(least, if (excess > 0) chance + excess))
 }

@@ -23,6 +23,13 @@ early_hazard_ratio <- 30
 #' @param outcome An outcome.
 #' @noRd
 check_leaks <- function(columns, outcome) {
+  first <- !duplicated(subject_ids(outcome))
+  if (!all(first)) {
+    # A covariate that changes may well follow the time. Its first value may not, and none may copy the status.
+    check_no_copies(Filter(Negate(is_sparse), columns), with_times(outcome, 0 * outcome$y, outcome$entry))
+    columns <- lapply(columns, take_rows, rows = first)
+    outcome <- whole_follow_up(outcome)
+  }
   followed <- time_observed(outcome)
   columns <- with_suspects(columns, followed)
   check_no_copies(columns, outcome)

@@ -100,7 +100,7 @@ own_stack_weights <- function(train, members) {
 #' @param rows Integer vector.
 #' @noRd
 take_task <- function(train, rows) {
-  by_row <- c("x", "weights", "cluster", "rows", "exposure", "covariates", unlist(outcome_columns))
+  by_row <- c("x", "weights", "own_weights", "cluster", "rows", "exposure", "covariates", unlist(outcome_columns))
   take <- function(data) {
     own <- intersect(by_row, names(Filter(Negate(is.null), data)))
     replace(data, own, lapply(data[own], take_rows, rows))

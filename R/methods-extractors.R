@@ -41,7 +41,7 @@ terms.plaft <- function(x, ...) exposure_terms(read_fit(x))
 fitted.plaft <- function(object, ...) {
   mention_ignored(...)
   fit <- read_fit(object)
-  values <- fit$subjects$y - subject_residuals(fit, "log_time")[, 1L]
+  values <- predicted_times(fit)
   stats::napredict(fit$na.action, stats::setNames(values, fit$subjects$rows))
 }
 

@@ -55,14 +55,15 @@ ratio_lines <- function(summary, digits) {
 #' @noRd
 fit_lines <- function(fit, digits) {
   status <- fit$subjects$status
-  censored <- 1 - mean(status + competing_events(fit_outcome(fit)))
+  first <- !duplicated(subject_ids(fit_outcome(fit)))
+  censored <- 1 - sum(status + competing_events(fit_outcome(fit))) / sum(first)
   lines <- c(
     toString(c(
-      paste0("n = ", length(status), ", events = ", sum(status), " (", percent(censored), " censored)"),
+      paste0("n = ", sum(first), ", events = ", sum(status), " (", percent(censored), " censored)"),
       outcome_words(fit_outcome(fit))$counts, design_words(fit_design(fit)),
-      if (fit$weighted) paste0("weighted (effective sample size ", effective_text(fit$subjects$weights), ")")
+      if (fit$weighted) paste0("weighted (effective sample size ", effective_text(fit$subjects$weights[first]), ")")
     )),
-    outcome_words(recorded_outcome(fit))$events, cause_lines(fit),
+    rows_line(fit), outcome_words(recorded_outcome(fit))$events, cause_lines(fit),
     if (any(fit$is_modifier)) {
       paste0(
         "Exposure: ", toString(names(which(!fit$is_modifier))), ". Its effect is modified by ",
@@ -89,7 +90,7 @@ fit_lines <- function(fit, digits) {
     timing_line(fit, digits),
     if (length(fit$doubts) > 0L) paste("In doubt:", fit$doubts)
   )
-  strwrap(lines, width = getOption("width"), exdent = 2L)
+  c(strwrap(lines, width = getOption("width"), exdent = 2L), person_time_lines(fit))
 }
 
 # A smaller correction of the standard error does not show in the interval's digits.
@@ -164,8 +165,9 @@ correction_lines <- function(fit) {
   }
   learners <- learner_descriptions(fit)
   meanings <- c(leurgans = "Leurgans, which is right if either curve below is", ipcw = "IPCW", ksvr = "KSvR")
-  own_phi <- outcome_words(fit_outcome(fit))$phi
-  lines <- c(
+  words <- outcome_words(fit_outcome(fit))
+  own_phi <- words$phi
+  lines <- words$correction %||% c(
     paste("Residuals corrected for censoring by:", own_phi %||% meanings[[fit$correction]]),
     paste0(
       "Event curve: ", learners[["event"]],

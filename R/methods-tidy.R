@@ -60,11 +60,11 @@ augment.plaft <- function(x, data = NULL, newdata = NULL, ...) {
   data <- fitted_data(read_fit(x), data, parent.frame())
   excluded <- if (inherits(x$na.action, "exclude")) as.integer(names(x$na.action))
   rows <- sort(c(subjects$rows, excluded))
-  at <- if (is.null(excluded)) seq_along(rows) else match(rows, subjects$rows)
+  at <- if (identical(rows, subjects$rows)) seq_along(rows) else match(rows, subjects$rows)
   values <- function(type) drop(subject_residuals(x, type)[at, , drop = FALSE])
   table <- as.data.frame(data)[rows, , drop = FALSE]
   table$.row <- rows
-  table$.fitted <- subjects$y[at] - values("log_time")
+  table$.fitted <- predicted_times(read_fit(x))[at]
   table$.resid <- values("log_time")
   table$.exposure.resid <- values("exposure") # nolint: object_name_linter.
   table$.influence <- values("influence")

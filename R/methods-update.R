@@ -142,7 +142,7 @@ refit_scope <- function(call, fit, changes, caller) {
 #' @noRd
 on_fitted_rows <- function(call, fit, data, scope) {
   if (!is.null(call$subset)) {
-    fitted <- sort(c(fit$subjects$rows, as.integer(names(fit$na.action))))
+    fitted <- fit$histories$offered %||% sort(c(fit$subjects$rows, as.integer(names(fit$na.action))))
     argument <- list(expression = call$subset, scope = scope)
     rows <- catching(subset_rows(argument, data, fit$subjects$size), function(error) NULL)
     if (!identical(rows[!is.na(rows)], fitted)) call$subset <- fitted

@@ -46,7 +46,7 @@ vcov.plaft <- function(object, ...) {
 
 #' @rdname plaft-methods
 #' @export
-nobs.plaft <- function(object, ...) length(read_fit(object)$subjects$y)
+nobs.plaft <- function(object, ...) count_subjects(fit_outcome(read_fit(object)))
 
 #' @rdname plaft-methods
 #' @method df.residual plaft

@@ -138,7 +138,7 @@ boosting_loss.left_truncated <- function(outcome) {
 }
 
 #' @export
-parametric_model.left_truncated <- function(outcome, distribution, x, times, weights) {
+parametric_model.left_truncated <- function(outcome, distribution, x, times, weights, exposures) {
   fit_truncated(error_laws[[distribution]], x, outcome$y, outcome$entry, outcome$status, weights)
 }
 

@@ -13,7 +13,7 @@ time_bounds.interval_censored <- function(outcome) unclass(outcome)[c("lower", "
 boosting_loss.interval_censored <- function(outcome) aft_loss(outcome$lower, outcome$upper)
 
 #' @export
-parametric_model.interval_censored <- function(outcome, distribution, x, times, weights) {
+parametric_model.interval_censored <- function(outcome, distribution, x, times, weights, exposures) {
   start <- fit_survreg(distribution, x, exp(outcome$y), outcome$status, weights)
   bounds <- as_surv(outcome, NULL, exp(ifelse(outcome$status == 1, outcome$upper, outcome$lower)))
   model <- survival::survreg(bounds ~ x,

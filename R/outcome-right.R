@@ -121,7 +121,7 @@ error_mean.right_censored <- function(outcome, weights) {
 boosting_loss.right_censored <- function(outcome) aft_loss(outcome$y, ifelse(outcome$status == 1, outcome$y, Inf))
 
 #' @export
-parametric_model.right_censored <- function(outcome, distribution, x, times, weights) {
+parametric_model.right_censored <- function(outcome, distribution, x, times, weights, exposures) {
   fit_survreg(distribution, x, times, outcome$status, weights)
 }
 

@@ -26,6 +26,27 @@ unsupported <- list(
       remedy = "Use the time since entry as the time scale, with the time of entry as a covariate."
     )
   ),
+  counting_process = list(
+    list(
+      features = c("ipcw", "ksvr", "true_y", "least_squares", "gehan", "plug_in"), kind = "not_applicable",
+      cause = "cannot allow for exposures or covariates that change.",
+      remedy = "Use the default `correction`, or leave this estimator out."
+    ),
+    list(
+      features = c("curves", "sensitivity"), kind = "not_applicable",
+      cause = "does not apply when exposures or covariates change, as it would need their paths under another exposure.",
+      remedy = "Start the clock at a landmark, and fit the values that the subjects at risk had then."
+    ),
+    list(
+      features = c("auto", "rounding", "predictions"), kind = "not_applicable",
+      cause = "cannot be used when exposures or covariates change.", remedy = "Leave it out."
+    ),
+    list(
+      features = c("survey", "small_sets"), kind = "design",
+      cause = "cannot be used when exposures or covariates change.",
+      remedy = "Give `weights`, and as `cluster` the sampling units or the sets."
+    )
+  ),
   interval_censored = list(
     list(
       features = c("ipcw", "ksvr", "least_squares", "gehan"), kind = "not_applicable",

@@ -2,19 +2,19 @@
 # outcome too. Each kind is a class with the methods below, in a file of its own, and nothing else asks which it has.
 
 # The columns that hold log times, and those that do not.
-outcome_columns <- list(timed = c("y", "entry", "lower", "upper"), other = c("status", "competing"))
+outcome_columns <- list(timed = c("y", "entry", "lower", "upper"), other = c("status", "competing", "id"))
 
 #' The outcome that some columns make: `y`, the log time of exit; `status`, 1 for an event; with delayed entry, `entry`;
-#' with intervals, their `lower` and `upper` bounds; and with competing risks, `competing`, 1 for an event of another
-#' cause. This is the one place that chooses the class.
+#' with intervals, their `lower` and `upper` bounds; with competing risks, `competing`, 1 for an event of another
+#' cause; and with several rows for a subject, their `id`. This is the one place that chooses the class.
 #' @param columns Named list, such as a learner's training data or a fit's `subjects`.
 #' @noRd
 as_outcome <- function(columns) {
   columns <- Filter(Negate(is.null), unclass(columns)[unlist(outcome_columns)])
   has <- function(name) !is.null(columns[[name]])
   kinds <- c(
-    competing_risks = has("competing"), left_truncated = has("entry"), interval_censored = has("lower"),
-    right_censored = !has("entry")
+    competing_risks = has("competing"), counting_process = has("id"), left_truncated = has("entry"),
+    interval_censored = has("lower"), right_censored = !has("entry")
   )
   structure(columns, class = names(which(kinds)))
 }
@@ -51,6 +51,23 @@ divide_by <- function(outcome, spread) {
   for (name in intersect(outcome_columns$timed, names(outcome))) outcome[[name]] <- outcome[[name]] / spread
   outcome
 }
+
+#' The number of each row's subject.
+#' @param outcome An outcome.
+#' @noRd
+subject_ids <- function(outcome) UseMethod("subject_ids")
+
+#' @export
+subject_ids.default <- function(outcome) seq_along(outcome$y)
+
+#' An outcome on the subjects' own clocks: the times that they would have had without some effects.
+#' @param outcome An outcome.
+#' @param effect Numeric vector: the log of the factor by which each row stretches time.
+#' @noRd
+on_clock <- function(outcome, effect) UseMethod("on_clock")
+
+#' @export
+on_clock.default <- function(outcome, effect) subtract_from(outcome, effect)
 
 #' The `lower` and `upper` bounds of the log times, or `NULL` if the events' times are known.
 #' @param outcome An outcome.
@@ -162,8 +179,9 @@ boosting_loss <- function(outcome) UseMethod("boosting_loss")
 #' @param x Numeric matrix without an intercept.
 #' @param times Numeric vector, the times as they were recorded.
 #' @param weights Numeric vector.
+#' @param exposures Number of the columns of `x`, which come first, that are exposures.
 #' @noRd
-parametric_model <- function(outcome, distribution, x, times, weights) UseMethod("parametric_model")
+parametric_model <- function(outcome, distribution, x, times, weights, exposures) UseMethod("parametric_model")
 
 #' The chance of being followed, for adjusted survival: the log times at which it `steps`; its `floor`; and `from`, a
 #' function of a starting log time. That gives a function of two log times, which gives each subject's chance of being
@@ -191,8 +209,8 @@ time_observed <- function(outcome) UseMethod("time_observed")
 #' @noRd
 outcome_warnings <- function(outcome) UseMethod("outcome_warnings")
 
-#' What `print()` adds to the `counts` and says of the `events`, and what `summary()` says of `phi` if it is not the
-#' correction's own.
+#' What `print()` adds to the `counts` and says of the `events`, and what `summary()` says of `phi` or of the
+#' whole `correction` if they are not the usual ones.
 #' @param outcome An outcome.
 #' @noRd
 outcome_words <- function(outcome) UseMethod("outcome_words")
@@ -201,3 +219,14 @@ outcome_words <- function(outcome) UseMethod("outcome_words")
 #' @param entered,recorded Numeric vectors: the times of entry and exit, as the user gave them.
 #' @noRd
 as_surv <- function(outcome, entered, recorded) UseMethod("as_surv")
+
+#' The Nelson-Aalen cumulative hazard, as a continuous function.
+#' @param outcome An outcome.
+#' @param weights Numeric vector.
+#' @noRd
+hazard_function <- function(outcome, weights) {
+  curve <- product_limit(outcome$y, outcome$status, weights, entry = entry_times(outcome))
+  shown <- spread_over(seq_along(curve$time), 200L)
+  time <- curve$time[shown]
+  stats::approxfun(c(time[1L] - max(diff(time[1:2]), 1e-3, na.rm = TRUE), time), c(0, curve$hazard[shown]), rule = 2L)
+}

@@ -46,7 +46,7 @@ plot_estimates <- function(fit, level) {
   }
   table <- cbind(contrast_table(fit, diag(length(fit$kinds)), level), label = labelled_contrasts(fit))
   table$label <- paste0(table$label, ifelse(fit$kinds == "ratio of ratios", " (ratio of ratios)", ""))
-  counts <- arms_text(as.data.frame(arm_counter(fit$subjects$exposure, assign_of(fit), fit$subjects$status)()))
+  counts <- groups_text(as.data.frame(group_counter(fit$subjects$exposure, assign_of(fit), fit_outcome(fit))()))
   # A modified effect is that of some of the subjects only.
   counted <- !is.na(counts) & fit$kinds == "ratio" & !any(fit$modified)
   table$label[counted] <- paste0(table$label, "  (", counts, ")")[counted]

@@ -31,7 +31,8 @@
 #'   uncensored `time`.
 #' @param beta Numeric vector, the true value of each coefficient.
 #' @param formula Formula to fit.
-#' @param arguments Named list of quoted expressions for `weights` and `cluster`, such as `list(cluster = quote(site))`.
+#' @param arguments Named list of quoted expressions for `weights`, `cluster` and `id`, such as
+#'   `list(cluster = quote(site))`.
 #' @param n,censoring,rate As in [plaft_simulate()]: a whole number, a string and a number.
 #' @param names Character vector: which of the designs in the table. By default, all.
 #' @return A list of class `plaft_design`, or for `plaft_designs()` a named list of them.
@@ -46,14 +47,14 @@
 #' plaft_study(mine, methods = "aft_lognormal", replications = 20)
 #' @export
 plaft_design <- function(name, generate, beta, formula = Surv(time, status) ~ x | ., arguments = list()) {
-  named <- is.list(arguments) && sum(names(arguments) %in% c("weights", "cluster")) == length(arguments)
+  named <- is.list(arguments) && sum(names(arguments) %in% c("weights", "cluster", "id")) == length(arguments)
   structure(
     list(
       name = check_string(name),
       generate = check_that(generate, is.function(generate), "a function"),
       beta = check_that(beta, is.numeric(beta) && length(beta) > 0L && all(is.finite(beta)), "a numeric vector"),
       formula = check_that(formula, inherits(formula, "formula"), "a formula"),
-      arguments = check_that(arguments, named, "a list with the names `weights` or `cluster`")
+      arguments = check_that(arguments, named, "a list with the names `weights`, `cluster` or `id`")
     ),
     class = "plaft_design"
   )

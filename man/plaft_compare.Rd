@@ -28,7 +28,8 @@ plaft_compare(
   ...,
   unadjusted = FALSE,
   design = NULL,
-  cause = NULL
+  cause = NULL,
+  id
 )
 }
 \arguments{
@@ -86,6 +87,8 @@ median(SE^2 + (estimate - median)^2).}
 
 \item{cause}{\code{NULL}, or the level or code of the status that is the event, when causes compete. Several values count
 as one cause.}
+
+\item{id}{One vector, evaluated in \code{data}, which marks the rows of one subject when exposures or covariates change.}
 }
 \value{
 A data frame of class \code{plaft_compare} with a row for each estimator and coefficient: \code{method}, \code{term},

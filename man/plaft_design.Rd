@@ -33,7 +33,8 @@ uncensored \code{time}.}
 
 \item{formula}{Formula to fit.}
 
-\item{arguments}{Named list of quoted expressions for \code{weights} and \code{cluster}, such as \code{list(cluster = quote(site))}.}
+\item{arguments}{Named list of quoted expressions for \code{weights}, \code{cluster} and \code{id}, such as
+\code{list(cluster = quote(site))}.}
 
 \item{n, censoring, rate}{As in \code{\link[=plaft_simulate]{plaft_simulate()}}: a whole number, a string and a number.}
 

@@ -19,7 +19,8 @@ plaft_dml(
   repeats = 1,
   ...,
   design = NULL,
-  cause = NULL
+  cause = NULL,
+  id
 )
 }
 \arguments{
@@ -62,6 +63,8 @@ median(SE^2 + (estimate - median)^2).}
 
 \item{cause}{\code{NULL}, or the level or code of the status that is the event, when causes compete. Several values count
 as one cause.}
+
+\item{id}{One vector, evaluated in \code{data}, which marks the rows of one subject when exposures or covariates change.}
 }
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}. Among its elements are \code{smoothing}, the \eqn{\Gamma} used;

@@ -15,7 +15,8 @@ plaft_rank(
   cluster,
   ...,
   design = NULL,
-  cause = NULL
+  cause = NULL,
+  id
 )
 }
 \arguments{
@@ -42,6 +43,8 @@ allowed together with predictions.}
 
 \item{cause}{\code{NULL}, or the level or code of the status that is the event, when causes compete. Several values count
 as one cause.}
+
+\item{id}{One vector, evaluated in \code{data}, which marks the rows of one subject when exposures or covariates change.}
 }
 \value{
 An object of class \code{plaft}: see \link{plaft-methods}.

@@ -197,11 +197,12 @@ with_oracle <- function(designs, replications = 200) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
-for (part in c("effects.R", "curves.R", "entry.R", "rare.R", "sets.R", "skewed.R", "visits.R")) {
+for (part in c("changing.R", "effects.R", "curves.R", "entry.R", "rare.R", "sets.R", "skewed.R", "visits.R")) {
   source(system.file("studies", part, package = "plaftdml"), local = TRUE)
 }
 
 studies <- list(
+  changing = function() list(designs = changing_designs(), methods = changing_methods, replications = 200),
   curves = function() list(designs = curve_designs(), methods = list(default = answers), replications = 200),
   effects = function() list(designs = effect_designs(), methods = list(default = answers), replications = 200),
   entry = function() list(designs = entry_designs(), methods = entry_methods, replications = 200),

@@ -30,7 +30,7 @@ test_that("fits of format 2 give the results that they gave", {
   for (name in c("prediction", "subgroups", "survival", "conditional")) {
     opened <- read_result(stored$results[[name]])
     expect_setequal(names(opened), names(again[[name]]))
-    kept <- setdiff(names(opened), c("n.risk", "n.start", arm_columns, paste0("all.", arm_columns)))
+    kept <- setdiff(names(opened), c("n.risk", "n.start", group_columns, paste0("all.", group_columns)))
     expect_equal(again[[name]][kept], opened[kept], tolerance = 1e-6)
   }
   for (name in c("diagnosis", "late_diagnosis")) {
