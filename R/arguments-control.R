@@ -33,8 +33,9 @@
 #'   where the residuals have such a shape, and otherwise Gehan's. A real effect often differs between early and late
 #'   events, and each choice then estimates its own average of the two.
 #' @param resolution `NULL` or a number: the width of the grid on which times were recorded, in their unit, such as 7
-#'   for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the
-#'   learner set is the paper's, `NULL` detects a grid that is coarse enough to matter, and `print()` says so.
+#'   for weeks given in days. Each time is spread over its cell, and may be zero. Cells that hold a large share of
+#'   the events are taken as intervals. 0 takes times as exact. Unless the learner set is the paper's, `NULL`
+#'   detects a grid that is coarse enough to matter, and `print()` says so.
 #' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`. With
 #'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
 #' @param spread `NULL` or logical: whether [plaft_dml()] learns how the error's spread varies with the covariates, and
@@ -43,8 +44,8 @@
 #' @param overrule Character vector of the guesses about the data that you know to be wrong. `"spelling"`: labels of an
 #'   exposure that differ only in case or spaces are different groups. `"leak"`: every covariate was known at the start
 #'   of follow-up, however closely it follows the outcome. `"episodes"`: each row is a different subject, though some
-#'   begin where others end. `"imputations"`: the rows are not several imputed data sets, stacked. Refits and derived
-#'   results keep these.
+#'   begin where others end. `"imputations"`: the rows are not several imputed data sets, stacked. `"visits"`: events
+#'   that clump around a few times were dated, and not found at visits. Refits and derived results keep these.
 #' @details For `pairs`, `rank_weights` and `resolution`, `NULL` takes the learner set's own: see [plaft_learners()].
 #' @return A list of class `plaft_control`.
 #' @examples

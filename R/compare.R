@@ -10,8 +10,8 @@
 #' orthogonal rows share one choice of rank weights, so that what differs between them is the adjustment.
 #'
 #' An estimator that fails, or whose package is missing, keeps its row with `NA` and the reason, and draws a warning.
-#' The two from aftgee take minutes on thousands of rows. They and IPCW cannot allow for delayed entry, and are then
-#' left out unless named.
+#' The two from aftgee take minutes on thousands of rows. An estimator that cannot allow for the kind of outcome is left
+#' out unless named: see `vignette("designs")`. If exposures change, the parametric models use the same clock.
 #'
 #' @inheritParams plaft_dml
 #' @inheritParams plaft_subgroups

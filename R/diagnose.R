@@ -20,7 +20,9 @@
 #'   the median event. A small p-value says that they give another time ratio than the later ones. Below 0.01,
 #'   `print()` of the fit gives both.
 #' * **Residual curves.** If the exposure only stretches time, the Kaplan-Meier curves of the residuals are the same in
-#'   every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect.
+#'   every exposure group. Curves that cross or fan out say that one time ratio does not describe the effect. With
+#'   intervals they are Turnbull's curves. If exposures change, a subject counts for each group while in it, and events
+#'   are early by the time on the subject's clock.
 #' * **Competing causes.** They count as censoring in the residual curves, which are then no chances of being free of
 #'   the event, and in the censoring curve. `causes` counts each kind of exit in each exposure group. If the other
 #'   causes differ between the groups, the time ratio says little of the risk, which [plaft_survival()] gives.

@@ -4,7 +4,7 @@
 completion_tuning <- list(
   # An interval gets a time for each part of this much chance, up to a number of them. What that leaves to chance adds
   # at most the square of this to the variance, in proportion.
-  part = 0.125, most = 6L,
+  part = 1 / 16, most = 8L,
   # From this many events on, the law's location may bend in the predictions.
   events_for_bends = 100
 )

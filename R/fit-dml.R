@@ -1,20 +1,20 @@
 #' Estimate a time ratio, adjusted by machine learning
 #'
 #' Fits the partially linear accelerated failure time model \eqn{\log T = X\beta + f(Z) + \epsilon} to
-#' right-censored data. One more unit of the exposure \eqn{X} multiplies survival time by \eqn{\exp(\beta)}, the time
+#' censored data. One more unit of the exposure \eqn{X} multiplies survival time by \eqn{\exp(\beta)}, the time
 #' ratio, at any value of the covariates \eqn{Z}. The estimate is an association unless the design makes it causal.
 #'
 #' @section The formula:
 #' `Surv(time, status) ~ exposure | covariates`. The status is 0/1, 1/2 or logical. For delayed entry, as with age
 #' as the time scale, write `Surv(entry, exit, status)`, with one row for each subject: see `vignette("entry")`.
 #' An entry and an exit in different units, as two `difftime`s can be, are converted to the exit's.
-#' Exposures and covariates that change over time are not supported.
+#' `vignette("designs")` says what works with each kind of outcome.
 #'
 #' Left of the bar stand one or more exposures: numbers, logical values, text or factors, whose first level is the
 #' reference. `albumin + albumin:sex` lets sex modify the effect, and makes it a covariate too.
 #' `splines::ns(dose, 3)` gives a dose-response curve.
 #'
-#' Right of the bar, `.` means every column not used by the outcome, the exposures, `weights` or `cluster`.
+#' Right of the bar, `.` means every column not used by the outcome, the exposures, `weights`, `cluster` or `id`.
 #' A factor may have thousands of levels, and a sparse matrix of codes from the Matrix package may be named as one
 #' covariate. Transformations and interactions are allowed, and seldom needed. With no covariates the result is the
 #' smoothed Gehan estimate.
@@ -22,6 +22,18 @@
 #' Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
 #' its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
 #' These are guesses, which `overrule` in [plaft_control()] turns off.
+#'
+#' @section Events found at visits:
+#' Write `Surv(lower, upper, type = "interval2")`, where `lower` is the last visit without the event, or 0, and `upper`
+#' is the first visit with it, or `NA`. A dated event has its time as both. The types `"interval"` and `"left"` work
+#' too. The visits may depend on the exposure and covariates, but not otherwise on the event. See `vignette("visits")`.
+#'
+#' @section Exposures that change:
+#' Write `Surv(start, stop, event)` with `id`, and give a subject a row for each stretch of time in which nothing
+#' changes, as [survival::tmerge()] does. The exposure sets the speed of the subject's clock, so the time ratio is the
+#' factor by which time is stretched while exposed. Before a first row that starts late, the exposure is taken to have
+#' been that row's. Adjusting for a covariate that the exposure changes does not give the total effect. Only the
+#' learners of the exposure and the outcome are used. See `vignette("changing")`.
 #'
 #' @section Competing risks:
 #' Give a status with several causes, and name one as `cause`. The status is a factor whose first level is censoring, as

@@ -15,12 +15,17 @@
 #' * `spread`, if any block found that the error's spread varies. Both residuals and `phi` are divided by it.
 #' * `rank_weight` and `rank_slope`, unless the weights are Gehan's: an event's weight, and its derivative in the
 #'   residual.
-#' * `y`, if times are on a grid: the log time once it was spread over its cell.
+#' * `y`, if times are on a grid or between visits: a log time within the cell or the interval. With intervals the
+#'   estimate averages over several such times, so this table gives it only roughly.
 #' * `entry`, with delayed entry: the log time of entry.
 #' * `split`, only if `repeats` is above 1.
 #'
 #' With d exposure columns, `m` and `alpha_ell` are matrices of d columns. `alpha_m` has d^2, and column d(k - 1) + l
 #' multiplies the residual of exposure l in equation k.
+#'
+#' If exposures change, there is instead a row for each piece of follow-up. It has its `row` and `half`; its `entry` and
+#' exit `y` as log times on the subject's clock, at the estimate; its `status`; the predicted exposure `m` and
+#' `hazard_ratio`; its `stratum`; and an event's `rank_weight`.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' head(plaft_nuisance(fit))

@@ -6,7 +6,7 @@
 #' Gehan's weights unless [plaft_control()] says otherwise, and allows for times on a coarse grid. Nothing in it is
 #' random.
 #'
-#' @param formula Formula, `Surv(time, status) ~ exposures`, or with delayed entry `Surv(entry, exit, status)`.
+#' @param formula Formula, `Surv(time, status) ~ exposures`, or with any other outcome of [plaft_dml()].
 #'   With `| strata(set)`, only subjects of one set are compared. Covariates after the bar are not used, and are only
 #'   allowed together with predictions.
 #' @param data Data frame.

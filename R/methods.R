@@ -7,7 +7,8 @@
 #' @param parm Character or integer vector: the coefficients wanted. By default, all.
 #' @param level Number, the confidence level.
 #' @param type String. `"log_time"` is log time less its out-of-fold prediction, which is censored where the time is.
-#'   Times on a grid count as they were spread over its cells.
+#'   A time on a grid or between visits counts as one point within its cell or interval. If exposures change, it is the
+#'   time on the subject's clock.
 #'   `"exposure"` is the exposure less its prediction. `"influence"` is each subject's first-order part of the
 #'   estimate's error. With `repeats`, each is the mean over the splits.
 #' @param formula. Formula. A dot stands for the same part of the old one, so `. ~ . | . + stage` adds a covariate.
@@ -19,7 +20,7 @@
 #' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, and `wald`, the joint test
 #'   that every coefficient is zero. `residuals()` gives a value for each row used, in the data's order and named by its
 #'   position there; under `na.exclude` dropped rows are `NA`. `df.residual()` is one fewer than the clusters, or else
-#'   the rows less the coefficients.
+#'   the subjects less the coefficients. `nobs()` counts subjects.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' summary(fit)

@@ -20,7 +20,8 @@ turnbull <- function(lower, upper, entry, weights) {
   passed <- nearest(lower)
   passed[event] <- pmin(passed[event], reached - 1L)
   cells <- seq_along(time)
-  others <- weight_from(cells, passed[!event], weights[!event]) - weight_from(cells, pmin(nearest(entry), passed), weights)
+  entered <- pmin(findInterval(entry, time), passed)
+  others <- weight_from(cells, passed[!event], weights[!event]) - weight_from(cells, entered, weights)
   kind <- cross_groups(passed[event], reached)
   first <- !duplicated(kind)
   passed <- passed[event][first]

@@ -4,7 +4,7 @@
 study_format_version <- 2L
 
 # Raised whenever a change to the default learners or equation changes their results. Format 1 is revision 1.
-estimator_revision <- 7L
+estimator_revision <- 8L
 
 #' What must be the same for two runs to be one study.
 #' @param study List of the arguments of `plaft_study()`.

@@ -50,7 +50,8 @@ Without a bar, a right side with a dot changes the covariates.}
 \item{level}{Number, the confidence level.}
 
 \item{type}{String. \code{"log_time"} is log time less its out-of-fold prediction, which is censored where the time is.
-Times on a grid count as they were spread over its cells.
+A time on a grid or between visits counts as one point within its cell or interval. If exposures change, it is the
+time on the subject's clock.
 \code{"exposure"} is the exposure less its prediction. \code{"influence"} is each subject's first-order part of the
 estimate's error. With \code{repeats}, each is the mean over the splits.}
 }
@@ -58,7 +59,7 @@ estimate's error. With \code{repeats}, each is the mean over the splits.}
 \code{summary()} gives a list with the matrix \code{coefficients}, the matrix \code{time_ratios}, and \code{wald}, the joint test
 that every coefficient is zero. \code{residuals()} gives a value for each row used, in the data's order and named by its
 position there; under \code{na.exclude} dropped rows are \code{NA}. \code{df.residual()} is one fewer than the clusters, or else
-the rows less the coefficients.
+the subjects less the coefficients. \code{nobs()} counts subjects.
 }
 \description{
 Methods for the results of \code{\link[=plaft_dml]{plaft_dml()}} and \code{\link[=plaft_rank]{plaft_rank()}}. Coefficients are on the scale of log time, and their

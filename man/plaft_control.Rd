@@ -67,8 +67,9 @@ where the residuals have such a shape, and otherwise Gehan's. A real effect ofte
 events, and each choice then estimates its own average of the two.}
 
 \item{resolution}{\code{NULL} or a number: the width of the grid on which times were recorded, in their unit, such as 7
-for weeks given in days. Each time is spread over its cell, and may be zero. 0 takes times as exact. Unless the
-learner set is the paper's, \code{NULL} detects a grid that is coarse enough to matter, and \code{print()} says so.}
+for weeks given in days. Each time is spread over its cell, and may be zero. Cells that hold a large share of
+the events are taken as intervals. 0 takes times as exact. Unless the learner set is the paper's, \code{NULL}
+detects a grid that is coarse enough to matter, and \code{print()} says so.}
 
 \item{rounding}{\code{NULL} or a string: whether times on a grid were rounded \code{"up"}, \code{"down"} or to the \code{"nearest"}. With
 \code{NULL} the first cells decide, and the interval widens by what they leave in doubt.}
@@ -80,8 +81,8 @@ whose effects are not learned.}
 \item{overrule}{Character vector of the guesses about the data that you know to be wrong. \code{"spelling"}: labels of an
 exposure that differ only in case or spaces are different groups. \code{"leak"}: every covariate was known at the start
 of follow-up, however closely it follows the outcome. \code{"episodes"}: each row is a different subject, though some
-begin where others end. \code{"imputations"}: the rows are not several imputed data sets, stacked. Refits and derived
-results keep these.}
+begin where others end. \code{"imputations"}: the rows are not several imputed data sets, stacked. \code{"visits"}: events
+that clump around a few times were dated, and not found at visits. Refits and derived results keep these.}
 }
 \value{
 A list of class \code{plaft_control}.

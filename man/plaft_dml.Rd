@@ -76,7 +76,7 @@ variables and columns that the call reads.
 }
 \description{
 Fits the partially linear accelerated failure time model \eqn{\log T = X\beta + f(Z) + \epsilon} to
-right-censored data. One more unit of the exposure \eqn{X} multiplies survival time by \eqn{\exp(\beta)}, the time
+censored data. One more unit of the exposure \eqn{X} multiplies survival time by \eqn{\exp(\beta)}, the time
 ratio, at any value of the covariates \eqn{Z}. The estimate is an association unless the design makes it causal.
 }
 \section{The formula}{
@@ -84,13 +84,13 @@ ratio, at any value of the covariates \eqn{Z}. The estimate is an association un
 \code{Surv(time, status) ~ exposure | covariates}. The status is 0/1, 1/2 or logical. For delayed entry, as with age
 as the time scale, write \code{Surv(entry, exit, status)}, with one row for each subject: see \code{vignette("entry")}.
 An entry and an exit in different units, as two \code{difftime}s can be, are converted to the exit's.
-Exposures and covariates that change over time are not supported.
+\code{vignette("designs")} says what works with each kind of outcome.
 
 Left of the bar stand one or more exposures: numbers, logical values, text or factors, whose first level is the
 reference. \code{albumin + albumin:sex} lets sex modify the effect, and makes it a covariate too.
 \code{splines::ns(dose, 3)} gives a dose-response curve.
 
-Right of the bar, \code{.} means every column not used by the outcome, the exposures, \code{weights} or \code{cluster}.
+Right of the bar, \code{.} means every column not used by the outcome, the exposures, \code{weights}, \code{cluster} or \code{id}.
 A factor may have thousands of levels, and a sparse matrix of codes from the Matrix package may be named as one
 covariate. Transformations and interactions are allowed, and seldom needed. With no covariates the result is the
 smoothed Gehan estimate.
@@ -98,6 +98,22 @@ smoothed Gehan estimate.
 Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
 its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
 These are guesses, which \code{overrule} in \code{\link[=plaft_control]{plaft_control()}} turns off.
+}
+
+\section{Events found at visits}{
+
+Write \code{Surv(lower, upper, type = "interval2")}, where \code{lower} is the last visit without the event, or 0, and \code{upper}
+is the first visit with it, or \code{NA}. A dated event has its time as both. The types \code{"interval"} and \code{"left"} work
+too. The visits may depend on the exposure and covariates, but not otherwise on the event. See \code{vignette("visits")}.
+}
+
+\section{Exposures that change}{
+
+Write \code{Surv(start, stop, event)} with \code{id}, and give a subject a row for each stretch of time in which nothing
+changes, as \code{\link[survival:tmerge]{survival::tmerge()}} does. The exposure sets the speed of the subject's clock, so the time ratio is the
+factor by which time is stretched while exposed. Before a first row that starts late, the exposure is taken to have
+been that row's. Adjusting for a covariate that the exposure changes does not give the total effect. Only the
+learners of the exposure and the outcome are used. See \code{vignette("changing")}.
 }
 
 \section{Competing risks}{

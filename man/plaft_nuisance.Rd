@@ -21,13 +21,18 @@ A data frame with a row for each block and subject that the block holds out, in 
 \item \code{spread}, if any block found that the error's spread varies. Both residuals and \code{phi} are divided by it.
 \item \code{rank_weight} and \code{rank_slope}, unless the weights are Gehan's: an event's weight, and its derivative in the
 residual.
-\item \code{y}, if times are on a grid: the log time once it was spread over its cell.
+\item \code{y}, if times are on a grid or between visits: a log time within the cell or the interval. With intervals the
+estimate averages over several such times, so this table gives it only roughly.
 \item \code{entry}, with delayed entry: the log time of entry.
 \item \code{split}, only if \code{repeats} is above 1.
 }
 
 With d exposure columns, \code{m} and \code{alpha_ell} are matrices of d columns. \code{alpha_m} has d^2, and column d(k - 1) + l
 multiplies the residual of exposure l in equation k.
+
+If exposures change, there is instead a row for each piece of follow-up. It has its \code{row} and \code{half}; its \code{entry} and
+exit \code{y} as log times on the subject's clock, at the estimate; its \code{status}; the predicted exposure \code{m} and
+\code{hazard_ratio}; its \code{stratum}; and an event's \code{rank_weight}.
 }
 \description{
 With this table, the data and \code{fit$smoothing}, the estimate and its standard error can be recomputed from the

@@ -6,7 +6,7 @@
 \alias{plaftdml-package}
 \title{plaftdml: Debiased Machine Learning for Partially Linear Accelerated Failure Time Models}
 \description{
-Estimates the factor by which an exposure stretches survival time, adjusting for many covariates by machine learning. Solves the orthogonal, cross-fitted, smoothed rank equation of Okuno, Zheng, Chau, Li, Zhou and Zhou, "Debiased machine learning for partially linear accelerated failure time models", for right-censored data, with delayed entry, several exposures, clusters and sampling weights. Includes subgroups, dose-response curves, adjusted survival, sensitivity to hidden confounding, diagnostics, and a Monte Carlo tool to check the method on data like one's own.
+Estimates the factor by which an exposure stretches survival time, adjusting for many covariates by machine learning. Solves the orthogonal, cross-fitted, smoothed rank equation of Okuno, Zheng, Chau, Li, Zhou and Zhou, "Debiased machine learning for partially linear accelerated failure time models", for right-censored and interval-censored data, with delayed entry, competing risks, exposures that change over time, clusters, matched sets and surveys. Includes subgroups, dose-response curves, adjusted survival, sensitivity to hidden confounding, diagnostics, and a Monte Carlo tool to check the method on data like one's own.
 }
 \author{
 \strong{Maintainer}: The plaftdml authors \email{maintainers@users.noreply.plaftdml.example} [copyright holder]

@@ -17,7 +17,8 @@ test_that("times rounded up, down or to the nearest give the exact times' answer
     expect_same_answer(fit, reference, within = 0.25)
     expect_output(print(fit), "grid of width 1 (detected)", fixed = TRUE)
   }
-  expect_gt(abs(coef(on_grid(ceiling(exact$time), resolution = 0)) - coef(reference)) / standard_error(reference), 0.5)
+  expect_warning(tied <- on_grid(ceiling(exact$time), resolution = 0), class = "plaftdml_warning_ties")
+  expect_gt(abs(coef(tied) - coef(reference)) / standard_error(reference), 0.5)
   expect_refusal(on_grid(floor(exact$time), resolution = 0), "time", "zero", "`resolution`")
 })
 
@@ -52,15 +53,29 @@ test_that("it is not random, and does not depend on the order of the rows or the
 test_that("times in days are taken as exact, as are any under the paper's learners", {
   expect_null(plaft_rank(Surv(time, status) ~ trt, survival::veteran)$grid)
   expect_null(plaft_rank(Surv(dtime, death) ~ hormon, survival::rotterdam)$grid)
-  data <- transform(exact[1:400, ], time = round(time))
+  data <- transform(exact[1:400, ], time = round(1.5 * time))
   expect_refusal(linear_fit_of(data, Surv(time, status) ~ x | z), "time", "zero")
   fit <- quick_fit(data, Surv(time, status) ~ x | z)
   expect_gt(abs(fit$splits[[1]]$rounding), 0)
   expect_plain(fit, data)
 })
 
-test_that("ties on no even grid draw a warning", {
-  visits <- c(1, 3, 6, 12, 24)
-  seen <- visits[findInterval(exact$time, visits, left.open = TRUE) + 1]
-  expect_warning(on_grid(seen), class = "plaftdml_warning_ties")
+test_that("a first cell that holds most events is an interval, and so is a whole year of entry", {
+  cells <- withr::with_seed(2, transform(exact, life = exp(1 + 0.5 * x + 0.8 * rnorm(6000))))
+  cells <- transform(cells, time = pmin(ceiling(life / 5), 5), status = life <= 25)
+  fit <- plaft_rank(Surv(time, status) ~ x, cells, control = plaft_control(rounding = "up"))
+  bounds <- plaft_rank(Surv(time - status, ifelse(status, time, NA), type = "interval2") ~ x, cells)
+  expect_same_answer(fit, bounds, 0.02)
+  expect_near(coef(fit), 0.5, 2 * standard_error(fit))
+  expect_same_answer(plaft_rank(Surv(time, status) ~ x, cells), fit, 0.2)
+  expect_output(print(fit), "taken as\\s+intervals")
+  expect_identical(attr(model.frame(fit)[[1]], "type"), "right")
+  expect_near(plaft_survival(fit, 2, at = 1)$estimate, mean(cells$life[cells$x == 1] > 10), 1e-9)
+
+  years <- withr::with_seed(3, transform(cells, entry = sample(0:4, 6000, TRUE)))
+  years <- transform(years, exit = ceiling(pmin(life, entry + 6)), status = life <= entry + 6)[with(years, life > entry), ]
+  late <- plaft_rank(Surv(entry, exit, status) ~ x, years)
+  expect_true(late$grid$coarse)
+  alive <- plaft_survival(late, 3, at = 0, from = 1, method = "stretch")
+  expect_near(alive$estimate, plnorm(3, 1, 0.8, FALSE) / plnorm(1, 1, 0.8, FALSE), 2.5 * alive$std.error)
 })

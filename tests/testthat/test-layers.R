@@ -44,9 +44,10 @@ test_that("each group of files calls only those below it", {
 test_that("every kind of outcome, design and arm has every method", {
   own <- ls(asNamespace("plaftdml"))
   generics <- Filter(function(name) is.function(get(name)) && "UseMethod" %in% all.names(body(get(name))), own)
+  generics <- generics[!paste0(generics, ".default") %in% own]
   kinds <- list(
     outcome = c("right_censored", "left_truncated"), design = c("independent_sample", "cluster_sample"),
-    arm = c("direct_arm", "stretch_arm")
+    arm = c("direct_arm", "stretch_arm", "flexible_arm")
   )
   wanted <- unlist(lapply(generics, function(name) paste(name, kinds[[names(formals(name))[1]]], sep = ".")))
   expect_gt(length(wanted), 40)

@@ -1,0 +1,92 @@
+# The manual's table of what works with what, cell by cell.
+
+manual_table <- function() {
+  pages <- c(
+    test_path("..", "..", c("vignettes", "00_pkg_src/plaftdml/vignettes"), "designs.Rmd"),
+    system.file("doc", "designs.Rmd", package = "plaftdml")
+  )
+  skip_if_not(any(file.exists(pages)), "The manual is not at hand")
+  lines <- readLines(pages[file.exists(pages)][1])
+  lines <- grep("^[|]", lines[-seq_len(grep("^## What works with what", lines))], value = TRUE)[-2]
+  cells <- do.call(rbind, lapply(strsplit(lines, "|", fixed = TRUE), function(line) trimws(line[-1])))
+  array(cells[-1, -1], dim(cells) - 1, list(cells[-1, 1], cells[1, -1]))
+}
+
+subjects <- transform(small_cohort(240, binary = TRUE),
+  id = 1:240, pair = rep(1:120, 2), site = rep(1:40, 6), w = 1 + b, entry = 0, dose = withr::with_seed(2, rnorm(240))
+)
+subjects$exit <- subjects$status * (1 + (subjects$id %% 4 == 0))
+halves <- survival::survSplit(Surv(time, status) ~ ., subjects[names(subjects) != "entry"], cut = 12, start = "entry")
+halves <- transform(halves, x = ifelse(entry > 0 & id %% 3 == 0, 1, x), exit = exit * status)
+kinds <- list(
+  "Exact times" = list(outcome = quote(Surv(time, status)), data = subjects),
+  Visits = list(outcome = quote(Surv(0.8 * time, ifelse(status == 1, time, NA), type = "interval2")), data = subjects),
+  "Late entry" = list(
+    outcome = quote(Surv(entry, time, status)), data = transform(subjects, entry = pmin(time / 2, 8 * b)), from = 8
+  ),
+  "Competing causes" = list(outcome = quote(Surv(time, exit)), data = subjects, more = list(cause = 1)),
+  "Changing exposure" = list(outcome = quote(Surv(entry, time, status)), data = halves, more = list(id = "id"))
+)
+
+# Each feature is a function of a kind, and of a function that calls the package on that kind's data.
+compared <- function(estimator) {
+  function(kind, fit) {
+    if (estimator == "gehan") skip_if_not_installed("aftgee")
+    table <- fit(estimators = estimator, resamples = 5, by = plaft_compare)
+    if (is.na(table$estimate)) abort("not_applicable", table$note, remedy = "") else table
+  }
+}
+features <- list(
+  Clusters = function(kind, fit) fit(cluster = "site"),
+  Weights = function(kind, fit) fit(weights = "w"),
+  "A survey design" = function(kind, fit) {
+    skip_if_not_installed("survey")
+    fit(data = NULL, design = survey::svydesign(~site, weights = ~w, data = kind$data))
+  },
+  "A few large strata" = function(kind, fit) fit(quote(x | a + strata(group))),
+  "Matched sets" = function(kind, fit) fit(quote(x | a + strata(pair))),
+  "Matched sets that are also clusters" = function(kind, fit) fit(quote(x | a + strata(pair)), cluster = "pair"),
+  Imputations = function(kind, fit) {
+    skip_if_not_installed("mice")
+    fits <- mice::as.mira(list(fit(), fit(data = transform(kind$data, a = a + 0.1 * sin(id)))))
+    cbind(summary(mice::pool(fits))[c("estimate", "std.error")], anova(fits))
+  },
+  "Naming a cause" = function(kind, fit) fit(cause = 1),
+  "Dose-response curves" = function(kind, fit) predict(fit(quote(splines::ns(dose, 2) | a)), data.frame(dose = 1)),
+  Subgroups = function(kind, fit) plaft_subgroups(fit(), ~ I(b > 0.5), kind$data),
+  "The diagnosis" = function(kind, fit) plaft_diagnose(fit(), data = kind$data)$pilot,
+  "Adjusted curves for groups" = function(kind, fit) plaft_survival(fit(), 20, from = kind$from),
+  "Adjusted curves for a number" = function(kind, fit) plaft_survival(fit(quote(dose | a)), 20, from = kind$from),
+  "Sensitivity to hidden confounding" = function(kind, fit) tidy(plaft_sensitivity(fit(), data = kind$data)),
+  "Comparison with parametric models" = compared("weibull"),
+  "Comparison with the plug-in" = compared("plug_in"),
+  "Comparison with aftgee" = compared("gehan"),
+  "The IPCW and KSvR corrections" = function(kind, fit) fit(correction = "ipcw"),
+  "Rank weights chosen from the data" = function(kind, fit) fit(control = plaft_control(rank_weights = "auto")),
+  "The paper's boosters" = function(kind, fit) fit(learners = plaft_learners(outcome = plaft_xgboost(rounds = 10)))
+)
+
+outcome_of <- function(feature, kind) {
+  fit <- function(right = quote(x | a + b), ..., by = plaft_dml) {
+    learners <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())
+    arguments <- c(list(data = kind$data, learners = learners, folds = 2, seed = 1), kind$more)
+    arguments[...names()] <- list(...)
+    do.call(by, c(list(eval(call("~", kind$outcome, right))), Filter(Negate(is.null), arguments)))
+  }
+  refused <- function(error) if (grepl("cannot|does not apply|gives no", conditionMessage(error))) "no" else stop(error)
+  tryCatch(
+    {
+      result <- suppressMessages(suppressWarnings(feature(kind, fit)))
+      estimates <- if (is.data.frame(result)) result$estimate else coef(result)
+      if (length(estimates) > 0 && all(is.finite(estimates))) "yes" else "no estimate"
+    },
+    plaftdml_error = refused
+  )
+}
+
+test_that("each cell of the manual's table is what a call does", {
+  skip_on_cran()
+  table <- manual_table()
+  expect_identical(dimnames(table), list(names(features), names(kinds)))
+  expect_identical(t(vapply(features, function(feature) vapply(kinds, outcome_of, "", feature = feature), table[1, ])), table)
+})
