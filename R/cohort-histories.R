@@ -72,8 +72,8 @@ repeats_last <- function(column) {
   c(FALSE, rowSums(!cbind(ifelse(is.na(same), is.na(now) & is.na(before), same))) == 0)
 }
 
-#' Refuses rows that are not a subject's one follow-up. Returns whether each row can be used: the clock cannot be carried
-#' past a row that was dropped, so follow-up ends there.
+#' Refuses rows that are not a subject's one follow-up. Returns whether each row can be used: the clock cannot be
+#' carried past a row that was dropped, so follow-up ends there.
 #' @param history List with the rows' `id`, `start` and `stop`, and whether an event `ended` them, in order.
 #' @param rows Integer vector of their positions in the data.
 #' @param incomplete Vector of the subjects who had a row dropped.

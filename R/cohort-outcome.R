@@ -50,7 +50,9 @@ read_duration <- function(time, data, scope, size = nrow(data)) {
   values <- read_column(time, data, scope, size)
   given <- evaluate_column(time, data, scope)
   if (inherits(given, c("Date", "POSIXt"))) {
-    abort("time", backtick(label_of(time)), " holds dates, not durations.", remedy = "Subtract each subject's start date.")
+    abort("time", backtick(label_of(time)), " holds dates, not durations.",
+      remedy = "Subtract each subject's start date."
+    )
   }
   list(values = values, name = label_of(time), unit = seconds_per_unit(given), label = time_label(given, is.name(time)))
 }

@@ -33,7 +33,7 @@ unlearned_sets <- function(cohort) if (isFALSE(cohort$sets$learned)) cohort$sets
 encode_adjustment <- function(model, subjects, exposure, all_pairs, check_size) {
   design <- subjects$design
   size <- length(subjects$rows)
-  all_pairs <- all_pairs || length(supported(subjects$outcome, "small_sets")) == 0L
+  all_pairs <- all_pairs || !supports(subjects$outcome, "small_sets")
   independent <- size / design_effect(design, exposure, subjects$outcome$y)
   # Shrinking the levels of a factor leaves a bias of up to levels / (4 sqrt(n)) standard errors.
   is_small <- function(level) max(level) > max(few_categories, sqrt(independent))

@@ -32,13 +32,13 @@ nuisance_skill <- function(fit) {
       subjects$weights[stack(function(block) checked(block, block$subjects))]
     ))
   }
+  brier <- function(role) {
+    row(paste(role, "curve"), role, "Brier", brier_skill(curves[, role], subjects, fit$landmark, role == "censoring"))
+  }
   rbind(
     table,
     # Times within bounds were placed by these same predictions.
-    if (is.null(time_bounds(fit_outcome(fit)))) {
-      skills <- vapply(c("event", "censoring"), function(role) brier_skill(curves[, role], subjects, role != "event"), 1)
-      rbind(row("event curve", "event", "Brier", skills[1L]), row("censoring curve", "censoring", "Brier", skills[2L]))
-    },
+    if (is.null(time_bounds(fit_outcome(fit)))) rbind(brier("event"), brier("censoring")),
     row(c("alpha_ell", "alpha_m"), "riesz", "squared error", c(riesz("ell"), riesz("m")),
       paste("correction for the", c("outcome's", "exposure's"), "learner")
     )
@@ -49,18 +49,19 @@ nuisance_skill <- function(fit) {
 #' by the Kaplan-Meier curve of the other kind of exit.
 #' @param predicted Numeric vector.
 #' @param subjects List with `y`, `status` and `weights`.
+#' @param landmark Number, a log time.
 #' @param of_censoring Logical: whether the curve is G.
 #' @noRd
-brier_skill <- function(predicted, subjects, of_censoring) {
+brier_skill <- function(predicted, subjects, landmark, of_censoring) {
   y <- subjects$y
   own <- if (of_censoring) 1 - subjects$status else subjects$status
-  survived <- y > curve_landmark(subjects)
+  survived <- y > landmark
   weights <- subjects$weights * (survived | own == 1)
   if (any(own == 0)) {
     other <- product_limit(y, 1 - own, subjects$weights, !of_censoring)
     # At a tie the event comes first, so a censoring has outlasted it.
     exits <- findInterval(y, other$time, left.open = !of_censoring)
-    step <- ifelse(survived, findInterval(curve_landmark(subjects), other$time), exits)
+    step <- ifelse(survived, findInterval(landmark, other$time), exits)
     weights <- ifelse(weights > 0, weights / c(1, other$survival)[step + 1L], 0)
   }
   explained_share(cbind(survived + 0), cbind(predicted), weights)

@@ -29,7 +29,7 @@
 #' * **The learners.** `skill` is the share of a constant prediction's error that a learner removes on held-out rows.
 #'   Near 0 there was little to learn, which is usual for censoring and the corrections. Well below 0 the learner
 #'   adds noise. The error is squared error, except for the outcome (the Gehan loss) and the curves (the Brier score at
-#'   the median observed time). With delayed entry the outcome's is discordance, and only the two means are scored.
+#'   the median time). With delayed entry the outcome's is discordance, and only the two means are scored.
 #' * **The correction** for the learners' errors should move the estimate from its `pilot` by under about one standard
 #'   error. `floored` is the share of subjects whose chance of being uncensored was below the least that it allows. For
 #'   them it leans on the model of survival, which is expected where follow-up ends.

@@ -18,7 +18,7 @@ make_arm.interval_censored <- function(outcome, method, fit, setting, subjects, 
   direct <- method == "direct"
   members <- which(setting$member[subjects] | !direct)
   seen <- take_outcome(outcome, subjects[members])
-  last <- list(y = ifelse(seen$status == 1, seen$upper, seen$lower), entry = entry_times(seen))
+  last <- list(y = last_seen(seen), entry = entry_times(seen))
   followed <- followed_until(last, log(start), c(1, least_followed))
   if (sum(seen$status) == 0) followed[] <- log(start)
   arm <- new_arm("flexible", subjects, weights, start, measure, followed[1L], followed[2L], followed[1L])
@@ -82,10 +82,8 @@ flexible_areas <- function(arm, times) {
 arm_means.flexible_arm <- function(arm, times, slopes) {
   measure <- survival_measures[[arm$measure]]
   if (is.null(arm$law)) {
-    unknown <- function(...) matrix(NA_real_, ...)
-    return(list(
-      estimate = NA * times, influence = unknown(length(arm$weights), length(times)), slope = unknown(length(times), slopes)
-    ))
+    unknown <- matrix(NA_real_, length(arm$weights), length(times))
+    return(list(estimate = NA * times, influence = unknown, slope = matrix(0, length(times), slopes)))
   }
   each <- if (measure$is_time) flexible_areas(arm, times) else lapply(times, flexible_survival, arm = arm)
   part <- function(name) do.call(cbind, lapply(each, `[[`, name))
@@ -106,11 +104,11 @@ arm_means.flexible_arm <- function(arm, times, slopes) {
 
 #' @export
 arm_curve.flexible_arm <- function(arm) {
-  time <- if (!is.null(arm$law)) seq(arm$start, arm$limit, length.out = flexible_steps[["median"]])
-  survival <- vapply(time, function(time) stats::weighted.mean(flexible_survival(arm, time)$survival, arm$weights), 1)
-  if (length(time) == 0L) {
+  if (is.null(arm$law) || arm$limit <= arm$start) {
     return(list(time = numeric(), survival = numeric()))
   }
+  time <- seq(arm$start, arm$limit, length.out = flexible_steps[["median"]])
+  survival <- vapply(time, function(time) stats::weighted.mean(flexible_survival(arm, time)$survival, arm$weights), 1)
   stats::setNames(stats::approx(time, survival, n = 20L * length(time)), c("time", "survival"))
 }
 

@@ -14,10 +14,10 @@ read_result <- function(x) {
     plaft_subgroups = {
       overall <- known$overall %||% interval_table(NA_real_, NA_real_, Inf, known$level)
       overall <- overall[match(term, names(known$labels)), c("estimate", "conf.low", "conf.high")]
-      arms <- lapply(stats::setNames(nm = group_columns), function(name) NA_real_)
-      overall <- c(as.list(known$counts), overall, arms)
+      tallies <- lapply(stats::setNames(nm = group_columns), function(name) NA_real_)
+      overall <- c(as.list(known$counts), overall, tallies)
       c(
-        list(term = term, label = unname(known$labels[term]), variable.label = x$variable), arms,
+        list(term = term, label = unname(known$labels[term]), variable.label = x$variable), tallies,
         stats::setNames(overall, paste0("all.", names(overall)))
       )
     },

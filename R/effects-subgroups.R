@@ -65,12 +65,12 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   }), level)
   count <- function(fit) c(n = count_subjects(fit_outcome(fit)), events = sum(fit$subjects$status))
   counts <- rowMeans(vapply(fits, count, numeric(2L)))
-  arms <- list_mean(lapply(each, `[[`, "arms"))
-  all <- c(as.list(counts), cbind(overall[c("estimate", "conf.low", "conf.high")], arms)[term, ])
+  tallies <- list_mean(lapply(each, `[[`, "tallies"))
+  all <- c(as.list(counts), cbind(overall[c("estimate", "conf.low", "conf.high")], tallies)[term, ])
   new_result(data.frame(table, label = unname(labels[term]), imputations = length(fits), all = all), "plaft_subgroups")
 }
 
-#' One fit's subgroups: the `labels` and `arms` of its exposure columns, and for each of the `variables` a
+#' One fit's subgroups: the `labels` and `tallies` of its exposure columns, and for each of the `variables` a
 #' `subgroup_effects()`, with their `variable_labels`.
 #' @param fit A `plaft` fit.
 #' @param by,learners,control Any objects, the arguments.
@@ -101,7 +101,7 @@ fit_subgroups <- function(fit, by, data, learners, control, caller) {
   described <- describe_exposures(model, model$columns, list())
   list(
     labels = stats::setNames(described$contrasts, colnames(model$values)),
-    arms = group_counter(model$values, described$assign, fit_outcome(fit))(),
+    tallies = group_counter(model$values, described$assign, fit_outcome(fit))(),
     variable_labels = stats::setNames(labels_for(names(groups), data), names(groups)),
     variables = Map(subgroup_effects, groups, names(groups), MoreArgs = list(fit = fit, model = model, refit = refit))
   )
@@ -137,8 +137,8 @@ check_refittable <- function(fit) {
   }
 }
 
-#' The effects in one variable's levels: the `n`, `events` and `arms` of each, and for those that can be compared, a fit
-#' `again` with the `level` and `term` of each of its coefficients.
+#' The effects in one variable's levels: the `n`, `events` and `tallies` of each, and for those that can be compared, a
+#' fit `again` with the `level` and `term` of each of its coefficients.
 #' @param group Factor.
 #' @param name String.
 #' @param fit A `plaft` fit.
@@ -161,8 +161,9 @@ subgroup_effects <- function(group, name, fit, model, refit) {
     ))
   }
   assign <- describe_exposures(model, model$columns, list())$assign
-  arms <- lapply(split(seq_along(group), group), group_counter(model$values, assign, fit_outcome(fit)))
-  counts <- list(n = c(table(group[!duplicated(subject_ids(fit_outcome(fit)))])), events = c(table(group[status == 1])), arms = arms)
+  tallies <- lapply(split(seq_along(group), group), group_counter(model$values, assign, fit_outcome(fit)))
+  first <- !duplicated(subject_ids(fit_outcome(fit)))
+  counts <- list(n = c(table(group[first])), events = c(table(group[status == 1])), tallies = tallies)
   if (!any(comparable)) {
     return(counts)
   }
@@ -197,12 +198,12 @@ subgroup_rows <- function(effects, terms, level) {
     tested <- !is.na(intervals$estimate) & levels != missing_level
     differences <- function(own, at) linear_sums(own$again, diff(diag(length(own$term))[at[tested], ]))
     p <- if (sum(tested) > 1L) pooled_test(Map(differences, effects, places))[["p.value"]] else NA_real_
-    arms <- vapply(levels, function(level) {
-      list_mean(lapply(effects, function(own) own$arms[[level]][match(term, terms), ] %||% 0))
+    tallies <- vapply(levels, function(level) {
+      list_mean(lapply(effects, function(own) own$tallies[[level]][match(term, terms), ] %||% 0))
     }, numeric(length(group_columns)))
     data.frame(
       level = levels, n = mean_count("n"), events = mean_count("events"), intervals[1:4], p.interaction = p, term,
-      intervals[-(1:4)], t(arms), row.names = NULL
+      intervals[-(1:4)], t(tallies), row.names = NULL
     )
   }))
 }

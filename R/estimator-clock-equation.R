@@ -6,7 +6,7 @@
 clock_tuning <- list(
   # The search ends at a step of this many standard deviations of the smoothing.
   tolerance = 0.01, most_steps = 40L,
-  # No step changes the log speed of a typical clock by more than this many standard deviations of the events' log times.
+  # No step changes a typical clock's log speed by more than this many standard deviations of the events' log times.
   stride = 0.5,
   # Steps and risk sets make the equation rough. If it cannot be brought nearer to zero than this many of its own
   # standard deviations, it has no root.
@@ -63,7 +63,8 @@ clock_terms <- function(beta, hazards, cohort, kind) {
   rank_weight <- switch(kind, gehan = share, logrank = 1, prentice = alive(), early = share * alive()^early_power)
   list(
     terms = weights[events] * rank_weight * (take_rows(left, events) - usual), pieces = pieces, stratum = stratum,
-    risk = risk, left = left, sets = sets, rank_weight = rank_weight, usual = usual, jump = weights[events] / totals[, 2L]
+    risk = risk, left = left, sets = sets, rank_weight = rank_weight, usual = usual,
+    jump = weights[events] / totals[, 2L]
   )
 }
 

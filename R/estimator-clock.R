@@ -70,7 +70,9 @@ clock_split <- function(hazards, pilot, cohort, control) {
     plain <- clock_terms(beta, replace(hazards, "log_risk", list(0 * hazards$log_risk)), cohort, kind)
     beta - drop(steps$all$inverse %*% (colSums(plain$terms) - colSums(at$terms)))
   }
-  c(new_split(solution, means, replace(cohort, "sets", list(NULL)), pilot, uncorrected, learned = hazards$learned), list(
+  # The effects of sets are only needed for curves.
+  cohort$sets <- NULL
+  c(new_split(solution, means, cohort, pilot, uncorrected, learned = hazards$learned), list(
     timing = timing_result(steps, cohort$design, colnames(cohort$exposure)), person_time = means$person_time,
     pieces = stored_pieces(at, cohort)
   ))

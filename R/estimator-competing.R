@@ -11,8 +11,7 @@ least_competing <- 15
 #' @noRd
 competing_location <- function(cohort, specification) {
   others <- competing_events(cohort$outcome)
-  has_curves <- length(supported(cohort$outcome, "curves")) > 0L
-  if (!has_curves || ncol(cohort$covariates) == 0L || sum(others) < least_competing) {
+  if (!supports(cohort$outcome, "curves") || ncol(cohort$covariates) == 0L || sum(others) < least_competing) {
     return(NULL)
   }
   blocks <- triangles_of(draw_splits(cohort, replace(specification, "repeats", 1L))[[1L]])

@@ -36,33 +36,47 @@ time_model <- function(columns, offset, spread = NULL, subjects = seq_along(offs
   new_time_model(x, offset, if (!is.null(spread) && !is_constant(spread)) log(spread))
 }
 
-#' A completion, or `NULL` if every event's time is known. It has the `outcome` with one time for each event; the `law`
-#' and its `model`; the share of the variance of the events' residuals that is `hidden` within the intervals; and the
-#' `draws` over which pair sums are averaged: each subject's `count` of them, and each one's `share` of the way through
-#' its interval and its log time `y`.
+#' One time for each event within its bounds, or `NULL` if every event's time is known. It has the `outcome` with those
+#' times, and what made it: the `law`, its `model`, the `bounds`, and each subject's share of the way through them.
 #' @param cohort A cohort, or a list with its `outcome`, `exposure` and `design`.
 #' @param model List from `time_model()`. It is not evaluated unless it is needed.
 #' @noRd
-complete_times <- function(cohort, model) {
+place_times <- function(cohort, model) {
   outcome <- cohort$outcome
   if (is.null(time_bounds(outcome))) {
     return(NULL)
   }
-  law <- fit_flexible(outcome, model, cohort$design$weights)
   shares <- scattered_shares(cohort, list(outcome$status, outcome$lower, outcome$upper), model$offset)
-  chance <- lapply(time_bounds(outcome), function(time) stats::plogis(law_at(law, model, time)$log_odds))
+  placed <- list(law = fit_flexible(outcome, model, cohort$design$weights), model = model, bounds = outcome)
+  c(placed, list(shares = shares, outcome = without_bounds(outcome, drawn_times(placed, seq_along(shares), shares)$y)))
+}
+
+#' A completion, or `NULL` if every event's time is known. Beside the fields of `place_times()` it has the share of the
+#' variance of the events' residuals that is `hidden` within the intervals, and the `draws` over which pair sums are
+#' averaged: each subject's `count` of them, and each one's `share` of its interval and its log time `y`.
+#' @param cohort A cohort.
+#' @param means Means: the out-of-fold ones, or those that were given.
+#' @noRd
+complete_times <- function(cohort, means) {
+  placed <- place_times(
+    cohort, time_model(cbind(cohort$exposure, location_columns(means, cohort)), means$ell, means$spread)
+  )
+  if (is.null(placed)) {
+    return(NULL)
+  }
+  outcome <- cohort$outcome
+  chance <- lapply(time_bounds(outcome), function(time) stats::plogis(law_at(placed$law, placed$model, time)$log_odds))
   parts <- ceiling((chance$upper - chance$lower) / completion_tuning$part)
   count <- as.integer(ifelse(is_bracketed(outcome), clamp(parts, 1, completion_tuning$most), 1))
   subjects <- rep(seq_along(count), count)
-  draws <- list(count = count, share = (sequence(count) - 1 + shares[subjects]) / count[subjects])
-  completion <- list(law = law, model = model, bounds = outcome)
-  draws$y <- drawn_times(completion, subjects, draws$share)$y
-  y <- drawn_times(completion, seq_along(count), shares)$y
-  # A second draw, which has nothing to do with the first, shows how much the intervals hide.
-  again <- drawn_times(completion, seq_along(count), (101 * shares) %% 1)$y
+  draws <- list(count = count, share = (sequence(count) - 1 + placed$shares[subjects]) / count[subjects])
+  draws$y <- drawn_times(placed, subjects, draws$share)$y
+  # A second time, which has nothing to do with the first, shows how much the intervals hide.
+  again <- drawn_times(placed, seq_along(count), (101 * placed$shares) %% 1)$y
   events <- outcome$status == 1
-  hidden <- mean((y - again)[events]^2) / 2 / stats::var((y - law_parts(law, model)$location)[events])
-  c(completion, list(draws = draws, outcome = without_bounds(outcome, y), hidden = hidden))
+  residuals <- placed$outcome$y - law_parts(placed$law, placed$model)$location
+  hidden <- mean((placed$outcome$y - again)[events]^2) / 2 / stats::var(residuals[events])
+  c(placed, list(draws = draws, hidden = hidden))
 }
 
 #' The log times `y` of some subjects at some shares of their intervals. If the `gradient` is wanted it is that of those
@@ -79,14 +93,6 @@ drawn_times <- function(completion, subjects, shares, gradient = FALSE) {
     completion$law, take_model(completion$model, own), take_outcome(completion$bounds, own), shares[bracketed], gradient
   )
   list(y = replace(completion$bounds$y[subjects], bracketed, drawn$y), gradient = drawn$gradient, bracketed = bracketed)
-}
-
-#' The completion of a cohort's times at its out-of-fold means, or at given ones.
-#' @param cohort A cohort.
-#' @param means Means.
-#' @noRd
-complete_cohort <- function(cohort, means) {
-  complete_times(cohort, time_model(cbind(cohort$exposure, location_columns(means, cohort)), means$ell, means$spread))
 }
 
 #' A cohort whose events each have one time.

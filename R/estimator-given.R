@@ -12,7 +12,7 @@ given_split <- function(outcome, cohort, ell, m, control) UseMethod("given_split
 #' @export
 given_split.default <- function(outcome, cohort, ell, m, control) {
   means <- given_means(cohort, ell, m, control)
-  completion <- complete_cohort(cohort, means)
+  completion <- complete_times(cohort, means)
   cohort <- completed(cohort, completion)
   rows <- pair_rows(cohort, seq_along(ell), means)
   start <- starting_values(subtract_from(cohort$outcome, ell), cohort$exposure - m, cohort$design$weights)

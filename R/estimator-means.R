@@ -61,7 +61,8 @@ learn_means <- function(cohort, train, learners, control, label, stacking = NULL
   m <- exposure_columns(fitted$base, cohort)
   ell <- drop(centre_modified(m, cohort) %*% fitted$slope) + fitted$f
   cell <- cells_of(cohort, ell, fitted$base, parts$base, control)
-  new_means(ell, m, cell, learned_records(trained, cohort), slope = fitted$slope, pair_weight = pair_weights(cohort, cell))
+  learned <- learned_records(trained, cohort)
+  new_means(ell, m, cell, learned, slope = fitted$slope, pair_weight = pair_weights(cohort, cell))
 }
 
 #' What some learners say that they chose, as `new_means()` takes it.

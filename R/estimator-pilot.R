@@ -18,7 +18,7 @@ solve_pilot <- function(blocks, means, cohort, specification) {
   pooled <- out_of_fold(blocks, means)
   check_variation_left(cohort, pooled$m)
   # With nothing to adjust for, the predictions are only each fold's means.
-  completion <- complete_cohort(cohort, if (ncol(cohort$covariates) > 0L) pooled else lapply(pooled[1:2], `*`, 0))
+  completion <- complete_times(cohort, if (ncol(cohort$covariates) > 0L) pooled else lapply(pooled[1:2], `*`, 0))
   cohort <- completed(cohort, completion)
   everyone <- pair_rows(cohort, seq_along(cohort$rows), pooled)
   start <- starting_values(everyone$outcome, everyone$exposure_residual, everyone$weights)

@@ -105,7 +105,7 @@ rounding_shift <- function(rows, estimate, cohort, control, completion) {
     })
     core_step(moved, control, estimate, length(cohort$rows))$estimate
   }
-  step(completed(other, complete_times(other, completion$model))$outcome) -
+  step(completed(other, place_times(other, completion$model))$outcome) -
     if (is.null(completion)) estimate else step(cohort$outcome)
 }
 

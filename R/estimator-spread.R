@@ -29,7 +29,7 @@ with_spread <- function(means, train, context) {
     outcome = take_outcome(cohort$outcome, train), exposure = take_rows(cohort$exposure - means$m, train), design = task
   )
   # Times within bounds are placed as if the spread were the same for all, so that the visits do not make one.
-  seen <- completed(seen, complete_times(seen, time_model(cbind(seen$exposure, means$ell[train]), means$ell[train])))
+  seen <- completed(seen, place_times(seen, time_model(cbind(seen$exposure, means$ell[train]), means$ell[train])))
   model <- fit_spread(subtract_from(seen$outcome, means$ell[train]), seen$exposure, means$slope, task)
   if (is.null(model)) {
     return(means)

@@ -5,10 +5,9 @@
 # not, however much the trees overfit, so they need no held-out rows.
 
 confounding_tuning <- list(
-  # Trees of this depth can hold a rule of several conditions. Leaves of 10 rows fitted more noise, and lost power.
+  # Trees of this depth can hold a rule of several conditions. Smaller leaves fit more noise, and lose power.
   trees = list(max_depth = 5L, eta = 0.2, min_child_weight = 40, tree_method = "hist", max_bin = 32L), rounds = 30L,
-  # Trees grow again on this many of the columns that explain most, where less noise hides a pattern. On designs drawn
-  # at random, that nearly tripled the mean statistic.
+  # Trees grow again on this many of the columns that explain most, where less noise hides a pattern.
   leading = c(5L, 2L),
   # The most rows, and values of the covariates, that they see. That is a few seconds' work.
   rows = 100000L, values = 5e6,

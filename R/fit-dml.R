@@ -130,16 +130,28 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
     check_memory = memory_guard(control, folds, repeats, needs_dense(learners)), survey = sample$survey, cause = cause
   )
   if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
-  if (anyDuplicated(subject_ids(cohort$outcome))) {
-    unused <- c("censoring_floor", "tau", "riesz_rows", "spread", "variance")
-    mention_unused(control, unused, "when exposures or covariates change")
-  }
+  mention_idle(cohort$outcome, control, learners)
   specification <- new_specification(control, learners, correction, folds, repeats, settle_seed(seed))
   fit <- with_tests(raise(fit_orthogonal(cohort, specification)[[1L]]), cohort)
   fit$competing_location <- competing_location(cohort, specification)
   raise_warnings(fit$doubts)
   settings <- list(control = unclass(control), set = unclass(learners)[equation_settings], cause = cause)
   with_call(fit, asked, formula, sample$data, settings)
+}
+
+#' Says which of the user's settings and learners the estimator of an outcome does not read.
+#' @param outcome An outcome.
+#' @param control,learners A `plaft_control` and a `plaft_learners`.
+#' @noRd
+mention_idle <- function(outcome, control, learners) {
+  if (supports(outcome, "second_stage")) {
+    return(invisible())
+  }
+  where <- "when exposures or covariates change"
+  mention_unused(control, c("censoring_floor", "tau", "riesz_rows", "spread", "variance"), where)
+  roles <- c("event", "censoring", "riesz")
+  chosen <- roles[!mapply(identical, describe_learners(learners)[roles], describe_learners(plaft_learners())[roles])]
+  if (length(chosen) > 0L) inform("unused", "The learner of ", enumerate(backtick(chosen)), " is not used ", where, ".")
 }
 
 #' A fit with its tests of `timing` and of `confounding` that is left, and any warning from the second.

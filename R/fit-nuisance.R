@@ -45,8 +45,9 @@ nuisance_table <- function(outcome, fit) UseMethod("nuisance_table")
 nuisance_table.counting_process <- function(outcome, fit) { # nolint: object_name_linter, object_length_linter.
   do.call(rbind, Map(function(split, number) {
     pieces <- split$pieces
-    table <- data.frame(row = fit$subjects$rows[pieces$row], half = split$half[pieces$row], pieces[c("entry", "y", "status")])
-    for (name in c("m", "hazard_ratio", "stratum", "rank_weight")) table[[name]] <- drop(pieces[[name]])
+    table <- data.frame(row = fit$subjects$rows[pieces$row], half = split$half[pieces$row])
+    shown <- c("entry", "y", "status", "m", "hazard_ratio", "stratum", "rank_weight")
+    for (name in shown) table[[name]] <- drop(pieces[[name]])
     if (length(fit$splits) > 1L) table$split <- number
     table
   }, fit$splits, seq_along(fit$splits)))

@@ -15,6 +15,7 @@ new_fit <- function(cohort, splits, specification, control, warnings = NULL) {
   names <- colnames(cohort$exposure)
   pooled <- pool_splits(splits)
   design <- cohort$design
+  # An event within bounds is kept at the time that the first split gave it.
   cohort$outcome$y <- splits[[1L]]$completed %||% cohort$outcome$y
   stored <- store_specification(specification)
   cross_fitted <- if (!is.null(stored$learners)) {
@@ -29,7 +30,7 @@ new_fit <- function(cohort, splits, specification, control, warnings = NULL) {
       coefficients = stats::setNames(pooled$estimate, names),
       vcov = matrix(pooled$covariance, length(names), dimnames = list(names, names)),
       df = design_df(design), weighted = design$weighted, clusters = design$clusters, survey = design$survey,
-      sets = cohort$sets, grid = cohort$grid,
+      sets = cohort$sets, grid = cohort$grid, landmark = curve_landmark(cohort$outcome),
       subjects = c(
         cohort[c("rows", "size", "entered", "recorded", "exposure")], cohort$outcome, design[c("weights", "cluster")]
       ),
@@ -93,6 +94,7 @@ from_format_2 <- function(fit) {
   fit$format_version <- 3L
   fit$kinds <- fit$kinds %||% rep("ratio", length(fit$coefficients))
   fit$from_dot <- fit$swept
+  fit$landmark <- stats::median(fit$subjects$y)
   fit$splits <- lapply(fit$splits, function(split) c(split, list(uncorrected = split$pilot)))
   fit$subjects$recorded <- fit$subjects$recorded %||% exp(fit$subjects$y)
   fit$subjects$entered <- fit$subjects$entered %||% numeric(length(fit$subjects$y))

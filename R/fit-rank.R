@@ -93,7 +93,8 @@ fit_rank <- function(cohort, ell, m, control, warnings = NULL) {
 fit_plug_in <- function(cohort, learners, seed, control) {
   check_supported(cohort$outcome, "plug_in", "The plug-in")
   warnings <- check_learners(learners, cohort, c("exposure", "outcome", "slope"))
-  settled <- settle_control(control, cohort)
+  # The cells are cut afterwards, as for any given predictions.
+  settled <- replace(settle_control(control, cohort), "pairs", "all")
   means <- with_seed(seed, {
     learn_means(cohort, seq_along(cohort$rows), with_current_code(learners), settled, "the plug-in fit")
   })

@@ -77,7 +77,8 @@ meeting_rows <- function(subjects, pairs, least) {
   shares <- lapply(places, function(place) tabulate(place, length(values)) / length(place))
   steps <- places$entered[pairs$after] - places$recorded[pairs$before]
   near <- max(sum(steps %in% -1L), sum(steps %in% 1L)) / max(length(steps), 1L)
-  unlikely_links(steps %in% 0L, pairs, max(sum(shares$entered * shares$recorded), episode_tuning$near_misses * near), least)
+  chance <- max(sum(shares$entered * shares$recorded), episode_tuning$near_misses * near)
+  unlikely_links(steps %in% 0L, pairs, chance, least)
 }
 
 #' As `unlikely_links()`, for rows that begin about where another ended without an event.

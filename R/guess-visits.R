@@ -60,8 +60,8 @@ visits_warning <- function(outcome) {
   }
   if (is_clumped(outcome) || (any(is.finite(entry_times(outcome))) && is_clumped(time_observed(outcome)))) {
     paste0(
-      "The ", counted(sum(outcome$status), "event"), " clump around a few times, as those found at visits do. Taking a ",
-      "visit for the time of the event pulls the estimate towards no effect. Write ",
+      "The ", counted(sum(outcome$status), "event"), " clump around a few times, as those found at visits do. ",
+      "Taking a visit for the time of the event pulls the estimate towards no effect. Write ",
       "`Surv(lower, upper, type = \"interval2\")`, where `lower` is the last visit without the event, or 0, and ",
       "`upper` is the first visit with it, or NA. If visits were evenly spaced and none were missed, their gap as ",
       "`resolution` in plaft_control() will do. ", overrule_advice("visits", "the events were dated")

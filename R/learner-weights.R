@@ -4,10 +4,10 @@
 # Their noise only adds a little variance. So noise counts for less here than it does in a prediction's error.
 
 weight_tuning <- list(
-  # The share of the learners' noise that is forgiven. On designs drawn at random, it took the mean bias from 0.75
-  # standard errors to 0.6. From 0.7 on, learners were chosen for being noisy.
+  # The share of the learners' noise that is forgiven. Less leaves more bias, and from about 0.7 on, learners are
+  # chosen for being noisy.
   forgiven = 0.45,
-  # What a further learner must add to twice the log likelihood. That left out a third of them at no cost in error.
+  # What a further learner must add to twice the log likelihood. One that adds less costs time and no error.
   cost = 4
 )
 

@@ -190,7 +190,7 @@ grid_line <- function(grid) {
   likely <- c(up = "up", nearest = "to the nearest", down = "down")[grid$chances > 0.05]
   paste0(
     "Times lie on a grid of width ", signif(grid$width, 3L), if (grid$detected) " (detected)", ", rounded ",
-    paste(likely, collapse = " or "), 
+    paste(likely, collapse = " or "),
     if (isTRUE(grid$coarse)) ", whose cells are taken as intervals" else ", and are spread over its cells",
     if (grid$doubt > 0) ". The interval allows for either; `rounding` in plaft_control() can say which"
   )

@@ -15,8 +15,7 @@ boosting_loss.interval_censored <- function(outcome) aft_loss(outcome$lower, out
 #' @export
 parametric_model.interval_censored <- function(outcome, distribution, x, times, weights, exposures) {
   start <- fit_survreg(distribution, x, exp(outcome$y), outcome$status, weights)
-  bounds <- as_surv(outcome, NULL, exp(ifelse(outcome$status == 1, outcome$upper, outcome$lower)))
-  model <- survival::survreg(bounds ~ x,
+  model <- survival::survreg(as_surv(outcome, NULL, exp(last_seen(outcome))) ~ x,
     weights = weights, dist = distribution, x = TRUE, init = c(start$coefficients, log(start$scale)),
     control = survival::survreg.control(maxiter = 100L)
   )
@@ -25,7 +24,7 @@ parametric_model.interval_censored <- function(outcome, distribution, x, times, 
 
 #' @export
 drawn_curve.interval_censored <- function(outcome, weights) {
-  c(turnbull(outcome$lower, outcome$upper, entry_times(outcome), weights), list(name = "Turnbull"))
+  turnbull(outcome$lower, outcome$upper, entry_times(outcome), weights)
 }
 
 # Twice the concordance less one, among pairs whose order is known.
@@ -52,6 +51,11 @@ as_surv.interval_censored <- function(outcome, entered, recorded) {
 }
 
 # nolint end
+
+#' The log time at which each subject's event was found, or at which they were censored.
+#' @param outcome An outcome with bounds.
+#' @noRd
+last_seen <- function(outcome) ifelse(outcome$status == 1, outcome$upper, outcome$lower)
 
 #' Whether each subject had an event whose time is not known exactly.
 #' @param outcome An outcome with bounds.

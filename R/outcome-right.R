@@ -5,8 +5,7 @@ right_tuning <- list(
   # Curves are predicted for this many subjects at a time, which bounds the subjects-by-times matrix.
   chunk = 5000L,
   # Below this share of events the data seldom tell Weibull's law from the log-logistic, and log-rank weights are near
-  # the best for both. They gained 2% to 6% there, so they are taken unless the other law leads. It does if most
-  # subjects are cured, where they lose a tenth.
+  # the best for both. So they are taken unless the other law leads, as it does if most subjects are cured.
   rare_events = 0.15,
   # The chance of being followed has this many steps, and below the floor adjusted survival leans on the model.
   follow_up_steps = 40L, follow_up_floor = 0.05
@@ -97,10 +96,14 @@ curve_keeper <- function(outcome, censoring, context) {
   }
 }
 
-#' The log time at which diagnostics score the two curves: the median observed time.
+#' The log time at which diagnostics score the two curves. It is the median observed time, unless follow-up ends there,
+#' and is then the median time of an event.
 #' @param outcome An outcome.
 #' @noRd
-curve_landmark <- function(outcome) stats::median(outcome$y)
+curve_landmark <- function(outcome) {
+  middle <- stats::median(outcome$y)
+  if (middle < max(outcome$y)) middle else stats::median(outcome$y[outcome$status == 1])
+}
 
 #' @export
 survival_curve.right_censored <- function(outcome, weights) product_limit(outcome$y, outcome$status, weights)

@@ -34,11 +34,11 @@ unsupported <- list(
     ),
     list(
       features = c("curves", "sensitivity"), kind = "not_applicable",
-      cause = "does not apply when exposures or covariates change, as it would need their paths under another exposure.",
+      cause = "does not apply when exposures or covariates change, whose paths under another exposure are unseen.",
       remedy = "Start the clock at a landmark, and fit the values that the subjects at risk had then."
     ),
     list(
-      features = c("auto", "rounding", "predictions"), kind = "not_applicable",
+      features = c("auto", "rounding", "predictions", "second_stage"), kind = "not_applicable",
       cause = "cannot be used when exposures or covariates change.", remedy = "Leave it out."
     ),
     list(
@@ -86,6 +86,11 @@ limits_of <- function(thing) unlist(unsupported[intersect(class(thing), names(un
 #' @param features Character vector.
 #' @noRd
 supported <- function(thing, features) setdiff(features, unlist(lapply(limits_of(thing), `[[`, "features")))
+
+#' @param thing An outcome or a design.
+#' @param feature String.
+#' @noRd
+supports <- function(thing, feature) length(supported(thing, feature)) > 0L
 
 #' Refuses a feature that does not work with an outcome or a design.
 #' @param thing An outcome or a design.

@@ -77,8 +77,7 @@ time_bounds <- function(outcome) UseMethod("time_bounds")
 #' @export
 time_bounds.default <- function(outcome) NULL
 
-#' The survival curve that diagnostics draw: its `name`, its `time`s, the `survival` after each, and any `lower` and
-#' `upper` limits.
+#' The survival curve that diagnostics draw: its `time`s, the `survival` after each, and any `lower` and `upper` limits.
 #' @param outcome An outcome of residuals.
 #' @param weights Numeric vector.
 #' @noRd
@@ -88,7 +87,7 @@ drawn_curve <- function(outcome, weights) UseMethod("drawn_curve")
 drawn_curve.default <- function(outcome, weights) {
   times <- Surv(pmax(entry_times(outcome), min(outcome$y) - 1), outcome$y, outcome$status)
   curve <- survival::survfit(times ~ 1, data.frame(times), weights = weights, robust = FALSE, timefix = FALSE)
-  list(name = "Kaplan-Meier", time = curve$time, survival = curve$surv, lower = curve$lower, upper = curve$upper)
+  list(time = curve$time, survival = curve$surv, lower = curve$lower, upper = curve$upper)
 }
 
 #' The law of errors that the core's likelihood assumes, from `error_laws`.

@@ -1,9 +1,10 @@
 # The figures that show whether a fit can be trusted.
 
-#' @param curves Data frame from `residual_curves()`.
-#' @param competing Logical: whether other causes compete.
+#' @param fit A `plaft` fit.
 #' @noRd
-plot_residuals <- function(curves, competing = FALSE) {
+plot_residuals <- function(fit) {
+  curves <- residual_curves(fit)
+  name <- if (is.null(time_bounds(fit_outcome(fit)))) "Kaplan-Meier" else "Turnbull"
   counts <- curves[curves$marked, ]
   line <- stats::ave(as.integer(counts$arm), counts$panel, FUN = function(arm) match(arm, unique(arm)))
   counts$place <- -0.1 - 0.09 * line
@@ -23,7 +24,7 @@ plot_residuals <- function(curves, competing = FALSE) {
     group_legend(curves$arm) +
     figure_titles(
       "Residual curves by exposure group", "They coincide if the exposure only stretches time", "Residual log time",
-      paste(stats::na.omit(curves$curve)[1L], if (competing) "curve, with other causes as censoring" else "survival")
+      paste(name, if (is.null(fit$causes)) "survival" else "curve, with other causes as censoring")
     )
 }
 

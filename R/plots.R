@@ -30,7 +30,7 @@ plot.plaft <- function(x, which = c("estimate", "residuals", "overlap", "influen
   switch(which,
     estimate = plot_estimates(fit, level),
     dose = plot_fitted_doses(fit, level, reference),
-    residuals = plot_residuals(residual_curves(fit), !is.null(fit$causes)),
+    residuals = plot_residuals(fit),
     overlap = plot_overlap(fit),
     influence = plot_influence(fit),
     splits = plot_splits(fit, level)

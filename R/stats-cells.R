@@ -7,10 +7,9 @@
 least_cell <- 48
 
 # Beyond that, cells hold this many times the cube root of n. With K cells, the bias that is left in standard errors
-# goes as sqrt(n) / K, and the precision lost as K / n. So both vanish, and K = n^(2/3) balances them. Twice as many
-# cells cost small cohorts up to 2% of their precision, and half as many leave more bias under a curved score.
-# Rows are counted, not events. With 97% censored, a third as many cells gained under 1% of precision, and took the
-# bias under a varying error law from 0.1 to 0.3 standard deviations.
+# goes as sqrt(n) / K, and the precision lost as K / n. So both vanish, and K = n^(2/3) balances them. More cells cost
+# small cohorts precision, and fewer leave more bias under a curved score. Rows are counted and not events, because
+# under heavy censoring fewer cells gain little and let a varying error law bias the estimate.
 cell_growth <- 10
 
 #' @param size Number of independent subjects who can be compared with each other.

@@ -19,8 +19,9 @@ accumulate <- function(rates, history) {
 #' @noRd
 clock_times <- function(history, effect) {
   centre <- mean(effect)
+  speed <- exp(clamp(centre - effect, -50, 50))
   # Rounding must not part times that tie.
-  times <- lapply(accumulate(cbind(exp(clamp(centre - effect, -50, 50))), history), function(own) round(log(own[, 1L]), 11L))
+  times <- lapply(accumulate(cbind(speed), history), function(own) round(log(own[, 1L]), 11L))
   list(entry = pmin.int(times$entry, times$exit - 1e-12) - centre, y = times$exit - centre)
 }
 
@@ -61,7 +62,8 @@ fit_on_clock <- function(law, x, exposures, history, weights) {
     hazard <- exp(law$log_hazard(now$z))
     slopes <- cbind(status * law$slope(now$z[, 1L]) - hazard[, 1L], late * hazard[, 2L])
     so_far <- lapply(now$sums, function(sums) sums[, 1L + own, drop = FALSE] / sums[, 1L])
-    of_beta <- status * (so_far$exit - exposure) - now$precision * (slopes[, 1L] * so_far$exit + slopes[, 2L] * so_far$entry)
+    through_clock <- slopes[, 1L] * so_far$exit + slopes[, 2L] * so_far$entry
+    of_beta <- status * (so_far$exit - exposure) - now$precision * through_clock
     of_precision <- status + now$precision * rowSums(slopes * (now$times - mean(history$y)))
     weights * cbind(of_beta, of_precision, -rowSums(slopes) * others)
   }
@@ -75,6 +77,7 @@ fit_on_clock <- function(law, x, exposures, history, weights) {
   sensitivity <- function() solve(stats::optimHess(found$par, loss, gradient))[, own, drop = FALSE]
   list(
     coefficients = c(NA, found$par[own]), converged = found$convergence == 0L,
-    covariance = function() sensitivity()[own, , drop = FALSE], influence = function() scores(found$par) %*% sensitivity()
+    covariance = function() sensitivity()[own, , drop = FALSE],
+    influence = function() scores(found$par) %*% sensitivity()
   )
 }

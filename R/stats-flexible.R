@@ -87,7 +87,8 @@ flexible_likelihood <- function(law, model, times) {
   lower <- law_at(law, model, times$lower)
   upper <- law_at(law, model, pmax.int(times$upper, times$lower + flexible_tuning$narrow * law$unit))
   gap <- upper$log_odds - lower$log_odds
-  value <- stats::plogis(upper$log_odds, log.p = TRUE) + stats::plogis(-lower$log_odds, log.p = TRUE) + log(-expm1(-gap))
+  value <- stats::plogis(upper$log_odds, log.p = TRUE) + stats::plogis(-lower$log_odds, log.p = TRUE) +
+    log(-expm1(-gap))
   ends <- list(lower, upper)
   shares <- list(-stats::plogis(lower$log_odds) - 1 / expm1(gap), stats::plogis(-upper$log_odds) + 1 / expm1(gap))
   if (!is.null(times$entry)) {
@@ -170,8 +171,8 @@ fit_flexible <- function(times, model, weights, knots = flexible_tuning$knots(su
   maximise_law(line, model, times, weights)
 }
 
-#' The log times `y` that lie some shares of the way through the chances of some intervals, and the `gradient` of each in
-#' the parameters.
+#' The log times `y` that lie some shares of the way through the chances of some intervals, and the `gradient` of each
+#' in the parameters.
 #' @param law,model,times As for `flexible_likelihood()`, for events.
 #' @param shares Numeric vector between 0 and 1.
 #' @param gradient Logical: whether that is wanted.

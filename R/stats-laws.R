@@ -125,7 +125,7 @@ residual_spread <- function(residual, status, weights) {
 # precision, so a law's log likelihood must lead the logistic's by this much.
 law_tuning <- list(rows = 4000L, evidence = 2)
 
-# Early-event weights are S to this power. A power of 6 gained more in some designs, but lost coverage in a small one.
+# Early-event weights are S to this power. A higher one rests on too few events in a small cohort.
 early_power <- 2
 
 #' The rows on which a law is judged.

@@ -31,6 +31,14 @@ apart <- function(run, ..., library = NULL) {
   })
 }
 
+#' The definitions in a file of the shipped studies.
+#' @param name String.
+study_part <- function(name) {
+  definitions <- new.env(parent = globalenv())
+  sys.source(system.file("studies", name, package = "plaftdml"), definitions)
+  definitions
+}
+
 #' One exposure, normal errors, and about 40% censoring.
 #' @param n Whole number.
 #' @param kind String: "continuous", "tied" (a binary exposure, times in months) or "outliers" (1% of x times 100).
@@ -191,10 +199,44 @@ benchmarks <- list(
     large <- apart(timed_fit, "paper", 1e6)
     report("default fit, 100,000 to 1,000,000", small = small, large = large, ratio = large[[1L]] / small[[1L]])
   },
+  visits = function() {
+    designs <- study_part("visits.R")
+    for (n in c(1000, 10000, 100000)) {
+      set.seed(1)
+      exact <- designs$visit_cohort(n, "weibull")
+      seen <- designs$seen_at(exact, c(2, 4, 8))
+      exact <- transform(exact, time = pmin(time, 8), status = time <= 8)
+      # The stack keeps other learners in each fit, so selected terms alone show the cost of the intervals better.
+      for (learner in list(plaft_stack(), plaft_terms())) {
+        time <- function(formula, data) {
+          fit <- function() plaft_dml(formula, data, learners = plaft_learners(learner, learner), seed = 1)
+          seconds(fit, if (n > 1000) 1L else 5L)
+        }
+        times <- c(time(Surv(lower, upper, type = "interval2") ~ x | ., seen), time(Surv(time, status) ~ x | ., exact))
+        report(paste(learner$name, "n =", n), visits = times[1L], exact = times[2L], ratio = times[1L] / times[2L])
+      }
+    }
+  },
+  changing = function() {
+    run <- function(n, plain, designs) {
+      set.seed(1)
+      redrawn <- function(x, sick, relapse) rbinom(length(x), 1, plogis(sick))
+      data <- designs$changing_cohort(n, 0.4, function(...) 1, redrawn)
+      data$z4 <- runif(nrow(data))
+      took <- system.time(if (plain) {
+        plaft_dml(Surv(stop - start, event) ~ x | . - id, data, seed = 1)
+      } else {
+        plaft_dml(Surv(start, stop, event) ~ x | ., data, id = "id", seed = 1)
+      })
+      c(rows = nrow(data), seconds = took[["elapsed"]])
+    }
+    designs <- study_part("changing.R")
+    report("10,000 subjects", apart(run, 1e4, FALSE, designs))
+    times <- lapply(c(changing = FALSE, plain = TRUE), function(plain) apart(run, 1e5, plain, designs))
+    report("100,000 subjects", unlist(times), ratio = times$changing[["seconds"]] / times$plain[["seconds"]])
+  },
   entry = function() {
-    definitions <- new.env()
-    sys.source(system.file("studies", "entry.R", package = "plaftdml"), definitions)
-    for (design in definitions$entry_designs()) {
+    for (design in study_part("entry.R")$entry_designs()) {
       set.seed(1)
       data <- design$generate()
       time <- function(formula, data) seconds(function() plaft_dml(formula, data, seed = 1))

@@ -27,9 +27,11 @@ changing_cohort <- function(n, beta, rate, change, first = function(sick) 0 * si
     )
     cause <- colnames(waits)[max.col(-waits, "first")]
     wait <- do.call(pmin, as.data.frame(waits))
-    rows <- rbind(rows, data.frame(now[c("id", "start", "x", "relapse")], stop = now$start + wait, event = cause == "event"))
+    ends <- data.frame(stop = now$start + wait, event = cause == "event")
+    rows <- rbind(rows, cbind(now[c("id", "start", "x", "relapse")], ends))
     clock <- now$clock + speed * wait
-    now[c("start", "clock", "left")] <- list(now$start + wait, clock, now$left - hazard * (clock^shape - now$clock^shape))
+    now$left <- now$left - hazard * (clock^shape - now$clock^shape)
+    now[c("start", "clock")] <- list(ends$stop, clock)
     now$x <- ifelse(cause == "change", change(now$x, sick[id], now$relapse), now$x)
     now$relapse[cause == "relapse"] <- 1
     now <- now[cause %in% c("change", "relapse"), ]

@@ -73,7 +73,8 @@ test_that("a first cell that holds most events is an interval, and so is a whole
   expect_near(plaft_survival(fit, 2, at = 1)$estimate, mean(cells$life[cells$x == 1] > 10), 1e-9)
 
   years <- withr::with_seed(3, transform(cells, entry = sample(0:4, 6000, TRUE)))
-  years <- transform(years, exit = ceiling(pmin(life, entry + 6)), status = life <= entry + 6)[with(years, life > entry), ]
+  years <- transform(years, exit = ceiling(pmin(life, entry + 6)), status = life <= entry + 6)
+  years <- subset(years, life > entry)
   late <- plaft_rank(Surv(entry, exit, status) ~ x, years)
   expect_true(late$grid$coarse)
   alive <- plaft_survival(late, 3, at = 0, from = 1, method = "stretch")

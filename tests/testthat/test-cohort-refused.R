@@ -41,14 +41,12 @@ test_that("the exposure or the outcome among the covariates", {
   )
 })
 
-test_that("outcomes that are not right-censored times", {
+test_that("outcomes that are not survival times", {
   expect_refusal(quick_fit(data, Surv(time, status, type = "counting") ~ x | a), "outcome", "`type`")
-  expect_refusal(quick_fit(data, Surv(time, time + 1, type = "interval2") ~ x | a), "outcome", "interval2 censoring")
+  expect_refusal(quick_fit(data, Surv(time, time + 1, type = "interval") ~ x | a), "outcome", "`type`")
   expect_refusal(quick_fit(data, Surv(time, factor(status)) ~ x | a), "status", "`factor(status)`")
   expect_refusal(quick_fit(data, time ~ x | a), "outcome", "not a survival time")
   expect_refusal(plaft_dml(Surv(time, status) ~ albumin | age, survival::pbc), "status", "2 (161 rows)", "== value")
-  data$left <- Surv(data$time, data$status, type = "left")
-  expect_refusal(quick_fit(data, left ~ x | a), "outcome", "left censoring")
 })
 
 test_that("special terms are never covariates", {

@@ -51,9 +51,9 @@ test_that("with delayed entry, the default agrees with its twin", {
 
 test_that("on a grid, the twin spreads the times alike and finds the same variance from their rounding", {
   skip_on_cran()
-  data <- transform(small_cohort(300, binary = TRUE), time = ceiling(time / 8))
+  data <- transform(small_cohort(300, binary = TRUE), time = ceiling(time / 4))
   # Each finds the chances of each way of rounding with its own optimiser.
   expect_gt(abs(expect_twin(data, "gehan", grid = TRUE, within = 1e-5)$rounding), 1e-3)
-  late <- subset(transform(late_cohort(500), entry = ceiling(entry), time = ceiling(time)), time > entry)
+  late <- subset(transform(late_cohort(500), entry = ceiling(2 * entry + 1e-9), time = ceiling(2 * time)), time > entry)
   expect_gt(abs(expect_twin(late, "logrank", grid = TRUE)$rounding), 1e-3)
 })

@@ -50,9 +50,8 @@ test_that("a pattern that moves the exposure alone is no confounding, and the p-
 
 test_that("the martingale residuals are those of coxph()", {
   data <- late_cohort()
-  outcome <- as_outcome(with(data, list(y = log(time), entry = log(entry), status = status)))
   theirs <- survival::coxph(Surv(entry, time, status) ~ 1, data, weights = 1 + b, ties = "breslow")
-  expect_near(martingale_residuals(outcome, 1 + data$b)$residual, residuals(theirs), 1e-10)
+  expect_near(with(data, status - expected_events(log(time), status, 1 + b, log(entry))), residuals(theirs), 1e-10)
 })
 
 test_that("threads do not change the test, and there is none without covariates or room for a tree", {

@@ -49,7 +49,8 @@ test_that("it stays right when either learner knows nothing", {
   }, entry = TRUE)
   for (role in c("exposure", "outcome")) {
     learners <- replace(quick_terms, role, list(blind))
-    own <- suppressWarnings(quick_fit(rows, changing, id = id, learners = learners, control = plaft_control(pairs = "all")))
+    control <- plaft_control(pairs = "all")
+    own <- suppressWarnings(quick_fit(rows, changing, id = id, learners = learners, control = control))
     expect_near(coef(own), coef(fit), 1.5 * standard_error(own))
   }
 })
@@ -79,7 +80,8 @@ test_that("no prediction depends on when its row ends", {
   cohort <- build_cohort(changing, small, list(id = list(expression = quote(id), scope = globalenv())))
   pieces <- pieces_cohort(cohort, 0.4)
   held <- which(cohort$outcome$id[pieces$row] <= 100)
-  learn <- function(pieces) learn_hazards(pieces, seq_along(pieces$row)[-held], held, quick_terms, list(threads = 1), "")
+  train <- seq_along(pieces$row)[-held]
+  learn <- function(pieces) learn_hazards(pieces, train, held, quick_terms, list(threads = 1), "")
   other <- pieces
   other$outcome$y[held] <- other$outcome$y[held] + 1
   other$outcome$status[held] <- 0
@@ -89,7 +91,9 @@ test_that("no prediction depends on when its row ends", {
 
 test_that("Lin and Ying's estimates for the Stanford transplants come out", {
   patients <- subset(survival::jasa, transplant == 0 | !is.na(mscore))
-  patients <- transform(patients, id = seq_along(age), last = pmax(futime, 0.5), waited = wait.time - 0.5 * (wait.time == futime))
+  patients <- transform(patients,
+    id = seq_along(age), last = pmax(futime, 0.5), waited = wait.time - 0.5 * (wait.time == futime)
+  )
   data <- survival::tmerge(patients[c("id", "age", "mscore", "waited")], patients,
     id = id, death = event(last, fustat), new = tdc(waited)
   )
@@ -188,6 +192,8 @@ test_that("clusters, repeats, causes, subgroups and the diagnosis work", {
   caused <- terms_fit(small, Surv(start, stop, exit) ~ x | relapse + z1 + z2 + z3 + sex, cause = "death", repeats = 2)
   expect_identical(coef(caused), coef(terms_fit(small, repeats = 2)))
   expect_length(caused$splits, 2)
+  idle <- replace(quick_terms, "censoring", list(plaft_km()))
+  expect_message(quick_fit(small, changing, id = id, learners = idle), "`censoring`", class = "plaftdml_message_unused")
 
   groups <- plaft_subgroups(fit, ~sex)
   expect_identical(groups$n, as.vector(table(rows$sex[!duplicated(rows$id)])))
@@ -202,7 +208,7 @@ test_that("clusters, repeats, causes, subgroups and the diagnosis work", {
 })
 
 test_that("whole months of exit are spread, and a copy of the status is refused", {
-  months <- transform(rows, start = floor(6 * start), stop = ifelse(duplicated(id, fromLast = TRUE), floor(6 * stop), ceiling(6 * stop)))
+  months <- transform(rows, start = floor(6 * start), stop = floor(6 * stop) + !duplicated(id, fromLast = TRUE))
   own <- plaft_rank(unadjusted, months, id = id, subset = start < stop)
   expect_equal(own$grid$width, 1)
   expect_near(coef(own), coef(plaft_rank(unadjusted, rows, id = id)), 1.5 * standard_error(own))

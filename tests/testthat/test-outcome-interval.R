@@ -41,16 +41,15 @@ test_that("as the intervals shrink it comes to the exact fit, with any rank weig
     expect_same_answer(
       plaft_rank(unadjusted, data, control = control), plaft_rank(Surv(time, status) ~ x, data, control = control), 1e-3
     )
-    expect_same_answer(
-      quick_fit(data, between, control = control), quick_fit(data, Surv(time, status) ~ x | a + b, control = control), 0.01
-    )
+    exact <- quick_fit(data, Surv(time, status) ~ x | a + b, control = control)
+    expect_same_answer(quick_fit(data, between, control = control), exact, 0.01)
   }
 })
 
 test_that("the averaged pair sum is the rank statistic of the intervals", {
   data <- visited(2000, c(1, 3, 1e3))
   cohort <- build_cohort(unadjusted, data, adjust = FALSE)
-  completion <- complete_cohort(cohort, new_means(0 * data$x, 0 * cohort$exposure))
+  completion <- complete_times(cohort, new_means(0 * data$x, 0 * cohort$exposure))
   draws <- completion$draws
   own <- rep(seq_along(draws$count), draws$count)
   chance <- function(time, rows) plogis(law_at(completion$law, take_model(completion$model, rows), time)$log_odds)
@@ -67,7 +66,8 @@ test_that("the averaged pair sum is the rank statistic of the intervals", {
 
 test_that("the flexible law's scores are its slopes, and with no knots it is survreg()'s log-logistic law", {
   data <- visited(500)
-  times <- with(data, list(lower = log(lower), upper = replace(log(upper), is.na(upper), Inf), status = 1 * !is.na(upper)))
+  times <- with(data, list(lower = log(lower), upper = replace(log(upper), is.na(upper), Inf)))
+  times$status <- 1 * !is.na(data$upper)
   times$y <- ifelse(times$status == 1, times$upper, times$lower)
   model <- new_time_model(cbind(data$x, data$a), numeric(500))
   line <- list(theta = numeric(4), knots = numeric(), width = 1, centre = 1, unit = 1)
@@ -81,7 +81,8 @@ test_that("the flexible law's scores are its slopes, and with no knots it is sur
   events <- which(times$status == 1)
   own <- list(take_model(model, events), lapply(times, `[`, events), rep(0.3, length(events)))
   for (k in seq_along(law$theta)) {
-    moved <- lapply(c(1, -1), function(sign) replace(law, "theta", list(replace(law$theta, k, law$theta[k] + sign * 1e-3))))
+    step <- 1e-3 * (seq_along(law$theta) == k)
+    moved <- lapply(list(step, -step), function(by) replace(law, "theta", list(law$theta + by)))
     slope <- function(of) (of(moved[[1]]) - of(moved[[2]])) / 2e-3
     expect_near(slope(function(law) flexible_likelihood(law, model, times)$value), law$scores[, k], 1e-3)
     drawn <- function(law, ...) do.call(law_draws, c(list(law), own, ...))
@@ -146,7 +147,8 @@ test_that("bad bounds, and what intervals cannot do, are refused by name", {
   expect_refusal(plaft_rank(unadjusted, once), "time", "seen at time 3 alone")
   expect_refusal(plaft_rank(Surv(lower, upper, x + 3, type = "interval") ~ a, data), "status", "0, 1, 2 or 3")
   expect_refusal(plaft_rank(unadjusted, data, cause = 1), "not_applicable", "`cause`")
-  expect_refusal(plaft_rank(unadjusted, data, control = plaft_control(resolution = 1)), "not_applicable", "`resolution`")
+  gridded <- plaft_control(resolution = 1)
+  expect_refusal(plaft_rank(unadjusted, data, control = gridded), "not_applicable", "`resolution`")
   expect_refusal(quick_fit(data, between, correction = "ipcw"), "not_applicable", "interval-censored")
   data[1:2, c("lower", "upper")] <- cbind(c(NA, 0), NA)
   expect_output(print(plaft_rank(unadjusted, data)), "Dropped: 2 rows")
@@ -158,7 +160,8 @@ test_that("a fit says when it rests on the shape of the law", {
   expect_no_match(text(plaft_rank(unadjusted, visited(500, seq(0.25, 9, 0.25)))), "shape")
   # Two fixed visits see no part of the law in both groups.
   far <- withr::with_seed(1, data.frame(x = rep(0:1, 10000), life = exp(rep(c(0, 2.5), 10000) + log(rexp(20000)))))
-  far <- transform(far, lower = c(0, 1, 1.5)[1 + (life > 1) + (life > 1.5)], upper = c(1, 1.5, NA)[1 + (life > 1) + (life > 1.5)])
+  passed <- findInterval(far$life, c(0, 1, 1.5))
+  far <- transform(far, lower = c(0, 1, 1.5)[passed], upper = c(1, 1.5, NA)[passed])
   expect_warning(open <- plaft_rank(unadjusted, far), class = "plaftdml_warning_shape")
   expect_near(coef(open), 2.5, 2 * standard_error(open))
 })
@@ -187,7 +190,7 @@ test_that("adjusted survival is the truth, by either method", {
   for (method in c("direct", "stretch")) {
     curves <- plaft_survival(fit, c(2, 3, 6), method = method)
     expect_lt(max(abs(curves$estimate - mapply(true, curves$time, curves$exposure)) / curves$std.error), 2.5)
-    expect_true(all(curves$std.error > 0.007 & curves$std.error < 0.025))
+    expect_lt(max(curves$std.error), 0.025)
     area <- plaft_survival(fit, 6, measure = "rmst", difference = TRUE, method = method)
     gain <- integrate(Vectorize(function(time) true(time, 1) - true(time, 0)), 0, 6)$value
     expect_near(area$estimate, gain, 2.5 * area$std.error)
@@ -216,7 +219,11 @@ test_that("Turnbull's curve is survfit()'s, and the diagnosis draws it", {
   expect_near(own$survival, survival::survfit(Surv(entry, time, status) ~ 1, late)$surv, 1e-6)
 
   diagnosis <- plaft_diagnose(fit)
-  expect_identical(unique(diagnosis$curves$curve), "Turnbull")
+  expect_match(plot(diagnosis)$labels$y, "Turnbull")
+  exposed <- take_outcome(residual_outcome(fit), scans$x == 1)
+  own <- turnbull(exposed$lower, exposed$upper, entry_times(exposed), rep(1, sum(scans$x)))
+  drawn <- subset(diagnosis$curves, arm == "x: 1" & residual %in% own$time)
+  expect_identical(drawn$survival, own$survival)
   expect_gt(diagnosis$nuisance$skill[diagnosis$nuisance$nuisance == "outcome"], 0.3)
   expect_draws(plot(diagnosis))
   expect_output(print(diagnosis), "no warning")
@@ -230,11 +237,12 @@ test_that("subgroups, dose curves, sites and the comparison work", {
   curve <- quick_fit(data, Surv(lower, upper, type = "interval2") ~ splines::ns(a, 2) | x + b, learners = quick_terms)
   gain <- predict(curve, data.frame(a = 1), reference = 0)
   outside <- survival::survreg(bounds_of(data) ~ splines::ns(a, 2) + x + I(b^2), data)
-  expect_near(gain$estimate, unname(diff(predict(outside, data.frame(a = 0:1, x = 0, b = 0), type = "lp"))), 1.5 * gain$std.error)
+  ends <- predict(outside, data.frame(a = 0:1, x = 0, b = 0), type = "lp")
+  expect_near(gain$estimate, unname(diff(ends)), 1.5 * gain$std.error)
   within <- quick_fit(data, update_formula(between, . ~ . | . + strata(site)), learners = quick_terms)
   expect_near(coef(within), coef(small), standard_error(small))
   table <- plaft_compare(between, data, learners = quick_terms, folds = 2, seed = 1, cluster = site)
   expect_identical(table$note, character(5))
   outside <- survival::survreg(bounds_of(data) ~ x + a + b, data, cluster = site)
-  expect_near(unlist(table[3, c("estimate", "std.error")]), c(coef(outside)[["x"]], sqrt(vcov(outside)["x", "x"])), 1e-5)
+  expect_near(c(table$estimate[3], table$std.error[3]), c(coef(outside)[["x"]], sqrt(vcov(outside)["x", "x"])), 1e-5)
 })

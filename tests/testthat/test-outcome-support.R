@@ -17,7 +17,7 @@ subjects <- transform(small_cohort(240, binary = TRUE),
 )
 subjects$exit <- subjects$status * (1 + (subjects$id %% 4 == 0))
 halves <- survival::survSplit(Surv(time, status) ~ ., subjects[names(subjects) != "entry"], cut = 12, start = "entry")
-halves <- transform(halves, x = ifelse(entry > 0 & id %% 3 == 0, 1, x), exit = exit * status)
+halves <- transform(halves, x = ifelse(entry > 0 & id %% 3 == 0, 1, x), dose = dose + (entry > 0), exit = exit * status)
 kinds <- list(
   "Exact times" = list(outcome = quote(Surv(time, status)), data = subjects),
   Visits = list(outcome = quote(Surv(0.8 * time, ifelse(status == 1, time, NA), type = "interval2")), data = subjects),
@@ -88,5 +88,6 @@ test_that("each cell of the manual's table is what a call does", {
   skip_on_cran()
   table <- manual_table()
   expect_identical(dimnames(table), list(names(features), names(kinds)))
-  expect_identical(t(vapply(features, function(feature) vapply(kinds, outcome_of, "", feature = feature), table[1, ])), table)
+  row_of <- function(feature) vapply(kinds, outcome_of, "", feature = feature)
+  expect_identical(t(vapply(features, row_of, table[1, ])), table)
 })

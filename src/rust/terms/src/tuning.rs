@@ -225,7 +225,7 @@ pub mod curve {
 }
 
 pub mod surface {
-    /// The most knots, as a multiple of the root of the rows and in all. Half as many again gained nothing on a few
+    /// The most knots, as a multiple of the root of the rows and in all. More gain nothing on a few
     /// thousand rows. Metrics are compared on a share of them.
     pub const KNOTS_PER_ROOT: f64 = 4.0;
     pub const MOST_KNOTS: usize = 400;
@@ -239,7 +239,7 @@ pub mod surface {
     pub const LEAST_LEFT: f64 = 1e-6;
     /// No squared distance counts as more than this. Products of smaller kernels would be subnormal, and slow.
     pub const FARTHEST: f64 = 100.0;
-    /// The most inputs. Six missed parts of networks, and ten gained nothing.
+    /// The most inputs. Fewer miss parts of a network, and more gain nothing.
     pub const MOST_INPUTS: usize = 8;
     /// An input is dropped if its scale is under this share of the largest.
     pub const FAINT_INPUT: f64 = 0.1;
