@@ -78,12 +78,13 @@ as_recorded <- function(subjects, grid = subjects$grid) {
   with_times(outcome, log_times(subjects$recorded), log(subjects$entered))
 }
 
-#' When each subject became at risk. Whoever entered on the grid could not leave in the same cell, so that is its end.
+#' When each subject became at risk. With delayed entry on the grid, nobody is seen who left in the cell that they
+#' entered, so that is its end.
 #' @param cohort A cohort with a grid.
 #' @param reach Number.
 #' @noRd
 entry_edges <- function(cohort, reach) {
   entered <- cohort$entered
   width <- cohort$grid$width
-  entered + (entered > 0) * is_on_grid(entered[entered > 0], width) * reach * width
+  entered + is_on_grid(entered[entered > 0], width) * reach * width
 }

@@ -137,7 +137,8 @@ recorded_outcome <- function(fit) as_recorded(c(fit$subjects, list(outcome = fit
 with_likeliest_rounding <- function(fit) {
   if (isTRUE(fit$grid$doubt > 0)) {
     cohort <- c(fit$subjects, list(outcome = fit_outcome(fit), design = fit_design(fit), grid = fit$grid))
-    outcome <- spread_outcome(cohort, rounding_reach[[which.max(fit$grid$chances)]])
+    # Rounding up, which comes first, is how Kaplan and Meier read a time. Another way must be clearly likelier.
+    outcome <- spread_outcome(cohort, rounding_reach[fit$grid$chances > max(fit$grid$chances) / 2][[1L]])
     fit$subjects[names(outcome)] <- outcome
   }
   fit

@@ -32,8 +32,7 @@ find_grid <- function(time, status, entered, recording) {
   time <- signif(time, 10L)
   width <- recording$resolution %||% detect_width(time[status == 1])
   if (!is.null(width) && width > 0) {
-    # The first cells only tell of the rounding among those who were followed from time zero.
-    rounding <- find_rounding(time[entered == 0], status[entered == 0], width, recording$rounding)
+    rounding <- find_rounding(time, status, entered, width, recording$rounding)
     cell <- function(time) round(time[status == 1] / width)
     fullest <- max(tabulate(match(cell(time), cell(time))), sum(cell(time - entered) <= 1))
     coarse <- (fullest / sum(status))^2 * sqrt(sum(status)) >= grid_tuning$coarse

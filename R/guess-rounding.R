@@ -18,14 +18,14 @@ rounding_tuning <- list(
 )
 
 #' The `chances` of each way of rounding, and the mean `reach` with its `doubt`, a standard deviation.
-#' @param time,status Numeric vectors.
+#' @param time,status,entered Numeric vectors.
 #' @param width Number.
 #' @param rounding `NULL`, or the string that the user gave.
 #' @noRd
-find_rounding <- function(time, status, width, rounding) {
+find_rounding <- function(time, status, entered, width, rounding) {
   chances <- (names(rounding_reach) %in% (rounding %||% names(rounding_reach))) + 0
-  if (is.null(rounding) && any(status == 1)) {
-    cells <- first_cells(time / width, status)
+  if (is.null(rounding) && min(entered) < width) {
+    cells <- first_cells(time / width, status, entered / width)
     evidence <- vapply(rounding_reach, rounding_evidence, 1, cells = cells)
     if (all(is.finite(evidence))) chances <- exp(evidence - max(evidence))
   }
@@ -37,17 +37,19 @@ find_rounding <- function(time, status, width, rounding) {
 
 #' A life table of the first cells: each one's `time`, its `events`, and those who `outlast` it. Whoever is censored in
 #' it counts for half. A first row holds the empty cells before any event.
-#' @param time Numeric vector, in cells.
+#' @param time,entered Numeric vectors, in cells.
 #' @param status Numeric vector.
 #' @noRd
-first_cells <- function(time, status) {
+first_cells <- function(time, status, entered) {
   phase <- round(Arg(mean(exp(2i * pi * time[status == 1]))) / pi) / 2
   cell <- floor(time - phase + 0.5 - 1e-6)
   shown <- min(cell[status == 1]) + seq(-1L, rounding_tuning$cells - 1L)
   # The last cell of follow-up may be cut short.
   shown <- shown[shown + phase >= 0 & shown < max(cell)]
   count <- function(among) tabulate(match(cell[among], shown), length(shown))
-  beyond <- length(cell) - findInterval(shown, sort(cell))
+  # With delayed entry, nobody is seen to leave in the cell that they entered.
+  waiting <- if (any(entered > 0)) weight_from(shown + phase - 0.5, entered, rep(1, length(cell))) else 0
+  beyond <- pmax(length(cell) - findInterval(shown, sort(cell)) - waiting, 0)
   list(time = shown + phase, events = count(status == 1), outlast = beyond + count(status == 0) / 2)
 }
 

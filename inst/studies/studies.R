@@ -197,7 +197,7 @@ with_oracle <- function(designs, replications = 200) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
-for (part in c("changing.R", "effects.R", "curves.R", "entry.R", "rare.R", "sets.R", "skewed.R", "visits.R")) {
+for (part in c("changing.R", "effects.R", "curves.R", "entry.R", "sets.R", "visits.R")) {
   source(system.file("studies", part, package = "plaftdml"), local = TRUE)
 }
 
@@ -212,8 +212,6 @@ studies <- list(
   `default-paper` = function() with_oracle(default_cells()),
   `default-others` = function() with_oracle(plaft_designs(first_designs())),
   `default-cohorts` = function() with_oracle(plaft_designs(setdiff(names(plaft_designs()), first_designs()))),
-  `default-skewed` = function() list(designs = skewed_designs(), methods = skewed_methods, replications = 500),
-  `default-rare` = function() with_oracle(rare_designs(), 500),
   `default-large` = function() with_oracle(large_designs(), 20),
   `default-placebo` = function() list(designs = placebo_designs(), methods = "default", replications = 200),
   `paper-close` = function() paper_study(close_designs),

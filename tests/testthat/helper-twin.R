@@ -52,7 +52,7 @@ twin_reach <- function(data) {
 
 # Log times spread over cells of width 1, where no censorings pile up.
 twin_spread <- function(data, reach) {
-  entered <- data$entry + reach * (data$entry > 0)
+  entered <- data$entry + reach * any(data$entry > 0)
   upper <- data$time + reach
   lower <- pmax(upper - 1, pmin(entered, upper - 0.01))
   place <- golden(nrow(data))[order(order(-data$status, data$time, round(abs(data$x - mean(data$x)), 8), data$w))]
@@ -78,7 +78,7 @@ twin_strata <- function(ell, m, w, size) {
       floor(parts * middle + 1e-9)[order(order)]
     })
   }
-  by_m <- cut_evenly(m, 0 * w, round(sqrt(count)))
+  by_m <- if (var(m) > 0) cut_evenly(m, 0 * w, round(sqrt(count))) else 0 * w
   as.integer(factor(1000 * by_m + cut_evenly(ell, by_m, round(count / round(sqrt(count))))))
 }
 

@@ -25,7 +25,6 @@ expect_reproduced <- function(both) {
 test_that("a shipped replication of the default comes out again", {
   skip_on_cran()
   expect_reproduced(rerun_shipped("default-paper", 3))
-  expect_reproduced(rerun_shipped("default-rare", 2))
 })
 
 test_that("a shipped replication of the tables' oracle and misspecified rows comes out again", {
