@@ -78,8 +78,10 @@ twin_strata <- function(ell, m, w, size) {
       floor(parts * middle + 1e-9)[order(order)]
     })
   }
-  by_m <- if (var(m) > 0) cut_evenly(m, 0 * w, round(sqrt(count))) else 0 * w
-  as.integer(factor(1000 * by_m + cut_evenly(ell, by_m, round(count / round(sqrt(count))))))
+  # A constant m leaves its cuts to ell.
+  parts <- if (var(m) > 0) round(sqrt(count)) else 1
+  by_m <- cut_evenly(m, 0 * w, parts)
+  as.integer(factor(1000 * by_m + cut_evenly(ell, by_m, round(count / max(parts, sqrt(count) / 2)))))
 }
 
 # Kaplan and Meier's curve, or with entry Breslow's.

@@ -53,7 +53,7 @@ mod tests {
 
     #[test]
     fn derivatives_are_those_of_the_chance_of_the_interval() {
-        let (eta, precision, step) = (0.3, 1.4, 1e-4);
+        let (eta, precision, step) = (0.3, 1.4_f64, 1e-4);
         for (lower, upper) in [(-0.4, 0.9), (f64::NEG_INFINITY, 0.2), (0.5, f64::INFINITY)] {
             let bracket = Bracket { lower, upper };
             let plain = |eta: f64, p: f64| (logistic((upper - eta) * p) - logistic((lower - eta) * p)).ln();
