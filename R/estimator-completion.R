@@ -40,14 +40,17 @@ time_model <- function(columns, offset, spread = NULL, subjects = seq_along(offs
 #' times, and what made it: the `law`, its `model`, the `bounds`, and each subject's share of the way through them.
 #' @param cohort A cohort, or a list with its `outcome`, `exposure` and `design`.
 #' @param model List from `time_model()`. It is not evaluated unless it is needed.
+#' @param most Number of rows to which the law is fitted.
 #' @noRd
-place_times <- function(cohort, model) {
+place_times <- function(cohort, model, most = Inf) {
   outcome <- cohort$outcome
   if (is.null(time_bounds(outcome))) {
     return(NULL)
   }
   shares <- scattered_shares(cohort, list(outcome$status, outcome$lower, outcome$upper), model$offset)
-  placed <- list(law = fit_flexible(outcome, model, cohort$design$weights), model = model, bounds = outcome)
+  some <- sort(spread_over(order(outcome$status, outcome$y), most))
+  law <- fit_flexible(take_outcome(outcome, some), take_model(model, some), cohort$design$weights[some])
+  placed <- list(law = law, model = model, bounds = outcome)
   c(placed, list(shares = shares, outcome = without_bounds(outcome, drawn_times(placed, seq_along(shares), shares)$y)))
 }
 

@@ -12,7 +12,9 @@ spread_tuning <- list(
   # The first step overshoots where the spread is wide, and the others mend that.
   steps = 3L,
   # No subject's spread is more than this many times the usual one, or less by as much.
-  widest = 3
+  widest = 3,
+  # The law that places times within their bounds is fitted to this many rows. Its error is the same for all subjects.
+  law_rows = 2000L
 )
 
 #' Means with the error's spread, if it varies. Their ell then moves to the mean that goes with it.
@@ -29,8 +31,9 @@ with_spread <- function(means, train, context) {
     outcome = take_outcome(cohort$outcome, train), exposure = take_rows(cohort$exposure - means$m, train), design = task
   )
   # Times within bounds are placed as if the spread were the same for all, so that the visits do not make one.
-  seen <- completed(seen, place_times(seen, time_model(cbind(seen$exposure, means$ell[train]), means$ell[train])))
-  model <- fit_spread(subtract_from(seen$outcome, means$ell[train]), seen$exposure, means$slope, task)
+  ell <- means$ell[train]
+  seen <- completed(seen, place_times(seen, time_model(cbind(seen$exposure, ell), ell), spread_tuning$law_rows))
+  model <- fit_spread(subtract_from(seen$outcome, ell), seen$exposure, means$slope, task)
   if (is.null(model)) {
     return(means)
   }

@@ -13,9 +13,12 @@ turnbull <- function(lower, upper, entry, weights) {
   if (length(time) > turnbull_tuning$points) {
     time <- unique(spread_over(sort(bounds[is.finite(bounds)]), turnbull_tuning$points))
   }
+  event <- is.finite(upper)
+  if (!any(event)) {
+    return(list(time = time, survival = rep(1, length(time))))
+  }
   # Cell k ends at the kth time. A row outlasts the cells up to `passed`, and its event is in one up to `reached`.
   nearest <- function(at) findInterval(at, c(-1e300, (time[-1L] + time[-length(time)]) / 2))
-  event <- is.finite(upper)
   reached <- nearest(upper[event])
   passed <- nearest(lower)
   passed[event] <- pmin(passed[event], reached - 1L)

@@ -215,5 +215,6 @@ judge_case <- function(seed) {
   if (!isTRUE(gap < 1e-6) || nobs(held) != nobs(clean)) {
     return(paste("FAULT: the twins differ by", gap))
   }
-  judge_derived(case, clean, held, draw = seed %% 10 == 0)
+  # No ggplot can be drawn under a negative `scipen`.
+  judge_derived(case, clean, held, draw = seed %% 10 == 0 && is.null(case$options$scipen))
 }

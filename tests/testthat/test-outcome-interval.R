@@ -214,6 +214,7 @@ test_that("Turnbull's curve is survfit()'s, and the diagnosis draws it", {
   outside <- survival::survfit(bounds_of(data) ~ 1)
   own <- turnbull(log(data$lower), replace(log(data$upper), is.na(data$upper), Inf), rep(-Inf, 150), rep(1, 150))
   expect_near(own$survival[findInterval(log(c(3, 5.5)), own$time)], summary(outside, c(3, 5.5))$surv, 0.003)
+  expect_silent(expect_identical(turnbull(1:2, c(Inf, Inf), c(-Inf, -Inf), c(1, 1))$survival, c(1, 1)))
   late <- late_cohort(60)
   own <- turnbull(log(late$time), ifelse(late$status == 1, log(late$time), Inf), log(late$entry), rep(1, 60))
   expect_near(own$survival, survival::survfit(Surv(entry, time, status) ~ 1, late)$surv, 1e-6)
