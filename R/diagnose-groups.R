@@ -124,7 +124,7 @@ group_curve <- function(own, weights, start, marks) {
   times <- sort(unique(c(start, spread_over(curve$time, 300L), marks)))
   step <- findInterval(times, curve$time) + 1L
   beyond <- times < start | times > max(start, curve$time)
-  value <- function(values) ifelse(beyond | (is.null(values) & !is.null(curve)), NA, c(1, values)[step])
+  value <- function(values) ifelse(beyond | (is.null(values) & !is.null(curve)), NA_real_, c(1, values)[step])
   data.frame(
     residual = times, survival = value(curve$survival), lower = value(curve$lower), upper = value(curve$upper),
     at_risk = weight_at_risk(times, entry, own$y, rep(1L, length(entry))), marked = times %in% marks
