@@ -8,10 +8,14 @@ plot_residuals <- function(fit) {
   counts <- curves[curves$marked, ]
   line <- stats::ave(as.integer(counts$arm), counts$panel, FUN = function(arm) match(arm, unique(arm)))
   counts$place <- -0.1 - 0.09 * line
-  canvas(curves[!is.na(curves$survival), ], ggplot2::aes(.data$residual, .data$survival, colour = .data$arm)) +
+  # Turnbull's curves have no limits.
+  bands <- if (!all(is.na(curves$lower))) {
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$arm), alpha = 0.15, colour = NA, na.rm = TRUE
-    ) +
+    )
+  }
+  canvas(curves[!is.na(curves$survival), ], ggplot2::aes(.data$residual, .data$survival, colour = .data$arm)) +
+    bands +
     ggplot2::geom_step(linewidth = 0.7) +
     ggplot2::geom_text(ggplot2::aes(y = .data$place, label = .data$at_risk), counts, size = 3, show.legend = FALSE) +
     ggplot2::scale_x_continuous(breaks = unique(counts$residual), expand = ggplot2::expansion(0.08)) +
