@@ -80,11 +80,9 @@ check_bounds <- function(outcome, rows, recording, cause) {
   if (is.null(lower) || all(lower == time)) {
     return(NULL)
   }
-  faults <- Filter(any, list(negative = lower < 0, "above the upper" = lower > time))
-  if (length(faults) > 0L) {
-    faults <- vapply(faults, function(fault) in_rows(rows[fault]), "")
-    abort("time", "The lower bound of ", backtick(outcome$labels[1L]), " is ",
-      paste(names(faults), "in", faults, collapse = " and "), ".",
+  faults <- faults_in_rows(list(negative = lower < 0, "above the upper" = lower > time), rows)
+  if (!is.null(faults)) {
+    abort("time", "The lower bound of ", backtick(outcome$labels[1L]), " is ", faults, ".",
       remedy = "It is the last visit without the event, or 0. Correct these rows, or leave them out with `subset`."
     )
   }

@@ -136,10 +136,9 @@ check_outcome <- function(outcome, rows, recording, cause = NULL) {
     abort("time", "The time ", labels[1L], " is ", describe(time), ".", remedy = "Convert it to one column of numbers.")
   }
   refuse_times <- function(faults) {
-    faults <- vapply(Filter(any, faults), function(fault) in_rows(rows[fault]), "")
-    if (length(faults) > 0L) {
-      abort("time", "The time ", labels[1L], " is ", paste(names(faults), "in", faults, collapse = " and "),
-        ". The model takes its logarithm.",
+    faults <- faults_in_rows(faults, rows)
+    if (!is.null(faults)) {
+      abort("time", "The time ", labels[1L], " is ", faults, ". The model takes its logarithm.",
         remedy = paste(
           "Correct these times, or leave the rows out with `subset`. If a zero means less than one unit, give that",
           "unit as `resolution` in plaft_control()."
@@ -188,10 +187,9 @@ check_entry <- function(outcome, rows, exit) {
   if (!is.numeric(entry) || is.matrix(entry)) {
     abort("time", "The entry ", label, " is ", describe(entry), ".", remedy = "Convert it to one column of numbers.")
   }
-  faults <- Filter(any, list(negative = entry < 0, "at or after the exit" = entry >= exit & any(entry != 0)))
-  if (length(faults) > 0L) {
-    faults <- vapply(faults, function(fault) in_rows(rows[fault]), "")
-    abort("entry", "The entry ", label, " is ", paste(names(faults), "in", faults, collapse = " and "), ".",
+  faults <- faults_in_rows(list(negative = entry < 0, "at or after the exit" = entry >= exit & any(entry != 0)), rows)
+  if (!is.null(faults)) {
+    abort("entry", "The entry ", label, " is ", faults, ".",
       remedy = paste(
         "Entry and exit are times since the same origin, such as ages. Correct these rows, or leave them out with",
         "`subset`: whoever left on entry was never at risk."

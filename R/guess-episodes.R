@@ -26,11 +26,13 @@ check_one_row_each <- function(subjects, keys) {
   }
   tuning <- episode_tuning
   neighbours <- list(before = seq_along(entry)[-length(entry)], after = seq_along(entry)[-1L])
-  found <- meeting_rows(subjects, neighbours, 0) %||% following_rows(subjects, neighbours, 0, tuning$neighbours)
+  meetings <- meeting_places(subjects)
+  found <- meeting_rows(meetings, neighbours, 0) %||% following_rows(subjects, neighbours, 0, tuning$neighbours)
   is_key <- function(key) NCOL(key) == 1L && length(unique(key)) * tuning$rows_per_key >= length(key)
   for (key in utils::head(Filter(is_key, keys), tuning$keys)) {
+    if (!is.null(found)) break
     pairs <- successive_rows(as.vector(unclass(key)), entry)
-    found <- found %||% meeting_rows(subjects, pairs, tuning$linked) %||% following_rows(subjects, pairs, tuning$linked)
+    found <- meeting_rows(meetings, pairs, tuning$linked) %||% following_rows(subjects, pairs, tuning$linked)
   }
   if (!is.null(subjects$design$clusters)) {
     pairs <- successive_rows(subjects$design$cluster, entry)
@@ -67,17 +69,25 @@ unlikely_links <- function(linked, pairs, chance, least) {
   if (unlikely && mean(linked) >= least) pairs$after[linked]
 }
 
-#' As `unlikely_links()`, for rows that begin exactly where another ended.
+#' The place among the distinct entry times at which each row `entered` and was `recorded` to leave, and the `chance`
+#' that one row begins where another, taken at random, ended.
 #' @param subjects Subjects.
-#' @param pairs,least As for `unlikely_links()`.
 #' @noRd
-meeting_rows <- function(subjects, pairs, least) {
+meeting_places <- function(subjects) {
   values <- sort(unique(subjects$entered))
   places <- lapply(subjects[c("entered", "recorded")], match, values)
   shares <- lapply(places, function(place) tabulate(place, length(values)) / length(place))
-  steps <- places$entered[pairs$after] - places$recorded[pairs$before]
+  c(places, chance = sum(shares$entered * shares$recorded))
+}
+
+#' As `unlikely_links()`, for rows that begin exactly where another ended.
+#' @param meetings List from `meeting_places()`.
+#' @param pairs,least As for `unlikely_links()`.
+#' @noRd
+meeting_rows <- function(meetings, pairs, least) {
+  steps <- meetings$entered[pairs$after] - meetings$recorded[pairs$before]
   near <- max(sum(steps %in% -1L), sum(steps %in% 1L)) / max(length(steps), 1L)
-  chance <- max(sum(shares$entered * shares$recorded), episode_tuning$near_misses * near)
+  chance <- max(meetings$chance, episode_tuning$near_misses * near)
   unlikely_links(steps %in% 0L, pairs, chance, least)
 }
 

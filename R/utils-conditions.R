@@ -58,6 +58,15 @@ in_rows <- function(rows) {
   paste0(counted(length(rows), "row"), if (length(rows) == 1L) " (row " else " (rows ", enumerate(rows), ")")
 }
 
+#' "negative in 1 row (row 4) and infinite in 1 row (row 9)", or `NULL` if no row has a fault.
+#' @param faults Named list of logical vectors.
+#' @param rows Integer vector of their positions in the data.
+#' @noRd
+faults_in_rows <- function(faults, rows) {
+  found <- vapply(Filter(any, faults), function(fault) in_rows(rows[fault]), "")
+  if (length(found) > 0L) paste(names(found), "in", found, collapse = " and ")
+}
+
 #' @param share Number between 0 and 1.
 #' @noRd
 percent <- function(share) {
