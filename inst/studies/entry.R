@@ -50,8 +50,7 @@ entry_methods <- list(
     known <- data.frame(data[c("entry", "time", "status", "x")], term = unname(attr(data, "terms")))
     row <- plaft_compare(formula, known, estimators = attr(data, "law"))
     structure(list(coefficients = row$estimate, vcov = row$std.error^2, df = Inf), class = "plaft_linear")
-  },
-  `ignoring entry` = function(formula, data) one_thread_fit(data[names(data) != "entry"])
+  }
 )
 
 #' Survival from 65 in the first design, and the test of early and late events. The truths are from 120,000 subjects.

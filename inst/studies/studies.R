@@ -15,9 +15,6 @@ all_cells <- function(laws = c("gumbel", "exponential", "uniform")) paper_cells(
 
 default_cells <- function() c(paper_cells(1000, c("gumbel", "exponential"), 0.4), paper_cells(1000, "uniform", 0.6))
 
-#' @param designs List of designs.
-design_names <- function(designs) vapply(designs, `[[`, "", "name")
-
 #' The paper's learners with histogram boosting and a smaller forest.
 #' @param bins Whole number.
 #' @param forest A learner of the event curve.
@@ -102,16 +99,13 @@ table_methods <- c("plug_in", corrections)
 #' The two studies, `tables-<rows>-gumbel` and `tables-<rows>-others`, that give some rows of the paper's tables.
 #' @param rows String.
 #' @param methods Character vector.
-#' @param skip List of the cells that another study holds.
 #' @param others Whole number of replications under the laws other than Gumbel's.
-table_studies <- function(rows, methods, skip = list(), others = 100) {
+table_studies <- function(rows, methods, others = 100) {
   part <- function(laws, replications) {
     function() {
-      cells <- all_cells(laws)
-      cells <- cells[!design_names(cells) %in% design_names(skip)]
       # The plug-in keeps the published learners: they are quick without cross-fitting, and its bias depends on them.
       learners <- if (any(methods %in% corrections)) list(paper_learners = table_learners())
-      c(list(designs = cells, methods = methods, replications = replications), learners)
+      c(list(designs = all_cells(laws), methods = methods, replications = replications), learners)
     }
   }
   parts <- list(part("gumbel", 200), part(c("exponential", "uniform"), others))
@@ -152,7 +146,7 @@ paper_study <- function(names) {
 # Designs that take many runs to tell the paper's learners from the default, so they are a study of their own.
 close_designs <- c("administrative", "flchain")
 
-# The designs on which the paper's learners were run, and the rest.
+# The designs on which the paper's learners were run.
 first_designs <- function() names(plaft_designs())[1:9]
 
 # Designs whose error's law varies with the covariates, at a size where a small bias shows.
@@ -210,8 +204,8 @@ studies <- list(
   visits = function() list(designs = visit_designs(), methods = visit_methods, replications = 200),
   survey = function() list(designs = survey_design(), methods = list(default = survey_method), replications = 200),
   `default-paper` = function() with_oracle(default_cells()),
-  `default-others` = function() with_oracle(plaft_designs(first_designs())),
-  `default-cohorts` = function() with_oracle(plaft_designs(setdiff(names(plaft_designs()), first_designs()))),
+  `default-designs` = function() with_oracle(plaft_designs()),
+  `default-random` = function() with_oracle(plaft_designs_random(360, seed = 2026), 1),
   `default-large` = function() with_oracle(large_designs(), 20),
   `default-placebo` = function() list(designs = placebo_designs(), methods = "default", replications = 200),
   `paper-close` = function() paper_study(close_designs),
@@ -226,6 +220,5 @@ studies <- list(
 )
 studies <- c(
   studies, table_studies("plugin", "plug_in"), table_studies("orthogonal", corrections),
-  table_studies("benchmarks", c("oracle", "aft_lognormal"), others = 200),
-  table_studies("default", "default", skip = default_cells(), others = 200)
+  table_studies("benchmarks", c("oracle", "aft_lognormal"), others = 200)
 )
