@@ -28,13 +28,13 @@ read_histories <- function(read, offered, kept, cause) {
   )
   usable <- check_histories(history, rows, id[setdiff(offered, rows)])
   for (name in intersect(c("weights", "cluster"), names(read$design))) {
-    refuse_subjects(history, rows, follows(history$id) & !repeats_last(read$design[[name]][rows]),
+    refuse_subjects(history, rows, repeats_last(history$id) & !repeats_last(read$design[[name]][rows]),
       paste0(backtick(name), " changes between the rows"), "Give each subject one value."
     )
   }
   rows <- rows[usable]
   columns <- lapply(c(read$exposures, read$covariates, read$strata), take_rows, rows = rows)
-  joined <- Reduce(`&`, lapply(columns, repeats_last), follows(id[rows]))
+  joined <- Reduce(`&`, lapply(c(list(id[rows]), columns), repeats_last))
   first <- rows[!joined]
   last <- rows[!c(joined[-1L], FALSE)]
   outcome <- read$outcome
@@ -42,19 +42,14 @@ read_histories <- function(read, offered, kept, cause) {
   outcome[c("time", "status")] <- lapply(outcome[c("time", "status")], at_exit)
   if (length(outcome$source[[1L]]) > 0L) outcome$source <- lapply(outcome$source, at_exit)
   # A row starts exactly where the last one stopped.
-  later <- which(follows(id[first]))
+  later <- which(repeats_last(id[first]))
   if (length(later) > 0L) outcome$entry[first[later]] <- outcome$time[first[later - 1L]]
   list(
-    rows = first, outcome = outcome, id = if (anyDuplicated(id[first])) cumsum(!follows(id[first])),
+    rows = first, outcome = outcome, id = if (anyDuplicated(id[first])) cumsum(!repeats_last(id[first])),
     dropped = c(kept$dropped, "after a row of the same subject that was dropped" = if (!all(usable)) sum(!usable)),
     histories = list(rows = length(rows), offered = offered)
   )
 }
-
-#' Whether each row has the same subject as the row before it.
-#' @param id Vector or factor.
-#' @noRd
-follows <- function(id) c(FALSE, id[-1L] == id[-length(id)])
 
 #' Whether each row has the values of the row before it.
 #' @param column Vector, factor, matrix or `dgCMatrix`.
@@ -79,7 +74,7 @@ repeats_last <- function(column) {
 #' @param incomplete Vector of the subjects who had a row dropped.
 #' @noRd
 check_histories <- function(history, rows, incomplete) {
-  later <- follows(history$id)
+  later <- repeats_last(history$id)
   gap <- (history$start - c(0, history$stop[-length(rows)])) / history$stop
   advice <- paste(
     "Each row must start where the subject's last one stopped, as in `Surv(start, stop, event)` from tmerge().",

@@ -14,7 +14,7 @@ read_intervals <- function(expression, type, data, scope) {
   if (length(given) != 2L + (type == "interval")) refuse_censoring(type)
   times <- switch(type, interval2 = list(parts$time, parts$second), interval = given[1:2], left = given["time"])
   first <- read_duration(times[[1L]], data, scope)
-  columns <- lapply(times, read_duration, data, scope, NROW(first$values))
+  columns <- c(list(first), lapply(times[-1L], read_duration, data, scope, NROW(first$values)))
   bounds <- lapply(columns, function(column) {
     values <- column$values
     if (is.matrix(values) || !(is.numeric(values) || all(is.na(values)))) {

@@ -31,8 +31,7 @@ arm_scores <- function(fit, exposure, member) {
     event = drop(location), group = stats::qlogis(chance), competing = fit$competing_location %||% 0,
     censoring_scores(fit), log(subject_spread(fit)), m[, is.na(line[-1L]) | abs(line[-1L]) < 1e-8, drop = FALSE]
   )
-  # With nothing to adjust for, the predictions are only each fold's means.
-  if (!is.null(fit$learners) && fit$covariates == 0L && is.null(fit$sets)) learned[] <- 0
+  if (has_only_fold_means(fit)) learned[] <- 0
   cbind(learned, exposure, deparse.level = 0L)
 }
 

@@ -9,7 +9,7 @@ flexible_steps <- c(area = 24L, median = 200L)
 #' @export
 make_arm.interval_censored <- function(outcome, method, fit, setting, subjects, start, measure) {
   means <- lapply(c(ell = "ell", m = "m"), function(name) split_mean(fit, function(own) subject_means(own)[[name]]))
-  if (!is.null(fit$learners) && fit$covariates == 0L && is.null(fit$sets)) means <- lapply(means, `*`, 0)
+  if (has_only_fold_means(fit)) means <- lapply(means, `*`, 0)
   means$spread <- rep_len(subject_spread(fit), length(means$ell))
   exposure <- fit$subjects$exposure
   columns <- location_columns(means, list(exposure = exposure, outcome = outcome, sets = fit$sets))
@@ -35,10 +35,20 @@ make_arm.interval_censored <- function(outcome, method, fit, setting, subjects, 
   model <- time_model(take_rows(columns, subjects), offset(exposure), means$spread[subjects], members)
   law <- fit_flexible(seen, take_model(model, members), weights[members], flexible_tuning$knots(sum(outcome$status)))
   gaps <- lapply(list(own = exposure, set = setting$exposure), function(own) take_rows(own - means$m, subjects))
-  with_fields(arm,
+  arm <- with_fields(arm,
     law = law, model = replace(model, "offset", list(offset(setting$exposure))), members = members, gap = gaps$set,
     drift = crossprod(law$scores, law$location * take_rows(gaps$own, members))
   )
+  with_fields(arm, at_start = flexible_at(arm, arm$from))
+}
+
+#' As `law_at()` for an arm's subjects, with each one's chance of an event `below` that time, and `log_survival`.
+#' @param arm A flexible arm.
+#' @param time Number, a log time.
+#' @noRd
+flexible_at <- function(arm, time) {
+  at <- law_at(arm$law, arm$model, rep(time, length(arm$weights)))
+  c(at, list(below = stats::plogis(at$log_odds), log_survival = stats::plogis(-at$log_odds, log.p = TRUE)))
 }
 
 #' Each subject's `survival` to a time from an arm's start, and its mean's derivatives in the law's parameters, as
@@ -47,11 +57,7 @@ make_arm.interval_censored <- function(outcome, method, fit, setting, subjects, 
 #' @param time Number.
 #' @noRd
 flexible_survival <- function(arm, time) {
-  at <- function(time) {
-    own <- law_at(arm$law, arm$model, rep(time, length(arm$weights)))
-    c(own, list(below = stats::plogis(own$log_odds), log_survival = stats::plogis(-own$log_odds, log.p = TRUE)))
-  }
-  ends <- list(at(arm$from), at(max(log(time), arm$from)))
+  ends <- list(arm$at_start, flexible_at(arm, max(log(time), arm$from)))
   survival <- exp(ends[[2L]]$log_survival - ends[[1L]]$log_survival)
   share <- survival * arm$weights / sum(arm$weights)
   change <- function(of) Reduce(`-`, lapply(ends, function(end) drop(crossprod(of(end), share * end$below))))

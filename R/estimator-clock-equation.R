@@ -14,12 +14,10 @@ clock_tuning <- list(
 )
 
 #' The pieces of a cohort's rows that lie in each window of the clock: their `row`, `window`, `entry`, `y` and `status`.
-#' @param cohort A cohort.
-#' @param beta Numeric vector.
+#' @param clock An outcome from `centred_clock()`.
 #' @param edges Numeric vector of the log times on the clock that part the windows.
 #' @noRd
-cut_pieces <- function(cohort, beta, edges) {
-  clock <- centred_clock(cohort, beta)
+cut_pieces <- function(clock, edges) {
   last <- findInterval(clock$y, edges, left.open = TRUE) + 1L
   first <- pmin.int(findInterval(clock$entry, edges) + 1L, last)
   row <- rep.int(seq_along(first), last - first + 1L)
@@ -48,7 +46,7 @@ centred_clock <- function(cohort, beta) {
 #' @param kind String, the rank weights.
 #' @noRd
 clock_terms <- function(beta, hazards, cohort, kind) {
-  pieces <- cut_pieces(cohort, beta, hazards$edges)
+  pieces <- cut_pieces(centred_clock(cohort, beta), hazards$edges)
   weights <- cohort$design$weights[pieces$row]
   stratum <- hazards$cell[pieces$row]
   left <- unname(take_rows(cohort$exposure, pieces$row)) - piece_means(hazards, pieces, cohort)

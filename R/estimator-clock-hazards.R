@@ -49,25 +49,25 @@ take_parts <- function(parts, rows) {
   replace(parts, c("base", "multiplier"), lapply(parts[c("base", "multiplier")], take_rows, rows = rows))
 }
 
-#' Each piece's time at risk, measured by the events that one hazard for all would expect in it. Its mean is 1.
+#' Pieces with their `person_time`: the events that one hazard for all would expect in each, scaled to a mean of 1.
 #' @param pieces List from `cut_pieces()`.
 #' @param cohort A cohort.
 #' @noRd
-person_time <- function(pieces, cohort) {
+with_person_time <- function(pieces, cohort) {
   hazard <- hazard_function(as_outcome(pieces), cohort$design$weights[pieces$row])
   expected <- hazard(pieces$y) - hazard(pieces$entry)
   expected <- expected + 1e-3 * mean(expected)
-  expected / mean(expected)
+  c(pieces, list(person_time = expected / mean(expected)))
 }
 
 #' Means for each row, averaged over its `person_time`, which comes with them.
 #' @param hazards Hazards.
+#' @param pieces List from `with_person_time()`.
 #' @param cohort A cohort.
-#' @param beta Numeric vector.
+#' @param beta Numeric vector, which set the pieces' clocks.
 #' @noRd
-row_means <- function(hazards, cohort, beta) {
-  pieces <- cut_pieces(cohort, beta, hazards$edges)
-  totals <- unname(rowsum(person_time(pieces, cohort) * cbind(1, piece_means(hazards, pieces, cohort)), pieces$row))
+row_means <- function(hazards, pieces, cohort, beta) {
+  totals <- unname(rowsum(pieces$person_time * cbind(1, piece_means(hazards, pieces, cohort)), pieces$row))
   m <- totals[, -1L, drop = FALSE] / totals[, 1L]
   c(new_means(hazards$location + drop(m %*% beta), m), list(person_time = totals[, 1L] / mean(totals[, 1L])))
 }
@@ -84,13 +84,13 @@ pieces_cohort <- function(cohort, beta) {
   marks <- stats::quantile(events, seq_len(2 * count - 1) / (2 * count), names = FALSE)
   edges <- unique(marks[2 * seq_len(count - 1)])
   times <- marks[2 * seq_len(count) - 1][!duplicated(c(-Inf, marks[2 * seq_len(count - 1)]))]
-  pieces <- cut_pieces(cohort, beta, edges)
+  pieces <- with_person_time(cut_pieces(clock, edges), cohort)
   row <- pieces$row
   list(
     rows = cohort$rows[row], outcome = as_outcome(pieces), design = take_design(cohort$design, row),
     exposure = take_rows(cohort$exposure, row), exposure_parts = take_parts(cohort$exposure_parts, row),
     covariates = with_clock_time(take_rows(cohort$covariates, row), times[pieces$window]),
-    large_factors = c(cohort$large_factors, NA), row = row, person_time = person_time(pieces, cohort), edges = edges,
+    large_factors = c(cohort$large_factors, NA), row = row, person_time = pieces$person_time, edges = edges,
     times = times
   )
 }

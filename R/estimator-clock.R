@@ -22,7 +22,8 @@ fit_splits.counting_process <- function(outcome, cohort, specification) {
 
   # In each fold, learn the exposure and the hazard at each time on that clock. Solve the equation.
   Map(function(hazards, blocks) {
-    check_variation_left(cohort, row_means(hazards, cohort, pilot)$m)
+    pieces <- with_person_time(cut_pieces(centred_clock(cohort, pilot), hazards$edges), cohort)
+    check_variation_left(cohort, row_means(hazards, pieces, cohort, pilot)$m)
     lapply(stats::setNames(nm = specification$correction), function(correction) {
       if (correction == "none") hazards$log_risk[] <- 0
       tryCatch(
@@ -65,7 +66,8 @@ clock_split <- function(hazards, pilot, cohort, control) {
   steps <- lapply(c(lapply(c(early = -1, late = 1), timing_weight, events = events), all = function(y) 1), step)
   influence <- steps$all$influence
   solution <- new_solution(beta, design_variance(cohort$design, influence), influence, NULL, FALSE, kind, NULL)
-  means <- row_means(hazards, cohort, beta)
+  at$pieces <- with_person_time(at$pieces, cohort)
+  means <- row_means(hazards, at$pieces, cohort, beta)
   uncorrected <- if (!is.null(pilot)) {
     plain <- clock_terms(beta, replace(hazards, "log_risk", list(0 * hazards$log_risk)), cohort, kind)
     beta - drop(steps$all$inverse %*% (colSums(plain$terms) - colSums(at$terms)))
@@ -79,13 +81,12 @@ clock_split <- function(hazards, pilot, cohort, control) {
 }
 
 #' What a fit keeps of the equation at its root, as `plaft_nuisance()` shows it.
-#' @param at List from `clock_terms()`.
+#' @param at List from `clock_terms()`, whose pieces have their person-time.
 #' @param cohort A cohort.
 #' @noRd
 stored_pieces <- function(at, cohort) {
   pieces <- at$pieces
-  c(pieces[c("row", "entry", "y", "status")], list(
-    person_time = person_time(pieces, cohort),
+  c(pieces[c("row", "entry", "y", "status", "person_time")], list(
     m = unname(take_rows(cohort$exposure, pieces$row) - at$left), hazard_ratio = at$risk, stratum = at$stratum,
     rank_weight = replace(0 * at$risk, at$sets$events, at$rank_weight),
     expected = at$risk * drop(at$sets$during(cbind(at$jump)))

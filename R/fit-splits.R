@@ -13,6 +13,12 @@ has_constant_predictions <- function(fit) {
   is_constant(given$ell) && all(apply(given$m, 2L, is_constant))
 }
 
+#' Whether a cross-fitted fit had nothing to adjust for. Its predictions are then only each fold's means, and a model
+#' that took them for scores would fit their noise.
+#' @param fit A `plaft` fit.
+#' @noRd
+has_only_fold_means <- function(fit) !is.null(fit$learners) && fit$covariates == 0L && is.null(fit$sets)
+
 #' The mean over the splits of something that each gives.
 #' @param fit A `plaft` fit.
 #' @param of Function of a split.
@@ -46,12 +52,12 @@ row_weights <- function(fit) fit$subjects$weights * fit$splits[[1L]]$person_time
 #' @param type String, as for `residuals()`.
 #' @noRd
 subject_residuals <- function(fit, type) {
+  y <- if (type == "log_time") clock_outcome(fit)$y
   split_mean(fit, function(split) {
     means <- subject_means(split)
-    exposure <- unname(fit$subjects$exposure - means$m)
     switch(type,
-      log_time = clock_outcome(fit)$y - means$ell + unname(means$m %*% fit$coefficients),
-      exposure = exposure,
+      log_time = y - means$ell + unname(means$m %*% fit$coefficients),
+      exposure = unname(fit$subjects$exposure - means$m),
       influence = split$influence
     )
   })
@@ -72,7 +78,7 @@ exposure_explained <- function(fit) {
 #' @param fit A `plaft` fit.
 #' @noRd
 scaled_influence <- function(fit) {
-  influence <- split_mean(fit, function(split) split$influence)
+  influence <- subject_residuals(fit, "influence")
   influence / by_column(standard_errors(fit), influence)
 }
 
