@@ -74,7 +74,7 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   )
   cohort <- check_identified(new_cohort(subjects, exposure, adjustment, notes, warnings))
   if (guessing("visits") && is.null(time_bounds(subjects$outcome))) {
-    cohort$warnings <- c(cohort$warnings, ties = visits_warning(whole_follow_up(cohort$outcome)))
+    cohort$warnings <- c(cohort$warnings, ties = visits_warning(cohort$outcome))
   }
   cohort
 }

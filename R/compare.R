@@ -131,7 +131,7 @@ comparison_rows <- function(estimator, fit, cohort, level) {
     method = estimator_labels[[estimator]], term = colnames(cohort$exposure), interval[c("estimate", "std.error")],
     p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df), interval[c("conf.low", "conf.high")],
     n = count_subjects(cohort$outcome), events = as.integer(sum(cohort$outcome$status)), note = notes,
-    label = unname(cohort$notes$contrasts), conf.level = level, df = found$df
+    label = labelled_contrasts(cohort$notes$contrasts, cohort$notes$inputs), conf.level = level, df = found$df
   )
 }
 

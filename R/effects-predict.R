@@ -50,6 +50,9 @@ predict.plaft <- function(object, newdata = NULL, reference = NULL, level = 0.95
       columns[[name]][is.na(at)] <- table[[name]][1L]
     }
   }
+  for (k in seq_along(values)) {
+    attr(columns[[ncol(table) + k]], "label") <- variable_label(fits[[1L]]$inputs[[names(values)[k]]])
+  }
   new_result(as_frame(stats::setNames(columns, make.unique(names(columns)))), "plaft_prediction")
 }
 

@@ -67,7 +67,8 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   counts <- rowMeans(vapply(fits, count, numeric(2L)))
   tallies <- list_mean(lapply(each, `[[`, "tallies"))
   all <- c(as.list(counts), cbind(overall[c("estimate", "conf.low", "conf.high")], tallies)[term, ])
-  new_result(data.frame(table, label = unname(labels[term]), imputations = length(fits), all = all), "plaft_subgroups")
+  label <- labelled_contrasts(labels[term], fits[[1L]]$inputs)
+  new_result(data.frame(table, label, imputations = length(fits), all = all), "plaft_subgroups")
 }
 
 #' One fit's subgroups: the `labels` and `tallies` of its exposure columns, and for each of the `variables` a

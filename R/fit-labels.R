@@ -29,13 +29,14 @@ labels_for <- function(names, columns) {
 }
 
 #' What each coefficient compares, with the variable label of its exposure in place of the name.
-#' @param fit A `plaft` fit.
+#' @param contrasts Character vector.
+#' @param inputs Named list of the columns that the exposures read.
 #' @noRd
-labelled_contrasts <- function(fit) {
-  text <- unname(fit$contrasts)
-  for (name in names(fit$inputs)) {
+labelled_contrasts <- function(contrasts, inputs) {
+  text <- unname(contrasts)
+  for (name in names(inputs)) {
     own <- startsWith(text, paste0(name, ":")) | startsWith(text, paste0(name, ","))
-    text[own] <- paste0(labels_for(name, fit$inputs), substring(text[own], nchar(name) + 1L))
+    text[own] <- paste0(labels_for(name, inputs), substring(text[own], nchar(name) + 1L))
   }
   text
 }

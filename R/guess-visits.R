@@ -58,13 +58,21 @@ visits_warning <- function(outcome) {
     }
     max(coarseness(events), sizes) > visit_tuning$too_coarse || is_one_visit(outcome)
   }
+  intervals <- if (anyDuplicated(subject_ids(outcome))) {
+    "Intervals between visits cannot be given when a subject has several rows. "
+  } else {
+    paste0(
+      "Write `Surv(lower, upper, type = \"interval2\")`, where `lower` is the last visit without the event, or 0, ",
+      "and `upper` is the first visit with it, or NA. "
+    )
+  }
+  outcome <- whole_follow_up(outcome)
   if (is_clumped(outcome) || (any(is.finite(entry_times(outcome))) && is_clumped(time_observed(outcome)))) {
     paste0(
       "The ", counted(sum(outcome$status), "event"), " clump around a few times, as those found at visits do. ",
-      "Taking a visit for the time of the event pulls the estimate towards no effect. Write ",
-      "`Surv(lower, upper, type = \"interval2\")`, where `lower` is the last visit without the event, or 0, and ",
-      "`upper` is the first visit with it, or NA. If visits were evenly spaced and none were missed, their gap as ",
-      "`resolution` in plaft_control() will do. ", overrule_advice("visits", "the events were dated")
+      "Taking a visit for the time of the event pulls the estimate towards no effect. ", intervals,
+      "If visits were evenly spaced and none were missed, their gap as `resolution` in plaft_control() will do. ",
+      overrule_advice("visits", "the events were dated")
     )
   }
 }

@@ -65,6 +65,7 @@ plot.plaft_prediction <- function(x, ...) {
   table <- table[!is.na(table$estimate) & !duplicated(cbind(value_labels(predicted_values(table)), table$against)), ]
   check_that(x, nrow(table) > 0L, "a result with an estimate")
   values <- predicted_values(table)
+  names(values) <- make.unique(labels_for(names(values), x))
   level <- table$conf.level[1L]
   references <- unique(table$against)
   # Rows of a few predictions that were bound together make a curve each.

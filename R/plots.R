@@ -44,7 +44,8 @@ plot_estimates <- function(fit, level) {
   if (all(fit$kinds == "basis")) {
     return(plot_fitted_doses(fit, level))
   }
-  table <- cbind(contrast_table(fit, diag(length(fit$kinds)), level), label = labelled_contrasts(fit))
+  table <- contrast_table(fit, diag(length(fit$kinds)), level)
+  table$label <- labelled_contrasts(fit$contrasts, fit$inputs)
   table$label <- paste0(table$label, ifelse(fit$kinds == "ratio of ratios", " (ratio of ratios)", ""))
   counts <- groups_text(as.data.frame(group_counter(fit$subjects$exposure, assign_of(fit), fit_outcome(fit))()))
   # A modified effect is that of some of the subjects only.

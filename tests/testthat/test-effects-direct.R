@@ -160,7 +160,11 @@ test_that("figures take variable labels, count those at risk, and show survival 
   expect_equal(plot(table, measure = "risk")$data$estimate, 1 - figure$data$estimate)
   expect_match(plot(fit)$data$label, paste0("The label of x.*", sum(data$status[data$x == 1]), "/", sum(data$x)))
 
+  expect_match(plot(predict(fit, data.frame(x = 1), 0))$data$label, "The label of x = 1")
+  expect_match(plot(plaft_compare(usual, data, estimators = "weibull"))$labels$subtitle, "^The label of x")
+
   subgroups <- plaft_subgroups(fit, ~old)
+  expect_match(plot(subgroups)$labels$subtitle, "^The label of x")
   expect_equal(subgroups$events.reference, as.vector(with(subset(data, x == 0), tapply(status, old, sum))))
   expect_true("The label of old" %in% plot(subgroups)$data$label)
   results <- list(

@@ -214,3 +214,20 @@ test_that("whole months of exit are spread, and a copy of the status is refused"
   expect_near(coef(own), coef(plaft_rank(unadjusted, rows, id = id)), 1.5 * standard_error(own))
   expect_refusal(terms_fit(transform(small, dead = event), Surv(start, stop, event) ~ x | z1 + dead), "leak", "`dead`")
 })
+
+test_that("tables count subjects and not their rows", {
+  skip_if_not_installed("broom.helpers")
+  data <- transform(small, x = factor(x))
+  counts <- broom.helpers::model_get_n(terms_fit(data))
+  expect_equal(counts$n_obs, as.vector(tapply(data$id, data$x, function(id) length(unique(id)))))
+  expect_equal(attr(counts, "N_obs"), 400)
+})
+
+test_that("the warning of visits does not advise intervals, which several rows cannot have", {
+  ends <- withr::with_seed(1, sample(c(2, 5, 11), 300, TRUE) + runif(300, -0.1, 0.1))
+  data <- data.frame(
+    id = rep(1:300, 2), start = rep(0:1, each = 300), stop = c(rep(1, 300), ends), event = rep(0:1, each = 300),
+    x = c(numeric(300), 1:300 %% 2)
+  )
+  expect_warning(plaft_rank(unadjusted, data, id = id), "cannot be given when a subject has several rows")
+})
