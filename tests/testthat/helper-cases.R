@@ -54,6 +54,26 @@ draw_clean_cohort <- function() {
   cohort
 }
 
+# The cohort with its events found at visits, which each subject has at their own pace.
+seen_at_visits <- function(cohort) {
+  gap <- median(cohort$time, na.rm = TRUE) / one_of(1, 3, 10) * runif(nrow(cohort), 0.8, 1.2)
+  found <- cohort$status == 1
+  cohort$lower <- ifelse(found, gap * floor(cohort$time / gap), cohort$time)
+  cohort$upper <- ifelse(found, cohort$lower + gap, NA)
+  cohort[setdiff(names(cohort), c("time", "status"))]
+}
+
+# The cohort with a second row, and another subject's exposure in the first, for about half of the subjects.
+in_two_rows <- function(cohort) {
+  n <- nrow(cohort)
+  cohort[c("person", "start")] <- list(seq_len(n), 0)
+  change <- runif(n, 0, 2 * median(cohort$time, na.rm = TRUE))
+  changed <- which(change < cohort$time)
+  first <- transform(cohort, time = change, status = 0, x = sample(x))[changed, ]
+  cohort$start[changed] <- change[changed]
+  rbind(first, cohort, make.row.names = FALSE)
+}
+
 # The same values in another class.
 disguise <- function(column) {
   has <- function(package) requireNamespace(package, quietly = TRUE)
@@ -78,28 +98,37 @@ disguise <- function(column) {
   ) %||% column
 }
 
-draw_case <- function() {
+draw_case <- function(kind) {
   clean <- draw_clean_cohort()
+  clean <- switch(kind, visits = seen_at_visits(clean), changing = in_two_rows(clean), clean)
+  times <- switch(kind,
+    visits = quote(Surv(lower, upper, type = "interval2")), changing = quote(Surv(start, time, status)),
+    quote(Surv(time, status))
+  )
   covariates <- grep("^z", names(clean), value = TRUE)
   sum_of <- function(terms) Reduce(function(left, right) call("+", left, right), terms)
   left <- if (sometimes(0.15) && length(unique(clean$z2)) < 5) quote(x + x:z2) else quote(x)
   shared <- list(seed = 1, folds = one_of(2, 2, 3))
-  if (sometimes(0.1)) shared$correction <- one_of("none", "ipcw")
+  if (sometimes(0.1)) shared$correction <- one_of("none", if (kind == "exact") "ipcw" else "leurgans")
   if (sometimes(0.1)) shared$na.action <- one_of(na.omit, na.exclude)
   if (sometimes(0.05)) shared$repeats <- 2
-  if (sometimes(0.1)) shared$subset <- seq_len(nrow(clean)) %% 7 > 0
+  if (sometimes(0.1)) shared$subset <- (clean$person %||% seq_len(nrow(clean))) %% 7 > 0
   design <- list(weights = if ("w" %in% names(clean)) quote(w), cluster = if ("unit" %in% names(clean)) quote(unit))
-  design <- Filter(Negate(is.null), design)
-  formula <- bquote(Surv(time, status) ~ .(left) | .(sum_of(lapply(covariates, as.name))))
+  design <- Filter(Negate(is.null), c(design, id = if (kind == "changing") quote(person)))
+  formula <- bquote(.(times) ~ .(left) | .(sum_of(lapply(covariates, as.name))))
   clean_call <- c(list(formula = eval(formula), data = clean), design, shared)
 
   held <- clean
-  for (name in setdiff(names(held), "status")) held[[name]] <- disguise(held[[name]])
-  held$status <- one_of(clean$status, clean$status == 1, as.integer(clean$status) + any(clean$status %in% 1))
+  # Two columns of times in different disguises would be in different units.
+  plain <- c("status", if (kind != "exact") all.vars(times))
+  for (name in setdiff(names(held), plain)) held[[name]] <- disguise(held[[name]])
+  if (kind != "visits") {
+    held$status <- one_of(clean$status, clean$status == 1, as.integer(clean$status) + any(clean$status %in% 1))
+  }
   if (sometimes(0.2) && !is.null(held$unit)) held$unit <- paste("ward", clean$unit)
   right <- one_of(formula[[3]][[3]], quote(.), quote(. - id), quote((.)))
   if (identical(right, quote(. - id))) held$id <- paste0("P", seq_len(nrow(held)))
-  outcome <- one_of(quote(Surv(time, status)), quote(survival::Surv(event = status, time = time)))
+  outcome <- one_of(times, if (kind == "exact") quote(survival::Surv(event = status, time = time)) else times)
   renamed <- names(held)
   if (sometimes(0.3)) renamed <- paste0(one_of("caf\u00e9 ", "%s ", "...", "a`b", "1-"), renamed)
   rename <- function(code) do.call(substitute, list(code, setNames(lapply(renamed, as.name), names(held))))
@@ -193,7 +222,8 @@ judge_derived <- function(case, clean, held, draw) {
 
 # "fit", the kind of refusal, or a sentence that starts with "FAULT".
 judge_case <- function(seed) {
-  case <- withr::with_seed(seed, suppressWarnings(draw_case()))
+  kind <- c("exact", "exact", "visits", "exact", "exact", "exact", "changing")[seed %% 7 + 1]
+  case <- withr::with_seed(seed, suppressWarnings(draw_case(kind)))
   clean <- attempt_case(case$clean)
   held <- withr::with_options(c(case$options, list(warn = 0)), attempt_case(case$held, case$through_dots))
   about_input <- paste0("plaftdml_error_", c("too_few", "no_root", "exposure", "time", "leak", "text"))
