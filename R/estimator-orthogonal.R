@@ -10,6 +10,7 @@ solve_corrections <- function(blocks, means, pilot, corrections, cohort, specifi
   control <- replace(specification$control, "rank_weights", pilot$rank_weights[1L])
   cohort <- completed(cohort, pilot$completion)
   scored <- Map(scored_rows, blocks, means, list(cohort))
+  # The second stage made these too, but perhaps in another process, and each holds all its block's training rows.
   weighers <- Map(block_weigher, blocks, means, list(pilot), list(cohort), list(control))
   without_correction <- function(solution) {
     weighted <- with_rank_weights(lapply(scored, averaged_rows, pilot$completion), weighers, solution$estimate)

@@ -158,7 +158,7 @@ plot_balance <- function(balance) {
     when = in_order(rep(c("Before adjustment", "After"), each = length(shown)))
   )
   canvas(table, ggplot2::aes(.data$gap, .data$label, colour = .data$when, size = .data$when)) +
-    ggplot2::geom_vline(xintercept = 0.1, linetype = "dashed", colour = "grey45") +
+    reference_line(x = 0.1) +
     ggplot2::geom_point(na.rm = TRUE) +
     ggplot2::scale_size_manual(NULL, values = c(3.4, 2)) +
     ggplot2::scale_y_discrete(labels = wrapped) +

@@ -7,7 +7,7 @@
 plot_dose <- function(table, level, subtitle) {
   table$setting <- in_order(table$setting)
   canvas(table, ggplot2::aes(.data$dose, exp(.data$estimate), colour = .data$setting, fill = .data$setting)) +
-    ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = "grey45") +
+    reference_line(y = 1) +
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = exp(.data$conf.low), ymax = exp(.data$conf.high)), alpha = 0.18, colour = NA
     ) +

@@ -52,7 +52,7 @@ plot.plaft_anova <- function(x, ...) {
   table$evidence <- -log10(pmax(table$p.value, .Machine$double.eps))
   canvas(table, ggplot2::aes(.data$evidence, .data$label)) +
     ggplot2::geom_col(fill = plot_colours[1L], width = 0.5) +
-    ggplot2::geom_vline(xintercept = -log10(0.05), linetype = "dashed", colour = "grey45") +
+    reference_line(x = -log10(0.05)) +
     ggplot2::labs(y = NULL) +
     figure_titles("Evidence for each term", "The dashed line is p = 0.05", x = "-log10(p)")
 }

@@ -24,7 +24,7 @@ forest_plot <- function(table, level) {
   middle <- exp(mean(range(0, table$conf.low, table$conf.high, finite = TRUE)))
   numbers <- ggplot2::aes(middle, .data$place + 0.8 * !is.na(.data$estimate), label = .data$text)
   canvas(table, ggplot2::aes(exp(.data$estimate), .data$place)) +
-    ggplot2::geom_vline(xintercept = 1, linetype = "dashed", colour = "grey65") +
+    reference_line(x = 1) +
     ggplot2::geom_pointrange(
       ggplot2::aes(xmin = exp(.data$conf.low), xmax = exp(.data$conf.high)),
       colour = plot_colours[1L], size = 0.3, na.rm = TRUE

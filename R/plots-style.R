@@ -23,6 +23,14 @@ canvas <- function(data, mapping) {
     )
 }
 
+#' The dashed line that values are judged against.
+#' @param x,y `NULL` or a number: where it crosses that axis. Give one.
+#' @noRd
+reference_line <- function(x = NULL, y = NULL) {
+  line <- if (is.null(y)) ggplot2::geom_vline else ggplot2::geom_hline
+  do.call(line, c(list(linetype = "dashed", colour = "grey45"), xintercept = x, yintercept = y))
+}
+
 #' Text broken into lines, which keep its indent.
 #' @param text Character vector or factor.
 #' @param kind String, a name of `text_width`.

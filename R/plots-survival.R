@@ -11,9 +11,7 @@ plot.plaft_survival <- function(x, ..., measure = NULL) {
   words <- survival_words(known)
   table$exposure <- in_order(as.character(table$exposure))
   table$panel <- in_order(ifelse(is.na(table$by), "", paste0(table$by.label, ": ", table$level)))
-  null <- if (!is.na(known$contrast)) {
-    ggplot2::geom_hline(yintercept = as.numeric(known$contrast == "ratio"), linetype = "dashed", colour = "grey45")
-  }
+  null <- if (!is.na(known$contrast)) reference_line(y = as.numeric(known$contrast == "ratio"))
   figure <- if (known$measure == "median") {
     median_figure(table)
   } else if (length(unique(table$time)) < 3L) {

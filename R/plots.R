@@ -25,7 +25,7 @@ plot.plaft <- function(x, which = c("estimate", "residuals", "overlap", "influen
   fit <- read_fit(x)
   check_fraction(level)
   if (missing(which) && (length(fit$doses) > 0L || !is.null(reference))) which <- "dose"
-  which <- check_choice(which, c("estimate", "residuals", "overlap", "influence", "splits", "dose"))
+  which <- check_choice(which, eval(formals(plot.plaft)$which))
   check_that(reference, is.null(reference) || which == "dose", "NULL for any figure but the dose-response curve")
   switch(which,
     estimate = plot_estimates(fit, level),
@@ -93,10 +93,10 @@ plot.plaft_compare <- function(x, ...) {
 #' @export
 plot.plaft_study <- function(x, ...) {
   check_no_dots(...)
-  results <- check_format(x, study_format_version, "study")$results
+  results <- study_results(x)
   results <- results[!is.na(results$estimate), ]
   results$z <- (results$estimate - results$truth) / results$std.error
-  results$design <- factor(results$design, unique(results$design))
+  results$design <- in_order(results$design)
   normal <- data.frame(z = seq(-4, 4, by = 0.05))
   canvas(results, ggplot2::aes(.data$z)) +
     ggplot2::geom_ribbon(ggplot2::aes(ymin = 0, ymax = stats::dnorm(.data$z)), normal, fill = "grey88") +

@@ -51,33 +51,27 @@ fit_on_clock <- function(law, x, exposures, history, weights) {
       z = precision * (times - mean(history$y)) - drop(others %*% theta[-seq_len(exposures + 1L)])
     )
   }
-  loss <- function(theta) {
+  loglik <- function(theta) {
     now <- at(theta, FALSE)
-    rate <- log(now$precision) + law$log_hazard(now$z[, 1L]) - now$effect - now$times[, 1L]
-    terms <- status * rate + law$log_survival(now$z[, 1L]) - late * law$log_survival(now$z[, 2L])
-    min(-sum(weights * terms), .Machine$double.xmax, na.rm = TRUE)
+    sum(weights * truncated_likelihood(law, now$z, log(now$precision) - now$effect - now$times[, 1L], status, late))
   }
   scores <- function(theta) {
     now <- at(theta, TRUE)
-    hazard <- exp(law$log_hazard(now$z))
-    slopes <- cbind(status * law$slope(now$z[, 1L]) - hazard[, 1L], late * hazard[, 2L])
+    slopes <- truncated_slopes(law, now$z, status, late)
     so_far <- lapply(now$sums, function(sums) sums[, 1L + own, drop = FALSE] / sums[, 1L])
     through_clock <- slopes[, 1L] * so_far$exit + slopes[, 2L] * so_far$entry
     of_beta <- status * (so_far$exit - exposure) - now$precision * through_clock
     of_precision <- status + now$precision * rowSums(slopes * (now$times - mean(history$y)))
     weights * cbind(of_beta, of_precision, -rowSums(slopes) * others)
   }
-  gradient <- function(theta) -colSums(scores(theta))
   # A hazard that hardly rises makes that start's slopes wild.
   scale <- min(start$scale, 2 * stats::sd(history$y))
   line <- c(start$coefficients[1L] - mean(history$y), start$coefficients[-1L]) / start$scale
-  found <- stats::nlminb(c(scale * line[1L + own], -log(scale), line[-(1L + own)]), loss, gradient,
-    control = list(iter.max = 500L, eval.max = 1000L)
-  )
-  sensitivity <- function() solve(stats::optimHess(found$par, loss, gradient))[, own, drop = FALSE]
+  found <- maximum_likelihood(c(scale * line[1L + own], -log(scale), line[-(1L + own)]), loglik, scores)
+  sensitivity <- function() solve(found$information())[, own, drop = FALSE]
   list(
-    coefficients = c(NA, found$par[own]), converged = found$convergence == 0L,
+    coefficients = c(NA, found$theta[own]), converged = found$converged,
     covariance = function() sensitivity()[own, , drop = FALSE],
-    influence = function() scores(found$par) %*% sensitivity()
+    influence = function() scores(found$theta) %*% sensitivity()
   )
 }

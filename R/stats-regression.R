@@ -1,5 +1,39 @@
 # Parametric regressions of log time on some columns.
 
+#' Each row's log likelihood under a standard law, given that the row was alive at its entry.
+#' @param law List, one of `error_laws`.
+#' @param z Numeric matrix: the standardised exits, and then the entries.
+#' @param log_rate Numeric vector: the log of the rate at which z grows with time, at each exit.
+#' @param status,late Vectors: whether a row ends in an event, and whether it has an entry.
+#' @noRd
+truncated_likelihood <- function(law, z, log_rate, status, late) {
+  status * (log_rate + law$log_hazard(z[, 1L])) + (law$log_survival(z[, 1L]) - late * law$log_survival(z[, 2L]))
+}
+
+#' The derivatives of `truncated_likelihood()` in the two columns of z.
+#' @param law,z,status,late As for `truncated_likelihood()`.
+#' @noRd
+truncated_slopes <- function(law, z, status, late) {
+  hazard <- exp(law$log_hazard(z))
+  cbind(status * law$slope(z[, 1L]) - hazard[, 1L], late * hazard[, 2L])
+}
+
+#' The maximum of a likelihood: its parameters `theta`, the `loglik`, whether the search `converged`, and a function
+#' that gives the `information`.
+#' @param start Numeric vector.
+#' @param loglik Function of the parameters, which gives a number.
+#' @param scores Function of the parameters, which gives each row's derivatives of that.
+#' @noRd
+maximum_likelihood <- function(start, loglik, scores) {
+  loss <- function(theta) min(-loglik(theta), .Machine$double.xmax, na.rm = TRUE)
+  gradient <- function(theta) -colSums(scores(theta))
+  found <- stats::nlminb(start, loss, gradient, control = list(iter.max = 500L, eval.max = 1000L))
+  list(
+    theta = found$par, loglik = -found$objective, converged = found$convergence == 0L,
+    information = function() stats::optimHess(found$par, loss, gradient)
+  )
+}
+
 #' A parametric model with delayed entry, which `survreg()` does not take: its `coefficients`, the intercept first, its
 #' `scale` and `loglik`, whether it `converged`, and functions that give the slopes' `covariance`, from the
 #' information, and each row's `influence` on them.
@@ -15,30 +49,23 @@ fit_truncated <- function(law, x, y, entry, status, weights) {
   times <- (cbind(y, ifelse(late, entry, y)) - mean(y)) / unit
   # The parameters are the log of the precision, and the coefficients times the precision.
   standardised <- function(theta) exp(theta[1L]) * times - drop(x %*% theta[-1L])
-  loss <- function(theta) {
-    z <- standardised(theta)
-    survived <- law$log_survival(z[, 1L]) - late * law$log_survival(z[, 2L])
-    terms <- status * (theta[1L] + law$log_hazard(z[, 1L])) + survived
-    min(-sum(weights * terms), .Machine$double.xmax, na.rm = TRUE)
-  }
+  loglik <- function(theta) sum(weights * truncated_likelihood(law, standardised(theta), theta[1L], status, late))
   scores <- function(theta) {
-    z <- standardised(theta)
-    slopes <- cbind(status * law$slope(z[, 1L]) - exp(law$log_hazard(z[, 1L])), late * exp(law$log_hazard(z[, 2L])))
+    slopes <- truncated_slopes(law, standardised(theta), status, late)
     weights * cbind(status + exp(theta[1L]) * rowSums(slopes * times), -rowSums(slopes) * x)
   }
-  gradient <- function(theta) -colSums(scores(theta))
   start <- c(
     0, log(sum(weights * (exp(times[, 1L]) - late * exp(times[, 2L]))) / sum(weights * status)), 0 * columns$centre
   )
-  found <- stats::nlminb(start, loss, gradient, control = list(iter.max = 500L, eval.max = 1000L))
-  theta <- found$par
+  found <- maximum_likelihood(start, loglik, scores)
+  theta <- found$theta
   scale <- unit * exp(-theta[1L])
   slopes <- scale * theta[-(1:2)] / columns$spread
   change <- function() cbind(-slopes, 0, diag(scale / columns$spread, length(slopes)))
-  sensitivity <- function() solve(stats::optimHess(theta, loss, gradient), t(change()))
+  sensitivity <- function() solve(found$information(), t(change()))
   list(
     coefficients = unname(c(mean(y) + scale * theta[2L] - sum(slopes * columns$centre), slopes)), scale = unname(scale),
-    loglik = -found$objective - sum(weights * status) * log(unit), converged = found$convergence == 0L,
+    loglik = found$loglik - sum(weights * status) * log(unit), converged = found$converged,
     covariance = function() change() %*% sensitivity(), influence = function() scores(theta) %*% sensitivity()
   )
 }

@@ -57,10 +57,7 @@ draw_administrative <- function(n, beta) {
   # Weibull errors, centred.
   error <- 0.6 * extreme_value_errors(n)
   cohort <- simulated_cohort(z, stats::rbinom(n, 1L, m), m, f, beta, error, log(follow_up), 0.8)
-  months <- stats::median((follow_up / cohort$time)[cohort$status == 0L])
-  cohort$time <- ceiling(cohort$time * months)
-  truth <- attr(cohort, "truth")
-  structure(cohort, truth = data.frame(ell = truth$ell + log(months), m = m, time = truth$time * months))
+  recorded_in_units(cohort, stats::median((follow_up / cohort$time)[cohort$status == 0L]), ceiling)
 }
 
 #' @param n,beta Numbers.

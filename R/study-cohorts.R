@@ -45,11 +45,10 @@ draw_cured <- function(n, beta) {
 
 #' A simulated cohort in other units, with its times rounded.
 #' @param cohort Data frame from `simulated_cohort()`.
-#' @param median Number: the median observed time in the new unit.
+#' @param unit Number of the new units in one of the old.
 #' @param rounding Function.
 #' @noRd
-recorded_in_units <- function(cohort, median, rounding) {
-  unit <- median / stats::median(cohort$time)
+recorded_in_units <- function(cohort, unit, rounding) {
   cohort$time <- rounding(unit * cohort$time)
   truth <- attr(cohort, "truth")
   structure(cohort, truth = data.frame(ell = truth$ell + log(unit), m = truth$m, time = truth$time * unit))
@@ -65,7 +64,7 @@ draw_weeks <- function(n, beta) {
     z, stats::rbinom(n, 1L, m), m, 0.1 * z[, 2L] - 0.1 * z[, 1L], beta, extreme_value_errors(n), numeric(n), 0.1
   )
   # The unit makes the last day of follow-up the end of week 26.
-  recorded_in_units(cohort, 26 * stats::median(cohort$time) / max(cohort$time), function(time) pmin(ceiling(time), 26))
+  recorded_in_units(cohort, 26 / max(cohort$time), function(time) pmin(ceiling(time), 26))
 }
 
 #' Completed months, so that the first is zero, with follow-up that differs by exposure.
@@ -77,7 +76,7 @@ draw_months <- function(n, beta) {
   x <- stats::rbinom(n, 1L, m)
   f <- -0.3 * z[, 1L] + 0.15 * z[, 2L]^2
   cohort <- simulated_cohort(z, x, m, f, beta, stats::rlogis(n, scale = 0.55), log(stats::rexp(n)) - 0.4 * x, 0.35)
-  recorded_in_units(cohort, 6, floor)
+  recorded_in_units(cohort, 6 / stats::median(cohort$time), floor)
 }
 
 #' @param n,beta Numbers.

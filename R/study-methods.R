@@ -28,7 +28,7 @@ read_methods <- function(methods) {
 #' @noRd
 apply_methods <- function(study, design, data, seed) {
   truth <- attr(data, "truth")
-  # Doubts, messages and the progress of single fits are noise here: the study measures what they warn of.
+  # Warnings, messages and the progress of single fits are noise here: the study measures what they warn of.
   attempt <- function(code) {
     quiet <- function(condition) tryInvokeRestart("muffleProgression")
     quietly <- function() suppressMessages(suppressWarnings(with_seed(seed, code)))

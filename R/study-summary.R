@@ -17,13 +17,17 @@ summary.plaft_study <- function(object, level = 0.95, reference = "oracle", ...)
   check_no_dots(...)
   check_fraction(level)
   check_string(reference)
-  results <- check_format(object, study_format_version, "study")$results
+  results <- study_results(object)
   key <- function(rows) paste(rows$term, rows$replication, rows$design)
   references <- results[results$method == reference, ]
   results$reference <- references$estimate[match(key(results), key(references))]
   cells <- split(results, lapply(results[c("term", "method", "design")], in_order), drop = TRUE)
   do.call(rbind, c(lapply(unname(cells), summarise_cell, level = level), make.row.names = FALSE))
 }
+
+#' @param study A `plaft_study` of any format.
+#' @noRd
+study_results <- function(study) check_format(study, study_format_version, "study")$results
 
 #' @param cell Data frame of one design, method and term.
 #' @param level Number.

@@ -35,6 +35,8 @@ least_squares_learners <- function(...) {
 # The default of format 2, which also took `spread = FALSE`.
 boosted_learners <- function(...) plaft_learners(exposure = plaft_boost(), outcome = plaft_boost(), ...)
 
+quick_terms <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())
+
 # A learner's training data.
 terms_task <- function(x, y, role = "exposure", ...) {
   list(role = role, x = x, y = y, weights = rep(1, nrow(x)), cluster = seq_len(nrow(x)), threads = 1L, ...)

@@ -5,7 +5,6 @@ sys.source(system.file("studies", "changing.R", package = "plaftdml"), designs)
 switching <- function(n, seed = 1) withr::with_seed(seed, designs$changing_designs(n)[[2]]$generate())
 changing <- Surv(start, stop, event) ~ x | relapse + z1 + z2 + z3 + sex
 unadjusted <- Surv(start, stop, event) ~ x
-quick_terms <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())
 terms_fit <- function(data, formula = changing, ...) {
   eval.parent(substitute(quick_fit(data, formula, id = id, learners = quick_terms, ...)))
 }

@@ -15,7 +15,6 @@ visited <- function(n, visits = c(2, 4, 7), seed = 1) {
 }
 between <- Surv(lower, upper, type = "interval2") ~ x | a + b
 unadjusted <- Surv(lower, upper, type = "interval2") ~ x
-quick_terms <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())
 scans <- visited(3000)
 fit <- quick_fit(scans, between, learners = quick_terms)
 bounds_of <- function(data) with(data, Surv(replace(lower, lower == 0, NA), upper, type = "interval2"))

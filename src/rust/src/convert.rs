@@ -109,7 +109,7 @@ pub fn curves(list: &List) -> Result<HeldCurves> {
 
 pub fn blocks(lists: &List) -> Result<Vec<HeldBlock>> {
     let block = |value: Robj| {
-        let list = value.as_list().ok_or(Error::Invalid("a block must be a list"))?;
+        let list = as_list(&value)?;
         Ok(HeldBlock {
             rows: rows(&list)?,
             subjects: indices(&field(&list, "subjects")?)?,

@@ -24,26 +24,32 @@ impl HeldMatrix {
     }
 }
 
-/// Keeps what a `Response` borrows: its `y`, `status`, whether it is `binary`, the `forced` columns end to end,
-/// and any `entry`, `lower`, `upper` and `own_weights`.
-pub struct HeldResponse([Robj; 4], [Option<Robj>; 4]);
+/// Keeps what a `Response` borrows.
+pub struct HeldResponse {
+    /// Its `y`, `status`, whether it is `binary`, and the `forced` columns end to end.
+    required: [Robj; 4],
+    /// Any `entry`, `lower`, `upper` and `own_weights`.
+    optional: [Option<Robj>; 4],
+}
 
 impl HeldResponse {
     pub fn new(list: &Robj) -> Result<Self> {
-        let list = list.as_list().ok_or(Error::Invalid("a response must be a list"))?;
-        let others = ["entry", "lower", "upper", "own_weights"].map(|name| optional(&list, name));
-        Ok(Self(fields(&list, ["y", "status", "binary", "forced"])?, others))
+        let list = as_list(list)?;
+        Ok(Self {
+            required: fields(&list, ["y", "status", "binary", "forced"])?,
+            optional: ["entry", "lower", "upper", "own_weights"].map(|name| optional(&list, name)),
+        })
     }
 
     fn view(&self, keeps_forced: bool) -> Result<Response<'_>> {
-        let [y, status, binary, forced] = &self.0;
+        let [y, status, binary, forced] = &self.required;
         let (y, status) = (doubles(y)?, (!status.is_null()).then(|| doubles(status)).transpose()?);
         let kind = match (status, binary.as_bool()) {
             (Some(_), _) => Kind::Censored,
             (None, Some(true)) => Kind::Binary,
             (None, _) => Kind::Normal,
         };
-        let [entry, lower, upper, weights] = self.1.each_ref().map(|own| own.as_ref().map(doubles).transpose());
+        let [entry, lower, upper, weights] = self.optional.each_ref().map(|own| own.as_ref().map(doubles).transpose());
         let (bounds, forced) =
             (lower?.zip(upper?).map(<[_; 2]>::from), doubles(forced)?.chunks(y.len().max(1)).collect());
         Ok(Response { kind, y, status, entry: entry?, bounds, weights: weights?, forced, keeps_forced })

@@ -1,6 +1,6 @@
 //! The calls into `plaft_terms`.
 
-use crate::convert::{doubles, field, indices, positions};
+use crate::convert::{self, doubles, field, indices, positions};
 use crate::convert_terms::{HeldMatrix, HeldResponse, HeldTask};
 use crate::guard::guarded;
 use extendr_api::prelude::*;
@@ -119,10 +119,7 @@ fn rust_score_statistics(x: List, score: Robj, engine: List) -> List {
 
 #[extendr]
 fn rust_search_rows(count: Robj, engine: List) -> List {
-    guarded(&engine, |_| {
-        let count = count.as_integer().ok_or(Error::Invalid("a count must be a whole number"))?;
-        Ok(list!(rows = positions(plaft_terms::search_rows(count as usize))))
-    })
+    guarded(&engine, |_| Ok(list!(rows = positions(plaft_terms::search_rows(convert::count(&count)?)))))
 }
 
 extendr_module! {

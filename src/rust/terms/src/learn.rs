@@ -185,11 +185,7 @@ fn weigh_groups(
         weights.push([vec![linear], weigh_sparse(&layout.searched, selection, pool, runner)?].concat());
     }
     let ridges = |(selection, own): (&Selection, &Vec<Weight>)| {
-        let lightening = if matches!(selection.target.family.kind, Kind::Censored | Kind::Truncated | Kind::Bracketed) {
-            OUTCOME_LIGHTENING
-        } else {
-            1.0
-        };
+        let lightening = if selection.target.family.kind.is_survival() { OUTCOME_LIGHTENING } else { 1.0 };
         let ridge = |group: usize| {
             let evidence: f64 = weights.iter().map(|response| response[group].evidence.max(0.0)).sum();
             (evidence > EVIDENCE).then(|| (lightening * own[group].variance).recip())
@@ -202,10 +198,11 @@ fn weigh_groups(
 /// The penalty on each forced column, chosen term and column of the dense group.
 fn penalties(selection: &Selection, pool: &Pool, ridge: Option<f64>, width: usize) -> Vec<f64> {
     // No linear term is shrunk more than it would be in the dense group.
-    let capped =
-        |(&term, doubt): (&usize, f64)| ridge.filter(|_| pool.term(term).is_linear()).map_or(doubt, |r| r.min(doubt));
+    let capped = |(&term, penalty): (&usize, f64)| {
+        ridge.filter(|_| pool.term(term).is_linear()).map_or(penalty, |r| r.min(penalty))
+    };
     let mut penalties = vec![0.0; selection.target.forced.len()];
-    penalties.extend(selection.chosen.iter().zip(selection.doubt_penalties()).map(capped));
+    penalties.extend(selection.chosen.iter().zip(selection.shrinkage_penalties()).map(capped));
     penalties.resize(width, ridge.unwrap_or(0.0));
     penalties
 }

@@ -7,7 +7,10 @@
 //! * `model` has the terms, the likelihoods and Newton's method.
 //! * `search` chooses terms.
 //! * `ridge` weighs the groups of many small effects, which enter together under a ridge penalty.
-//! * `learn` runs those steps in order, and `tuning` holds every value that was chosen and not derived.
+//! * `learn` runs those steps in order, and `whole` takes what they chose from the search's rows to all.
+//! * `patterns` adds the curves, surfaces and rules of `plaft_smooths()` and `plaft_rules()` to such a model.
+//! * `screen` tells the learners in R which columns are worth a try.
+//! * `tuning` holds every value that was chosen and not derived.
 
 mod algebra;
 mod data;

@@ -3,8 +3,8 @@
 use crate::algebra::{chi_squared_tail, dot, gather, some_rows, sum, totals};
 use crate::data::matrix::Matrix;
 use crate::model::family::Derivatives;
-use crate::tuning::pattern::*;
 use crate::tuning::ridge::CODE_SHARE;
+use crate::tuning::screen::*;
 use crate::tuning::shape::CONSTANT;
 use plaft_runner::{require, Result, Runner};
 

@@ -163,7 +163,7 @@ pub mod newton {
 }
 
 /// The test of whether trees have anything to find.
-pub mod pattern {
+pub mod screen {
     /// Trees are tried on a pattern that noise gives less often than this. A small validation set would take weaker
     /// ones for real, and the trial costs more than the whole search.
     pub const CHANCE: f64 = 0.05;
@@ -174,11 +174,11 @@ pub mod pattern {
     pub const MOST_COLUMNS: usize = 30;
 }
 
-/// Curves, surfaces and rules. Their values were chosen on the kinds rules, bumps, waves, network, maximum and additive
-/// of `plaft_designs_random()`, with seeds 101 to 103, by the covariance of the errors of m and f.
+/// Curves, surfaces and rules. A value here is judged by the covariance of the errors of m and f, which is what biases
+/// the estimate.
 pub mod patterns {
-    /// In the outcome's model, a pattern's prior variance is at least this many times an exposure's. From 1 to 20 the
-    /// bias fell by a fifth, and beyond that only the noise grew.
+    /// In the outcome's model, a pattern's prior variance is at least this many times an exposure's. More adds noise and
+    /// takes no bias away.
     pub const OUTCOME_LIGHTENING: f64 = 20.0;
     /// An exposure's is this many times what predicts it best, which likewise trades a little noise for less bias.
     pub const EXPOSURE_LIGHTENING: f64 = 2.0;
@@ -190,7 +190,7 @@ pub mod patterns {
 pub mod input {
     /// Its distribution function is a broken line of this many pieces.
     pub const CELLS: usize = 64;
-    /// The density is smoothed over this many standard deviations. Twice as many bent a fast wave too much to follow.
+    /// The density is smoothed over this many standard deviations. More would bend a fast wave too much to follow.
     pub const BANDWIDTH: f64 = 0.4;
     /// This share of the scale is a straight line, which keeps values apart where there are hardly any.
     pub const LINEAR_SHARE: f64 = 0.02;
@@ -248,11 +248,11 @@ pub mod surface {
     /// Metrics are compared on enough rows to show this much evidence, and on no fewer than that many.
     pub const ENOUGH_EVIDENCE: f64 = 500.0;
     pub const LEAST_ROWS: usize = 1500;
-    /// The search starts from the better of a broad and a fine surface. From the broad one alone it missed waves.
+    /// The search starts from the better of a broad and a fine surface. From the broad one alone it misses waves.
     pub const FIRST_SCALES: [f64; 2] = [5.0, 15.0];
     /// Its prior variance starts at this many times the evidence of the cells for each row.
     pub const FIRST_VARIANCE: f64 = 0.4;
-    /// The steps in the log of a distance, along the inputs and then in any direction. More steps fitted noise.
+    /// The steps in the log of a distance, along the inputs and then in any direction. More steps fit noise.
     pub const RESCALING: [f64; 5] = [0.7, 0.6, 0.5, 0.4, 0.3];
     pub const TURNING: [f64; 3] = [0.6, 0.45, 0.3];
     /// A slope of the evidence this steep takes half a step.
@@ -294,8 +294,8 @@ pub mod rule {
     pub const SMALL_GUARD: f64 = 5.0;
     /// The prior variance of a rule's effect, over the errors'.
     pub const VARIANCE: f64 = 0.3;
-    /// A soft cut is a logistic curve with this slope for each standard deviation of its doubt. That is half as wide
-    /// again as the doubt, which the search understates.
+    /// A soft cut is a logistic curve with this slope for each standard error of its place. That is half as wide
+    /// again as the error, which the search understates.
     pub const SHARPNESS: f64 = 1.2;
     /// The size of the column that moves a cut, beside its rule's.
     pub const EDGE_SIZE: f64 = 2.0;

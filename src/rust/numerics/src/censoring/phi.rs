@@ -5,8 +5,7 @@
 //! ∫ Q dM / G = (1 - Δ) Q(y) H(y-) - Σ Q(u) dH(u), summed over u < y.
 
 use crate::censoring::curve::{Curve, Curves, ResidualLife};
-use plaft_runner::Runner;
-use plaft_runner::{require, Result};
+use plaft_runner::{require, Result, Runner};
 use std::ops::Range;
 
 const TASK_SIZE: usize = 256;

@@ -6,8 +6,7 @@ use crate::pairs::kernel::Moment;
 use crate::pairs::pair_sums;
 use crate::pairs::scan::Pass;
 use ndarray::{Array1, Array2, ArrayView1};
-use plaft_runner::Runner;
-use plaft_runner::{require, Error, Result};
+use plaft_runner::{require, Error, Result, Runner};
 
 #[derive(Debug, Clone)]
 pub struct Solution {

@@ -13,8 +13,7 @@ use crate::pairs::scan::Pass;
 use crate::rows::{strata, Rows};
 use crate::smoothing::Smoothing;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Slice};
-use plaft_runner::Runner;
-use plaft_runner::{require, Error, Result};
+use plaft_runner::{require, Error, Result, Runner};
 
 /// The number of distinct rows on one side of a block from which a pass over the pairs is worth saving.
 const LARGE: usize = 10_000;

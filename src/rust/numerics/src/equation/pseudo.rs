@@ -4,15 +4,14 @@
 //! W_ℓ = a φ X / ρ, and W_m = a φ E X X' / ρ² - W_ℓ θ' - (a Φ - Δⱼ / 2) I.
 //! Rank weights multiply each Δ, and W_ℓ then loses Δᵢ u'ᵢ Φ X / 2.
 
-use crate::pairs::cloud::Cloud;
+use crate::pairs::cloud::triangles;
 use crate::pairs::kernel::{Moment, Sensitivity};
 use crate::pairs::pair_sums;
 use crate::pairs::scan::Pass;
 use crate::rows::{strata, Rows};
 use crate::smoothing::Smoothing;
 use ndarray::{Array2, ArrayView1, Axis};
-use plaft_runner::Runner;
-use plaft_runner::{require, Result};
+use plaft_runner::{require, Result, Runner};
 
 #[derive(Debug, Clone)]
 pub struct PseudoOutcomes {
@@ -37,8 +36,7 @@ pub fn pseudo_outcomes(
     let theta = smoothing.theta(beta)?;
     let ranges: Vec<_> = strata(ends, n)?.filter(|range| range.len() > 1).collect();
     let groups: Vec<Rows> = ranges.iter().map(|range| rows.slice(range.clone().into())).collect();
-    let clouds = runner.map(&groups, |&rows| Cloud::new(rows, smoothing))?;
-    let partners: Vec<usize> = (0..clouds.len()).collect();
+    let (clouds, partners) = triangles(&groups, smoothing, runner)?;
     let sums = pair_sums::<Sensitivity>(&clouds, &partners, theta.view(), Pass::BySubject, runner)?;
     let moments = rows.rank.map(|_| pair_sums::<Moment>(&clouds, &partners, theta.view(), Pass::BySubject, runner));
     let moments = moments.transpose()?;

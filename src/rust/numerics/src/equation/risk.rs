@@ -1,6 +1,6 @@
 //! The smoothed share at risk, which divides an event's term in the log-rank equation.
 
-use crate::pairs::cloud::Cloud;
+use crate::pairs::cloud::triangles;
 use crate::pairs::kernel::Sensitivity;
 use crate::pairs::pair_sums;
 use crate::pairs::scan::Pass;
@@ -30,8 +30,7 @@ pub fn shares_at_risk(
         entry: rows.entry.as_ref().map(ArrayView1::view),
     };
     let groups: Vec<Rows> = strata(ends, rows.len())?.map(|range| twinned.slice(range.into())).collect();
-    let clouds = runner.map(&groups, |&rows| Cloud::new(rows, smoothing))?;
-    let partners: Vec<usize> = (0..clouds.len()).collect();
+    let (clouds, partners) = triangles(&groups, smoothing, runner)?;
     let sums = pair_sums::<Sensitivity>(&clouds, &partners, smoothing.theta(beta)?.view(), Pass::BySubject, runner)?;
     let mut shares = Vec::with_capacity(rows.len());
     for ((group, cloud), sums) in groups.iter().zip(&clouds).zip(&sums) {

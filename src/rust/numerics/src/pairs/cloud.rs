@@ -8,6 +8,7 @@ use crate::pairs::normal::CUTOFF;
 use crate::rows::Rows;
 use crate::smoothing::Smoothing;
 use ndarray::{Array1, Array2, Axis};
+use plaft_runner::{Result, Runner};
 
 /// Visiting one more bucket costs a subject about as much as this many pairs.
 const BUCKET_COST: f64 = 32.0;
@@ -173,6 +174,11 @@ impl Cloud {
         };
         self.exposure.columns().into_iter().map(deviation).sum::<f64>() / self.exposure.len().max(1) as f64
     }
+}
+
+/// A cloud for each stratum, and the position of each one's partners, which is its own.
+pub fn triangles(strata: &[Rows], smoothing: &Smoothing, runner: &Runner) -> Result<(Vec<Cloud>, Vec<usize>)> {
+    Ok((runner.map(strata, |&rows| Cloud::new(rows, smoothing))?, (0..strata.len()).collect()))
 }
 
 fn spread(sorted: &[(f64, usize)]) -> f64 {

@@ -18,8 +18,7 @@ use crate::pairs::mirror::Mirror;
 use crate::pairs::scan::{Pass, Task};
 use crate::pairs::sorted::Sorted;
 use ndarray::{Array2, ArrayView1};
-use plaft_runner::Result;
-use plaft_runner::Runner;
+use plaft_runner::{Result, Runner};
 use pulp::Arch;
 use std::ops::Range;
 

@@ -20,6 +20,12 @@ pub enum Kind {
     Bracketed,
 }
 
+impl Kind {
+    pub(crate) fn is_survival(self) -> bool {
+        !matches!(self, Self::Normal | Self::Binary)
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Family {
     pub kind: Kind,

@@ -8,13 +8,13 @@ pub struct Condition {
     pub input: usize,
     pub cut: f64,
     pub above: bool,
-    /// The standard deviation of where the cut lies, or zero while it is being sought.
-    pub doubt: f64,
+    /// The standard error of the cut, or zero while it is being sought.
+    pub error: f64,
 }
 
 impl Condition {
     pub fn new(input: usize, cut: f64, above: bool) -> Self {
-        Self { input, cut, above, doubt: 0.0 }
+        Self { input, cut, above, error: 0.0 }
     }
 
     #[inline]
@@ -24,10 +24,10 @@ impl Condition {
 
     /// The chance that it holds.
     fn chances(&self, values: &[f64]) -> Vec<f64> {
-        if self.doubt == 0.0 {
+        if self.error == 0.0 {
             return values.iter().map(|&value| f64::from(self.holds(value))).collect();
         }
-        let rate = if self.above { SHARPNESS } else { -SHARPNESS } / self.doubt;
+        let rate = if self.above { SHARPNESS } else { -SHARPNESS } / self.error;
         values.iter().map(|value| 1.0 / (1.0 + (rate * (self.cut - value)).exp())).collect()
     }
 }
@@ -36,14 +36,14 @@ impl Condition {
 pub struct Rule(pub Vec<Condition>);
 
 impl Rule {
-    /// The chance that it holds, and for each cut in doubt a column that can move it. With those, each response places
+    /// The chance that it holds, and for each uncertain cut a column that can move it. With those, each response places
     /// the cut for itself. `values` has an input for each condition.
     pub fn columns(&self, values: &[&[f64]]) -> Vec<Vec<f64>> {
         let chances: Vec<Vec<f64>> = self.0.iter().zip(values).map(|(own, values)| own.chances(values)).collect();
         let all = chances.iter().fold(vec![1.0; values[0].len()], |all, own| times(&all, own));
-        let doubted = self.0.iter().zip(&chances).filter(|(condition, _)| condition.doubt > 0.0);
+        let uncertain = self.0.iter().zip(&chances).filter(|(condition, _)| condition.error > 0.0);
         let edge = |own: &[f64]| all.iter().zip(own).map(|(all, own)| EDGE_SIZE * all * (1.0 - own)).collect();
-        [all.clone()].into_iter().chain(doubted.map(|(_, own)| edge(own))).collect()
+        [all.clone()].into_iter().chain(uncertain.map(|(_, own)| edge(own))).collect()
     }
 
     pub fn inputs(&self) -> Vec<usize> {

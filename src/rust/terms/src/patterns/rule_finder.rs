@@ -107,7 +107,7 @@ impl Finder<'_> {
         rule
     }
 
-    /// With each cut at its mean given the data, and the doubt about it.
+    /// With each cut at its mean given the data, and its standard error.
     pub fn softened(&self, rule: &Rule) -> Rule {
         let soften = |(k, condition): (usize, &Condition)| {
             let places = self.places(rule, k);
@@ -120,7 +120,7 @@ impl Finder<'_> {
             }
             let [cut, square] = [1, 2].map(|power| moments[power] / moments[0]);
             if moments[0] > 0.0 {
-                Condition { cut, doubt: (square - cut * cut).max(0.0).sqrt(), ..*condition }
+                Condition { cut, error: (square - cut * cut).max(0.0).sqrt(), ..*condition }
             } else {
                 *condition
             }

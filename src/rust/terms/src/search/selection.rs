@@ -138,7 +138,7 @@ impl<'a> Selection<'a> {
 
     /// A ridge penalty for each chosen term, which multiplies its coefficient by the chance that it is real. The log
     /// odds are half the excess of its Wald statistic over its cost and the price of a coefficient.
-    pub fn doubt_penalties(&self) -> Vec<f64> {
+    pub fn shrinkage_penalties(&self) -> Vec<f64> {
         let penalty = |(&term, (wald, variance)): (&usize, (f64, f64))| {
             ((self.cost[term] + cost::COEFFICIENT - wald) / 2.0).exp() / variance
         };
