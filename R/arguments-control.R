@@ -24,7 +24,7 @@
 #' @param simd Logical: use the processor's vector extensions. The portable code gives the same answers to 1e-10, more
 #'   slowly.
 #' @param pairs `NULL` or a string. `"similar"` compares a subject only with those whose predicted exposure and log time
-#'   are like its own, which guards against errors whose law varies with the covariates. `"all"` is the paper's
+#'   are like its own, which guards against errors whose distribution varies with the covariates. `"all"` is the paper's
 #'   equation, in which a factor with many levels is left to the learners if they can see every level.
 #' @param rank_weights `NULL` or a string: `"gehan"`, which is the paper's choice and the default, `"prentice"`,
 #'   `"logrank"`, `"early"` or `"auto"`. If the exposure stretches all times alike, they differ only in precision.
@@ -39,8 +39,8 @@
 #' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`. With
 #'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
 #' @param spread `NULL` or logical: whether [plaft_dml()] learns how the error's spread varies with the covariates, and
-#'   compares residuals on its scale. `NULL` does so with similar pairs, and not with all pairs or with sets
-#'   whose effects are not learned.
+#'   compares residuals on its scale. With `NULL` it does, unless `pairs` is `"all"` or subjects are compared within
+#'   many small sets.
 #' @param overrule Character vector of the guesses about the data that you know to be wrong. `"spelling"`: labels of an
 #'   exposure that differ only in case or spaces are different groups. `"leak"`: every covariate was known at the start
 #'   of follow-up, however closely it follows the outcome. `"episodes"`: each row is a different subject, though some

@@ -51,7 +51,10 @@ check_enough <- function(cohort, count) {
   if (!is.na(short)) {
     abort("too_few", "There are too few ", what[short], " for ", count / 2, " folds: ", have[short], ", and at least ",
       need[short], " are needed.",
-      remedy = "Use fewer `folds` or more data. plaft_rank() gives an unadjusted estimate with no folds."
+      remedy = paste0(
+        "Use fewer `folds` or more data. plaft_rank() gives an unadjusted estimate with no folds.",
+        if (what[short] == "clusters") " To adjust for a few sites, make them a factor among the covariates instead."
+      )
     )
   }
 }

@@ -59,15 +59,16 @@ encode_adjustment <- function(model, subjects, exposure, all_pairs, check_size) 
   model$columns <- model$columns[names(model$columns) %in% names(unlist(model$terms))]
   learned <- !is.null(strata) && length(absorbed) == 0L && !is_small(strata) && !is_unseen(strata)
   nested <- function() !is.null(design$clusters) && max(cross_groups(number, design$cluster)) == max(number)
+  by <- union(names(model$strata), absorbed)
   if (!is.null(number) && !learned && !nested()) {
-    check_supported(subjects$outcome, "small_sets", "Small sets that are not within clusters")
+    check_supported(subjects$outcome, "small_sets", paste("The small sets of", enumerate(backtick(by))))
   }
   for (name in if (learned && length(model$columns) > 0L) setdiff(names(model$strata), names(model$columns))) {
     model$columns[[name]] <- factor(model$strata[[name]])
     model$terms <- c(model$terms, list(stats::setNames(1L, name)))
   }
   list(
-    sets = if (!is.null(number)) new_sets(number, union(names(model$strata), absorbed), learned, strata),
+    sets = if (!is.null(number)) new_sets(number, by, learned, strata),
     covariates = encode_covariates(model, model$columns, size, check_size)
   )
 }

@@ -2,7 +2,7 @@
 #'
 #' The estimators of the paper's application, from the most assumptions to the fewest:
 #' * Log-normal, log-logistic and Weibull models with linear covariates, by [survival::survreg()].
-#' * Least squares and Gehan with linear covariates and no law for the errors, by the aftgee package.
+#' * Least squares and Gehan with linear covariates and no distribution for the errors, by the aftgee package.
 #' * The plug-in, whose learners see every row and whose interval ignores their error.
 #' * The orthogonal estimators with IPCW and Leurgans, which share their nuisance fits.
 #'
@@ -23,10 +23,10 @@
 #' @param level Number, the confidence level.
 #' @param resamples Whole number of resamples behind aftgee's standard errors.
 #' @return A data frame of class `plaft_compare` with a row for each estimator and coefficient: `method`, `term`,
-#'   `estimate`, `std.error`, `p.value`, `conf.low` and `conf.high` on the scale of log time, `n`, `events`, a
-#'   `note`, the term's `label`, and the intervals' `conf.level` and `df`. `print()` gives the time ratios, and
-#'   `plot()` their forest plot. Both call the row `"Orthogonal (Leurgans)"`, which is the estimate of [plaft_dml()],
-#'   debiased machine learning.
+#'   `estimate`, `std.error`, `p.value`, `conf.low` and `conf.high` on the scale of log time, `n`, `events`, a `note`,
+#'   the term's `label`, and the intervals' `conf.level` and `df`. `print()` gives the time ratios, and `plot()` their
+#'   forest plot. The estimate of [plaft_dml()] is `"Orthogonal (Leurgans)"` in the column `method`. Both of those label
+#'   it "Debiased machine learning", and label the plug-in "Machine learning, not debiased".
 #' @examples
 #' comparison <- plaft_compare(Surv(time, status) ~ sex | age + ph.ecog, survival::lung,
 #'   estimators = c("lognormal", "weibull", "plug_in", "leurgans"), folds = 2, seed = 1

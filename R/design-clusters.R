@@ -36,7 +36,10 @@ design_warnings.cluster_sample <- function(design, groups) {
     paste0("The clusters are so uneven that they count for ", signif(effective, 2L), " of equal size, so")
   }
   if (!is.null(cause)) {
-    c(few_clusters = paste(cause, "the standard error is rough. Consider the cluster as a covariate."))
+    c(few_clusters = paste(
+      cause, "the standard error is rough. If the exposure varies within clusters, leave `cluster` out and make it a",
+      "factor among the covariates."
+    ))
   }
 }
 

@@ -8,10 +8,10 @@
 #'
 #' @section What it assumes:
 #' * The confounder adds to log time, and censoring does not depend on it given the exposure and the covariates.
-#' * \eqn{\sigma_T} is that of uncensored log times. The Kaplan-Meier curve of the residuals gives their law as far as
-#'   it reaches, and the best fitting of the Weibull, log-logistic and log-normal laws completes it. `print()` says how
-#'   much was completed. With heavy censoring or a cured share that is most of it, and \eqn{R_T^2} is then rough. The
-#'   benchmarks' adjusted estimates hardly depend on it.
+#' * \eqn{\sigma_T} is that of uncensored log times. The Kaplan-Meier curve of the residuals gives their distribution as
+#'   far as it reaches, and the best fitting of the Weibull, log-logistic and log-normal distributions completes it.
+#'   `print()` says how much was completed. With heavy censoring or a cured share that is most of it, and \eqn{R_T^2} is
+#'   then rough. The benchmarks' adjusted estimates hardly depend on it.
 #' * The bound is exact if the confounder only shifts the exposure's mean. For a binary exposure it is approximate.
 #'
 #' It does not apply with delayed entry, where the confounder also selects who is seen.
@@ -38,7 +38,7 @@
 #' * `scenarios`: a data frame with a row for no confounder, each `strength` and each benchmark: `confounder`,
 #'   `r2.exposure`, `r2.outcome`, and the adjusted `estimate`, `std.error`, `conf.low` and `conf.high`. `tidy()` gives
 #'   it.
-#' * `sigma`: the two standard deviations. `completed`: the share of the residuals' law that was not observed.
+#' * `sigma`: the two standard deviations. `completed`: the share of the residuals' distribution that was not observed.
 #' @references Cinelli and Hazlett, "Making sense of sensitivity: extending omitted variable bias". Chernozhukov,
 #'   Cinelli, Newey, Sharma and Syrgkanis, "Long story short: omitted variable bias in causal machine learning".
 #' @examples

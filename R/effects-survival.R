@@ -16,8 +16,8 @@
 #' both.
 #'
 #' @section Events found at visits:
-#' Both methods then average the subjects' curves under a smooth law that is fitted to the intervals. The direct method
-#' fits it to the group alone, weighted to stand for everyone, and the stretch method to all the subjects.
+#' Both methods then average the subjects' curves under a smooth distribution that is fitted to the intervals. The
+#' direct method fits it to the group alone, weighted to stand for everyone, and the stretch method to all the subjects.
 #'
 #' @section Competing risks:
 #' For a fit with a `cause`, the risk is that cause's cumulative incidence, which is the Aalen-Johansen estimate if

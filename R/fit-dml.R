@@ -47,10 +47,11 @@
 #' whatever they share is adjusted for without being estimated. It suits matched pairs, siblings and the strata of a
 #' trial. A set carries information if it has an event and its exposures differ, and `print()` counts those sets.
 #'
-#' A factor among the covariates is treated in the same way when the learners could not estimate its levels. That is so
-#' if it has more than 20 levels and more than the square root of the number of subjects, or if its levels lie in fewer
-#' than five clusters each. So `x | age + site` with `cluster = site` adjusts for site. An exposure that never varies
-#' within a set is refused. For a treatment that is given to whole sites, write `cluster = site` alone.
+#' A factor among the covariates is treated in the same way when the learners could not estimate its levels. That
+#' happens in two cases. In the first, the number of levels exceeds both 20 and the square root of the number of
+#' subjects. In the second, you gave `cluster`, and each level occurs in fewer than five clusters, as when the factor is
+#' the cluster itself. So `x | age + site` with `cluster = site` adjusts for site. An exposure that never varies within
+#' a set is refused. For a treatment that is given to whole sites, write `cluster = site` alone.
 #'
 #' @section Surveys:
 #' `design` takes what [survey::svydesign()] or [survey::svrepdesign()] makes, with any strata, stages, finite
@@ -77,12 +78,14 @@
 #' @param subset Logical or integer vector, evaluated in `data`: the rows to use.
 #' @param na.action Function such as [na.omit()]. By default rows with missing covariates are kept.
 #' @param learners A learner set from [plaft_learners()] or [plaft_learners_paper()].
-#' @param correction String, the censoring correction. `"leurgans"` is the least noisy, and is centred if either of
-#'   the two curves is right. `"ipcw"` and `"ksvr"` are as the paper prints them, for reproducing it: they need the
-#'   censoring curve to be right, and `"ksvr"` depends on the unit of time. `"none"` leaves the cross-fitted equation
-#'   unaugmented.
-#' @param folds Whole number K of at least 2, which gives K(2K - 1) blocks. Or a vector with a half-fold label for each
-#'   row of `data`: in sorted order, labels 2k - 1 and 2k make fold k.
+#' @param correction String, the censoring correction. `"leurgans"` is the least noisy, and is unbiased if either the
+#'   model of survival or the model of censoring is right. `"ipcw"` and `"ksvr"` are as the paper prints them, for
+#'   reproducing it: they need the censoring curve to be right, and `"ksvr"` depends on the unit of time. `"none"`
+#'   leaves the cross-fitted equation unaugmented.
+#' @param folds Whole number of at least 2: the folds of cross-fitting, in which each subject's predictions come from
+#'   learners that were trained on other subjects. More folds train on more data, and take longer. Each fold has two
+#'   halves, so K folds train the learners K(2K - 1) times. To choose the split yourself, give a vector with a label of
+#'   a half-fold for each row of `data`. In sorted order, labels 2k - 1 and 2k make fold k.
 #' @param seed `NULL` or a whole number. A seed leaves R's generator as it was. `NULL` draws one from it.
 #' @param control Settings from [plaft_control()].
 #' @param weights Numeric vector of sampling weights, evaluated in `data`. They reach the pair sums, every learner and

@@ -1,10 +1,10 @@
 #' Estimate a time ratio without adjustment
 #'
 #' With the defaults this is the unadjusted analysis, the smoothed Gehan estimator. It can also solve the rank equation
-#' on given predictions, with no learning, cross-fitting or correction. With the true \eqn{\ell} and m it is the oracle,
-#' and with in-sample predictions it is the paper's plug-in, whose interval ignores their error. It takes all pairs and
-#' Gehan's weights unless [plaft_control()] says otherwise, and allows for times on a coarse grid. Nothing in it is
-#' random.
+#' on given predictions, with no learning, cross-fitting or correction. With the true mean log time as `ell` and the
+#' true mean exposure as `m` it is the oracle of a simulation, and with in-sample predictions it is the paper's plug-in,
+#' whose interval ignores their error. It takes all pairs and Gehan's weights unless [plaft_control()] says otherwise,
+#' and allows for times on a coarse grid. Nothing in it is random.
 #'
 #' @param formula Formula, `Surv(time, status) ~ exposures`, or with any other outcome of [plaft_dml()].
 #'   With `| strata(set)`, only subjects of one set are compared. Covariates after the bar are not used, and are only

@@ -99,9 +99,9 @@ shape_warning <- function(fit) {
   share <- split_mean(fit, function(split) (split$shape %||% 0)^2 / diag(split$covariance))
   if (isTRUE(max(share) > shape_share)) {
     paste0(
-      "The visits are too few to show the shape of the errors' law, and the estimate rests on it. The interval allows ",
-      "for shapes like the Weibull and the log-normal, which makes ", percent(round(max(share), 2L)), " of the ",
-      "variance. plaft_compare() shows what each such law gives."
+      "The visits are too few to show how the errors are distributed, and the estimate rests on that. The interval ",
+      "allows for shapes like the Weibull and the log-normal, which makes ", percent(round(max(share), 2L)), " of the ",
+      "variance. plaft_compare() shows what each distribution gives."
     )
   }
 }

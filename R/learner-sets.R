@@ -3,6 +3,11 @@
 #' `plaft_learners()` is the default set. `plaft_learners_paper()` is the recipe in the paper's supplement, with its
 #' settings. Any role takes any built-in learner that can fill it, or one from [plaft_learner()].
 #'
+#' On this page, m is the predicted exposure, \eqn{\ell} the predicted log time, and f the covariates' effect on log
+#' time. S is the chance of being free of the event, and G the chance of being uncensored. The `riesz` learner predicts
+#' how far an error in m or \eqn{\ell} would move the estimate, from measures of that which are called pseudo-outcomes.
+#' `vignette("learners")` introduces the roles, and `vignette("method")` defines blocks and triangles.
+#'
 #' | Role | Default | Paper | Others |
 #' | --- | --- | --- | --- |
 #' | `exposure`, m | [plaft_stack()] | [plaft_xgboost()] | [plaft_known()], [plaft_boost()], [plaft_glmnet()] |

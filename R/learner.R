@@ -23,7 +23,7 @@ all_roles <- c(learner_roles, "slope")
 #' * `entry` (outcome, slope and event, with delayed entry only): the value of `y` from which each row was at risk, or
 #'   `-Inf`. Rows were seen only because they outlived it.
 #' * `lower` and `upper` (outcome and slope, with intervals only): the bounds of `y`. A learner that does not read them
-#'   may use `y`, which is spread evenly between them. The two curves get times that a fitted law has placed.
+#'   may use `y`, which is spread evenly between them. The two curves get times that a fitted distribution has placed.
 #' * `weights`: sampling weights, all 1 if the user gave none. If exposures change, the rows are pieces of follow-up on
 #'   the subjects' clocks, the last column of `x` is their log time, and an exposure's weights include their lengths.
 #' * `cluster`: integers. Keep each cluster together when you tune.

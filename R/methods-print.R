@@ -207,7 +207,7 @@ intervals_line <- function(fit) {
     hidden <- min(split_mean(fit, function(split) split$hidden), 1)
     paste0(
       "The intervals hide ", percent(round(hidden, 2L)), " of the variance of the events' residuals",
-      if (isTRUE(hidden >= notable_hidden)) ", so the estimate rests partly on the shape of a fitted law of the errors"
+      if (isTRUE(hidden >= notable_hidden)) ", so the estimate rests partly on a fitted distribution of the errors"
     )
   }
 }

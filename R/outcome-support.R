@@ -44,7 +44,7 @@ unsupported <- list(
     list(
       features = c("survey", "small_sets"), kind = "design",
       cause = "cannot be used when exposures or covariates change.",
-      remedy = "Give `weights`, and as `cluster` the sampling units or the sets."
+      remedy = "Give the sets as `cluster` too. For a survey, give its `weights`, and its sampling units as `cluster`."
     )
   ),
   interval_censored = list(

@@ -103,7 +103,8 @@ residual_spread <- function(residual, status, weights) {
   best <- which.max(vapply(fits, `[[`, 1, "loglik"))
   if (length(best) == 0L) {
     abort(
-      "too_few", "No law could be fitted to the residuals, so their spread is unknown.", remedy = "Use more events."
+      "too_few", "No distribution could be fitted to the residuals, so their spread is unknown.",
+      remedy = "Use more events."
     )
   }
   law <- error_laws[[best]]

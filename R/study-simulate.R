@@ -2,10 +2,10 @@
 #'
 #' Fifty correlated covariates, of which three confound a continuous exposure through smooth and step functions. The
 #' errors are normal and heteroscedastic, and censoring is independent of everything else. Covariates, m and f are
-#' standardised within the sample, and the censoring law is scaled to give the rate asked for.
+#' standardised within the sample, and the censoring distribution is scaled to give the rate asked for.
 #'
 #' @param n Whole number of subjects.
-#' @param censoring String, the law of the censoring time: `"gumbel"` on the log scale, or `"exponential"` or
+#' @param censoring String, the distribution of the censoring time: `"gumbel"` on the log scale, or `"exponential"` or
 #'   `"uniform"` on the time scale.
 #' @param rate Number from 0 to below 1, the share censored.
 #' @param seed `NULL` or a whole number. A seed leaves R's generator as it was.

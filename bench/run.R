@@ -1,4 +1,4 @@
-# The speed targets, each a ratio taken within one run, with the installed plaftdml on an otherwise idle machine.
+# The timings of docs/benchmarks.md, with the installed plaftdml on an otherwise idle machine.
 #
 #   Rscript bench/run.R [NAME ...]
 #
@@ -167,7 +167,7 @@ benchmarks <- list(
     }
     compare("paper", 1000, 5L, 3L)
     compare("sites", 10000, 1L, 1L)
-    compare("paper", 1e6, 1L, 1L)
+    compare("paper", 1e5, 1L, 1L)
   },
   grf = function() {
     for (n in c(2000, 10000)) {
@@ -184,15 +184,8 @@ benchmarks <- list(
   },
   fit_threads = function() {
     time <- function(threads) timed_fit("paper", 5000, threads)[[1L]]
-    # Two cores of a virtual machine may be the halves of one. Two processes at once show what they can give.
-    workers <- parallel::makeCluster(2L)
-    on.exit(parallel::stopCluster(workers))
-    parallel::clusterCall(workers, library, "plaftdml", character.only = TRUE)
-    both <- function() mean(unlist(parallel::clusterCall(workers, timed_fit, "paper", 5000, 1L)))
-    times <- apply(replicate(15L, c(time(1L), time(2L), both())), 1L, median)
-    report("default fit, n = 5,000",
-      one = times[1L], two = times[2L], ratio = times[1L] / times[2L], two_processes = 2 * times[1L] / times[3L]
-    )
+    times <- apply(replicate(5L, c(time(1L), time(2L))), 1L, median)
+    report("default fit, n = 5,000", one = times[1L], two = times[2L], ratio = times[1L] / times[2L])
   },
   cohort = function() {
     small <- apart(timed_fit, "paper", 1e5)
@@ -206,15 +199,9 @@ benchmarks <- list(
       exact <- designs$visit_cohort(n, "weibull")
       seen <- designs$seen_at(exact, c(2, 4, 8))
       exact <- transform(exact, time = pmin(time, 8), status = time <= 8)
-      # The stack keeps other learners in each fit, so selected terms alone show the cost of the intervals better.
-      for (learner in list(plaft_stack(), plaft_terms())) {
-        time <- function(formula, data) {
-          fit <- function() plaft_dml(formula, data, learners = plaft_learners(learner, learner), seed = 1)
-          seconds(fit, if (n > 1000) 1L else 5L)
-        }
-        times <- c(time(Surv(lower, upper, type = "interval2") ~ x | ., seen), time(Surv(time, status) ~ x | ., exact))
-        report(paste(learner$name, "n =", n), visits = times[1L], exact = times[2L], ratio = times[1L] / times[2L])
-      }
+      time <- function(formula, data) seconds(function() plaft_dml(formula, data, seed = 1), if (n > 1000) 1L else 5L)
+      times <- c(time(Surv(lower, upper, type = "interval2") ~ x | ., seen), time(Surv(time, status) ~ x | ., exact))
+      report(paste("n =", n), visits = times[1L], exact = times[2L], ratio = times[1L] / times[2L])
     }
   },
   changing = function() {
@@ -231,7 +218,6 @@ benchmarks <- list(
       c(rows = nrow(data), seconds = took[["elapsed"]])
     }
     designs <- study_part("changing.R")
-    report("10,000 subjects", apart(run, 1e4, FALSE, designs))
     times <- lapply(c(changing = FALSE, plain = TRUE), function(plain) apart(run, 1e5, plain, designs))
     report("100,000 subjects", unlist(times), ratio = times$changing[["seconds"]] / times$plain[["seconds"]])
   },
@@ -240,7 +226,7 @@ benchmarks <- list(
       set.seed(1)
       data <- design$generate()
       time <- function(formula, data) seconds(function() plaft_dml(formula, data, seed = 1))
-      times <- replicate(7L, c(time(design$formula, data), time(Surv(time, status) ~ x | ., data[-1L])))
+      times <- replicate(3L, c(time(design$formula, data), time(Surv(time, status) ~ x | ., data[-1L])))
       times <- apply(times, 1L, median)
       report(design$name, entry = times[1L], without = times[2L], ratio = times[1L] / times[2L])
     }

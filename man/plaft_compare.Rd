@@ -55,8 +55,10 @@ plaft_compare(
 
 \item{learners}{A learner set from \code{\link[=plaft_learners]{plaft_learners()}} or \code{\link[=plaft_learners_paper]{plaft_learners_paper()}}.}
 
-\item{folds}{Whole number K of at least 2, which gives K(2K - 1) blocks. Or a vector with a half-fold label for each
-row of \code{data}: in sorted order, labels 2k - 1 and 2k make fold k.}
+\item{folds}{Whole number of at least 2: the folds of cross-fitting, in which each subject's predictions come from
+learners that were trained on other subjects. More folds train on more data, and take longer. Each fold has two
+halves, so K folds train the learners K(2K - 1) times. To choose the split yourself, give a vector with a label of
+a half-fold for each row of \code{data}. In sorted order, labels 2k - 1 and 2k make fold k.}
 
 \item{seed}{\code{NULL} or a whole number. A seed leaves R's generator as it was. \code{NULL} draws one from it.}
 
@@ -92,16 +94,16 @@ as one cause.}
 }
 \value{
 A data frame of class \code{plaft_compare} with a row for each estimator and coefficient: \code{method}, \code{term},
-\code{estimate}, \code{std.error}, \code{p.value}, \code{conf.low} and \code{conf.high} on the scale of log time, \code{n}, \code{events}, a
-\code{note}, the term's \code{label}, and the intervals' \code{conf.level} and \code{df}. \code{print()} gives the time ratios, and
-\code{plot()} their forest plot. Both call the row \code{"Orthogonal (Leurgans)"}, which is the estimate of \code{\link[=plaft_dml]{plaft_dml()}},
-debiased machine learning.
+\code{estimate}, \code{std.error}, \code{p.value}, \code{conf.low} and \code{conf.high} on the scale of log time, \code{n}, \code{events}, a \code{note},
+the term's \code{label}, and the intervals' \code{conf.level} and \code{df}. \code{print()} gives the time ratios, and \code{plot()} their
+forest plot. The estimate of \code{\link[=plaft_dml]{plaft_dml()}} is \code{"Orthogonal (Leurgans)"} in the column \code{method}. Both of those label
+it "Debiased machine learning", and label the plug-in "Machine learning, not debiased".
 }
 \description{
 The estimators of the paper's application, from the most assumptions to the fewest:
 \itemize{
 \item Log-normal, log-logistic and Weibull models with linear covariates, by \code{\link[survival:survreg]{survival::survreg()}}.
-\item Least squares and Gehan with linear covariates and no law for the errors, by the aftgee package.
+\item Least squares and Gehan with linear covariates and no distribution for the errors, by the aftgee package.
 \item The plug-in, whose learners see every row and whose interval ignores their error.
 \item The orthogonal estimators with IPCW and Leurgans, which share their nuisance fits.
 }

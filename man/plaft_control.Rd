@@ -56,7 +56,7 @@ pair of exposure columns, and takes at most 200 such columns.}
 slowly.}
 
 \item{pairs}{\code{NULL} or a string. \code{"similar"} compares a subject only with those whose predicted exposure and log time
-are like its own, which guards against errors whose law varies with the covariates. \code{"all"} is the paper's
+are like its own, which guards against errors whose distribution varies with the covariates. \code{"all"} is the paper's
 equation, in which a factor with many levels is left to the learners if they can see every level.}
 
 \item{rank_weights}{\code{NULL} or a string: \code{"gehan"}, which is the paper's choice and the default, \code{"prentice"},
@@ -75,8 +75,8 @@ detects a grid that is coarse enough to matter, and \code{print()} says so.}
 \code{NULL} the first cells decide, and the interval widens by what they leave in doubt.}
 
 \item{spread}{\code{NULL} or logical: whether \code{\link[=plaft_dml]{plaft_dml()}} learns how the error's spread varies with the covariates, and
-compares residuals on its scale. \code{NULL} does so with similar pairs, and not with all pairs or with sets
-whose effects are not learned.}
+compares residuals on its scale. With \code{NULL} it does, unless \code{pairs} is \code{"all"} or subjects are compared within
+many small sets.}
 
 \item{overrule}{Character vector of the guesses about the data that you know to be wrong. \code{"spelling"}: labels of an
 exposure that differ only in case or spaces are different groups. \code{"leak"}: every covariate was known at the start

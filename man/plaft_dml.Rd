@@ -34,13 +34,15 @@ plaft_dml(
 
 \item{learners}{A learner set from \code{\link[=plaft_learners]{plaft_learners()}} or \code{\link[=plaft_learners_paper]{plaft_learners_paper()}}.}
 
-\item{correction}{String, the censoring correction. \code{"leurgans"} is the least noisy, and is centred if either of
-the two curves is right. \code{"ipcw"} and \code{"ksvr"} are as the paper prints them, for reproducing it: they need the
-censoring curve to be right, and \code{"ksvr"} depends on the unit of time. \code{"none"} leaves the cross-fitted equation
-unaugmented.}
+\item{correction}{String, the censoring correction. \code{"leurgans"} is the least noisy, and is unbiased if either the
+model of survival or the model of censoring is right. \code{"ipcw"} and \code{"ksvr"} are as the paper prints them, for
+reproducing it: they need the censoring curve to be right, and \code{"ksvr"} depends on the unit of time. \code{"none"}
+leaves the cross-fitted equation unaugmented.}
 
-\item{folds}{Whole number K of at least 2, which gives K(2K - 1) blocks. Or a vector with a half-fold label for each
-row of \code{data}: in sorted order, labels 2k - 1 and 2k make fold k.}
+\item{folds}{Whole number of at least 2: the folds of cross-fitting, in which each subject's predictions come from
+learners that were trained on other subjects. More folds train on more data, and take longer. Each fold has two
+halves, so K folds train the learners K(2K - 1) times. To choose the split yourself, give a vector with a label of
+a half-fold for each row of \code{data}. In sorted order, labels 2k - 1 and 2k make fold k.}
 
 \item{seed}{\code{NULL} or a whole number. A seed leaves R's generator as it was. \code{NULL} draws one from it.}
 
@@ -131,10 +133,11 @@ fit each cause, and report the cumulative incidence from \code{\link[=plaft_surv
 whatever they share is adjusted for without being estimated. It suits matched pairs, siblings and the strata of a
 trial. A set carries information if it has an event and its exposures differ, and \code{print()} counts those sets.
 
-A factor among the covariates is treated in the same way when the learners could not estimate its levels. That is so
-if it has more than 20 levels and more than the square root of the number of subjects, or if its levels lie in fewer
-than five clusters each. So \code{x | age + site} with \code{cluster = site} adjusts for site. An exposure that never varies
-within a set is refused. For a treatment that is given to whole sites, write \code{cluster = site} alone.
+A factor among the covariates is treated in the same way when the learners could not estimate its levels. That
+happens in two cases. In the first, the number of levels exceeds both 20 and the square root of the number of
+subjects. In the second, you gave \code{cluster}, and each level occurs in fewer than five clusters, as when the factor is
+the cluster itself. So \code{x | age + site} with \code{cluster = site} adjusts for site. An exposure that never varies within
+a set is refused. For a treatment that is given to whole sites, write \code{cluster = site} alone.
 }
 
 \section{Surveys}{

@@ -55,7 +55,7 @@ level of, or \code{NA}.
 \item \code{entry} (outcome, slope and event, with delayed entry only): the value of \code{y} from which each row was at risk, or
 \code{-Inf}. Rows were seen only because they outlived it.
 \item \code{lower} and \code{upper} (outcome and slope, with intervals only): the bounds of \code{y}. A learner that does not read them
-may use \code{y}, which is spread evenly between them. The two curves get times that a fitted law has placed.
+may use \code{y}, which is spread evenly between them. The two curves get times that a fitted distribution has placed.
 \item \code{weights}: sampling weights, all 1 if the user gave none. If exposures change, the rows are pieces of follow-up on
 the subjects' clocks, the last column of \code{x} is their log time, and an exposure's weights include their lengths.
 \item \code{cluster}: integers. Keep each cluster together when you tune.

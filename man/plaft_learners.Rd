@@ -64,7 +64,10 @@ A list of class \code{plaft_learners}.
 settings. Any role takes any built-in learner that can fill it, or one from \code{\link[=plaft_learner]{plaft_learner()}}.
 }
 \details{
-\tabular{llll}{
+On this page, m is the predicted exposure, \eqn{\ell} the predicted log time, and f the covariates' effect on log
+time. S is the chance of being free of the event, and G the chance of being uncensored. The \code{riesz} learner predicts
+how far an error in m or \eqn{\ell} would move the estimate, from measures of that which are called pseudo-outcomes.
+\code{vignette("learners")} introduces the roles, and \code{vignette("method")} defines blocks and triangles.\tabular{llll}{
    Role \tab Default \tab Paper \tab Others \cr
    \code{exposure}, m \tab \code{\link[=plaft_stack]{plaft_stack()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_known]{plaft_known()}}, \code{\link[=plaft_boost]{plaft_boost()}}, \code{\link[=plaft_glmnet]{plaft_glmnet()}} \cr
    \code{outcome}, \eqn{\ell} \tab \code{\link[=plaft_stack]{plaft_stack()}} \tab \code{\link[=plaft_xgboost]{plaft_xgboost()}} \tab \code{\link[=plaft_boost]{plaft_boost()}}, \code{\link[=plaft_forest]{plaft_forest()}} \cr

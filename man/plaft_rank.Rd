@@ -51,10 +51,10 @@ An object of class \code{plaft}: see \link{plaft-methods}.
 }
 \description{
 With the defaults this is the unadjusted analysis, the smoothed Gehan estimator. It can also solve the rank equation
-on given predictions, with no learning, cross-fitting or correction. With the true \eqn{\ell} and m it is the oracle,
-and with in-sample predictions it is the paper's plug-in, whose interval ignores their error. It takes all pairs and
-Gehan's weights unless \code{\link[=plaft_control]{plaft_control()}} says otherwise, and allows for times on a coarse grid. Nothing in it is
-random.
+on given predictions, with no learning, cross-fitting or correction. With the true mean log time as \code{ell} and the
+true mean exposure as \code{m} it is the oracle of a simulation, and with in-sample predictions it is the paper's plug-in,
+whose interval ignores their error. It takes all pairs and Gehan's weights unless \code{\link[=plaft_control]{plaft_control()}} says otherwise,
+and allows for times on a coarse grid. Nothing in it is random.
 }
 \examples{
 plaft_rank(Surv(rfstime, status) ~ hormon, survival::gbsg)

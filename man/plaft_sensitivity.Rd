@@ -64,7 +64,7 @@ to reach it.
 \item \code{scenarios}: a data frame with a row for no confounder, each \code{strength} and each benchmark: \code{confounder},
 \code{r2.exposure}, \code{r2.outcome}, and the adjusted \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{tidy()} gives
 it.
-\item \code{sigma}: the two standard deviations. \code{completed}: the share of the residuals' law that was not observed.
+\item \code{sigma}: the two standard deviations. \code{completed}: the share of the residuals' distribution that was not observed.
 }
 }
 \description{
@@ -78,10 +78,10 @@ where the \eqn{\sigma} are the residual standard deviations. The results take th
 
 \itemize{
 \item The confounder adds to log time, and censoring does not depend on it given the exposure and the covariates.
-\item \eqn{\sigma_T} is that of uncensored log times. The Kaplan-Meier curve of the residuals gives their law as far as
-it reaches, and the best fitting of the Weibull, log-logistic and log-normal laws completes it. \code{print()} says how
-much was completed. With heavy censoring or a cured share that is most of it, and \eqn{R_T^2} is then rough. The
-benchmarks' adjusted estimates hardly depend on it.
+\item \eqn{\sigma_T} is that of uncensored log times. The Kaplan-Meier curve of the residuals gives their distribution as
+far as it reaches, and the best fitting of the Weibull, log-logistic and log-normal distributions completes it.
+\code{print()} says how much was completed. With heavy censoring or a cured share that is most of it, and \eqn{R_T^2} is
+then rough. The benchmarks' adjusted estimates hardly depend on it.
 \item The bound is exact if the confounder only shifts the exposure's mean. For a binary exposure it is approximate.
 }
 

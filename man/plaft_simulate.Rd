@@ -15,7 +15,7 @@ plaft_simulate(
 \arguments{
 \item{n}{Whole number of subjects.}
 
-\item{censoring}{String, the law of the censoring time: \code{"gumbel"} on the log scale, or \code{"exponential"} or
+\item{censoring}{String, the distribution of the censoring time: \code{"gumbel"} on the log scale, or \code{"exponential"} or
 \code{"uniform"} on the time scale.}
 
 \item{rate}{Number from 0 to below 1, the share censored.}
@@ -32,7 +32,7 @@ cannot adjust for them. Its attribute \code{"beta"} is the coefficient.
 \description{
 Fifty correlated covariates, of which three confound a continuous exposure through smooth and step functions. The
 errors are normal and heteroscedastic, and censoring is independent of everything else. Covariates, m and f are
-standardised within the sample, and the censoring law is scaled to give the rate asked for.
+standardised within the sample, and the censoring distribution is scaled to give the rate asked for.
 }
 \examples{
 cohort <- plaft_simulate(500, censoring = "uniform", rate = 0.6, seed = 1)

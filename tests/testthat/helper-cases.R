@@ -222,11 +222,13 @@ judge_derived <- function(case, clean, held, draw) {
 
 # "fit", the kind of refusal, or a sentence that starts with "FAULT".
 judge_case <- function(seed) {
-  kind <- c("exact", "exact", "visits", "exact", "exact", "exact", "changing")[seed %% 7 + 1]
+  kind <- c("exact", "exact", "visits", "exact", "exact", "changing", "exact")[seed %% 7 + 1]
   case <- withr::with_seed(seed, suppressWarnings(draw_case(kind)))
   clean <- attempt_case(case$clean)
   held <- withr::with_options(c(case$options, list(warn = 0)), attempt_case(case$held, case$through_dots))
   about_input <- paste0("plaftdml_error_", c("too_few", "no_root", "exposure", "time", "leak", "text"))
+  # A factor with many small levels makes sets, which exposures that change cannot have.
+  if (kind == "changing") about_input <- c(about_input, "plaftdml_error_design")
   for (result in list(clean, held)) {
     if (inherits(result, "error") && !inherits(result, about_input)) {
       return(paste("FAULT:", conditionMessage(result)))

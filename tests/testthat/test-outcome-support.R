@@ -8,7 +8,7 @@ manual_table <- function() {
   skip_if_not(any(file.exists(pages)), "The manual is not at hand")
   lines <- readLines(pages[file.exists(pages)][1])
   lines <- grep("^[|]", lines[-seq_len(grep("^## What works with what", lines))], value = TRUE)[-2]
-  cells <- do.call(rbind, lapply(strsplit(lines, "|", fixed = TRUE), function(line) trimws(line[-1])))
+  cells <- do.call(rbind, lapply(strsplit(gsub("`", "", lines), "|", fixed = TRUE), function(line) trimws(line[-1])))
   array(cells[-1, -1], dim(cells) - 1, list(cells[-1, 1], cells[1, -1]))
 }
 
@@ -37,33 +37,37 @@ compared <- function(estimator) {
   }
 }
 features <- list(
-  Clusters = function(kind, fit) fit(cluster = "site"),
-  Weights = function(kind, fit) fit(weights = "w"),
-  "A survey design" = function(kind, fit) {
+  "cluster" = function(kind, fit) fit(cluster = "site"),
+  "weights" = function(kind, fit) fit(weights = "w"),
+  "A survey's design" = function(kind, fit) {
     skip_if_not_installed("survey")
     fit(data = NULL, design = survey::svydesign(~site, weights = ~w, data = kind$data))
   },
-  "A few large strata" = function(kind, fit) fit(quote(x | a + strata(group))),
-  "Matched sets" = function(kind, fit) fit(quote(x | a + strata(pair))),
-  "Matched sets that are also clusters" = function(kind, fit) fit(quote(x | a + strata(pair)), cluster = "pair"),
-  Imputations = function(kind, fit) {
+  "strata() with a few large sets" = function(kind, fit) fit(quote(x | a + strata(group))),
+  "strata() with many small sets" = function(kind, fit) fit(quote(x | a + strata(pair))),
+  "The same, with the sets also as cluster" = function(kind, fit) fit(quote(x | a + strata(pair)), cluster = "pair"),
+  "Pooling over imputations" = function(kind, fit) {
     skip_if_not_installed("mice")
     fits <- mice::as.mira(list(fit(), fit(data = transform(kind$data, a = a + 0.1 * sin(id)))))
     cbind(summary(mice::pool(fits))[c("estimate", "std.error")], anova(fits))
   },
-  "Naming a cause" = function(kind, fit) fit(cause = 1),
+  "cause" = function(kind, fit) fit(cause = 1),
   "Dose-response curves" = function(kind, fit) predict(fit(quote(splines::ns(dose, 2) | a)), data.frame(dose = 1)),
-  Subgroups = function(kind, fit) plaft_subgroups(fit(), ~ I(b > 0.5), kind$data),
-  "The diagnosis" = function(kind, fit) plaft_diagnose(fit(), data = kind$data)$pilot,
-  "Adjusted curves for groups" = function(kind, fit) plaft_survival(fit(), 20, from = kind$from),
-  "Adjusted curves for a number" = function(kind, fit) plaft_survival(fit(quote(dose | a)), 20, from = kind$from),
-  "Sensitivity to hidden confounding" = function(kind, fit) tidy(plaft_sensitivity(fit(), data = kind$data)),
-  "Comparison with parametric models" = compared("weibull"),
-  "Comparison with the plug-in" = compared("plug_in"),
-  "Comparison with aftgee" = compared("gehan"),
-  "The IPCW and KSvR corrections" = function(kind, fit) fit(correction = "ipcw"),
-  "Rank weights chosen from the data" = function(kind, fit) fit(control = plaft_control(rank_weights = "auto")),
-  "The paper's boosters" = function(kind, fit) fit(learners = plaft_learners(outcome = plaft_xgboost(rounds = 10)))
+  "plaft_subgroups()" = function(kind, fit) plaft_subgroups(fit(), ~ I(b > 0.5), kind$data),
+  "plaft_diagnose()" = function(kind, fit) plaft_diagnose(fit(), data = kind$data)$pilot,
+  "plaft_survival() for an exposure in groups" = function(kind, fit) plaft_survival(fit(), 20, from = kind$from),
+  "plaft_survival() for a numeric exposure" = function(kind, fit) {
+    plaft_survival(fit(quote(dose | a)), 20, from = kind$from)
+  },
+  "plaft_sensitivity()" = function(kind, fit) tidy(plaft_sensitivity(fit(), data = kind$data)),
+  "plaft_compare() with parametric models" = compared("weibull"),
+  "plaft_compare() with learners that are not debiased" = compared("plug_in"),
+  "plaft_compare() with the aftgee package's models" = compared("gehan"),
+  "The paper's other corrections, ipcw and ksvr" = function(kind, fit) fit(correction = "ipcw"),
+  "rank_weights chosen from the data" = function(kind, fit) fit(control = plaft_control(rank_weights = "auto")),
+  "plaft_xgboost() for the outcome, as in the paper" = function(kind, fit) {
+    fit(learners = plaft_learners(outcome = plaft_xgboost(rounds = 10)))
+  }
 )
 
 outcome_of <- function(feature, kind) {
