@@ -72,7 +72,7 @@ test_that("columns may be indexed, and arguments may come through dots", {
   expect_same_answer(design(Surv(time[all], status[all]) ~ with(data, x) | with(data, a)), expected)
 
   inner <- function(...) {
-    limit <- -1 # nolint: object_usage_linter.
+    limit <- -1
     plaft_dml(Surv(time, status) ~ x | a, data, learners = least_squares_learners(), folds = 2, seed = 1, ...)
   }
   outer <- function(...) inner(...)

@@ -1,7 +1,7 @@
 # A fit knows its data.
 
 rank_in <- function(data) {
-  unrelated <- runif(1e5) # nolint: object_usage_linter.
+  unrelated <- runif(1e5)
   data$secret <- "Ada Lovelace"
   shift <- 2
   moved <- function(x) x + shift

@@ -5,11 +5,6 @@ rerun_shipped <- function(name, design) {
   shipped <- readRDS(system.file("studies", paste0(name, ".rds"), package = "plaftdml"))
   arguments <- definitions$studies[[name]]()
   arguments[c("designs", "replications", "seed")] <- list(arguments$designs[design], 1, shipped$settings$seed)
-  # The default's studies were made with the default of format 2.
-  if (!is.null(shipped$settings$learners)) {
-    arguments$learners <- boosted_learners(rank_weights = shipped$settings$equation$learners$rank_weights)
-    arguments$control <- plaft_control(spread = FALSE)
-  }
   rerun <- do.call(plaft_study, arguments)
 
   both <- merge(rerun$results, shipped$results, c("design", "replication", "seed", "method"))

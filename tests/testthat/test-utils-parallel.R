@@ -18,7 +18,7 @@ test_that("a cluster's workers get one thread each, and the globals of a user's 
   local_plan(future::cluster, workers = cluster)
   assign("plaft_test_level", 0.25, globalenv())
   withr::defer(rm("plaft_test_level", envir = globalenv()))
-  fit <- function(train) function(new) rep(plaft_test_level * train$threads, nrow(new$x)) # nolint: object_usage_linter.
+  fit <- function(train) function(new) rep(plaft_test_level * train$threads, nrow(new$x))
   environment(fit) <- globalenv()
   learners <- least_squares_learners(exposure = plaft_learner("global", "exposure", fit))
   expect_identical(
