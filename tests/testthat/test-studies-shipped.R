@@ -19,6 +19,14 @@ expect_reproduced <- function(both) {
 # Those that use xgboost or a forest could change with a new version of it, which is no reason to fail on CRAN.
 test_that("a shipped replication of the default comes out again", {
   skip_on_cran()
+  # The stack gives the trees no weight in this one, so it is the same with xgboost 1.7 and 3.
+  expect_reproduced(rerun_shipped("default-paper", 1))
+})
+
+test_that("a shipped replication in which trees carry weight comes out again, with the xgboost that made it", {
+  skip_on_cran()
+  made_with <- readRDS(system.file("studies", "default-paper.rds", package = "plaftdml"))$versions[[1]][["xgboost"]]
+  skip_if(package_version(made_with)$major != packageVersion("xgboost")$major, "This xgboost grows other trees")
   expect_reproduced(rerun_shipped("default-paper", 3))
 })
 
