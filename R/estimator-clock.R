@@ -21,8 +21,10 @@ fit_splits.counting_process <- function(outcome, cohort, specification) {
   pilot <- clock_root(pilot_hazards(cohort, control), NULL, cohort, replace(control, "rank_weights", "gehan"))$estimate
 
   # In each fold, learn the exposure and the hazard at each time on that clock. Solve the equation.
+  learned <- cross_fit_hazards(splits, pilot, cohort, specification)
+  # The windows are those of the pilot's clock, and so the same in every split.
+  pieces <- with_person_time(cut_pieces(centred_clock(cohort, pilot), learned[[1L]]$edges), cohort)
   Map(function(hazards, blocks) {
-    pieces <- with_person_time(cut_pieces(centred_clock(cohort, pilot), hazards$edges), cohort)
     check_variation_left(cohort, row_means(hazards, pieces, cohort, pilot)$m)
     lapply(stats::setNames(nm = specification$correction), function(correction) {
       if (correction == "none") hazards$log_risk[] <- 0
@@ -31,7 +33,7 @@ fit_splits.counting_process <- function(outcome, cohort, specification) {
         plaftdml_error = identity
       )
     })
-  }, cross_fit_hazards(splits, pilot, cohort, specification), splits)
+  }, learned, splits)
 }
 
 #' @export

@@ -52,15 +52,17 @@ row_weights <- function(fit) fit$subjects$weights * fit$splits[[1L]]$person_time
 #' @param type String, as for `residuals()`.
 #' @noRd
 subject_residuals <- function(fit, type) {
-  y <- if (type == "log_time") clock_outcome(fit)$y
-  split_mean(fit, function(split) {
-    means <- subject_means(split)
-    switch(type,
-      log_time = y - means$ell + unname(means$m %*% fit$coefficients),
-      exposure = unname(fit$subjects$exposure - means$m),
-      influence = split$influence
-    )
-  })
+  switch(type,
+    log_time = {
+      y <- clock_outcome(fit)$y
+      split_mean(fit, function(split) {
+        means <- subject_means(split)
+        y - means$ell + unname(means$m %*% fit$coefficients)
+      })
+    },
+    exposure = split_mean(fit, function(split) unname(fit$subjects$exposure - subject_means(split)$m)),
+    influence = split_mean(fit, function(split) split$influence)
+  )
 }
 
 #' @param fit A `plaft` fit.

@@ -26,7 +26,7 @@ model_get_n.plaft <- function(model) {
   members <- expand_terms(terms, columns)
   each <- cbind(n_event = fit$subjects$status, exposure = fit$subjects$recorded - fit$subjects$entered)
   # A subject whose exposure changes counts once in each level that they had.
-  n_obs <- colSums(rowsum(members, subject_ids(fit_outcome(fit))) > 0) + 0
+  n_obs <- apply(members > 0, 2L, count_subjects, outcome = fit_outcome(fit)) + 0
   counts <- as_tidy(data.frame(term = colnames(members), n_obs, crossprod(members, each), row.names = NULL))
   structure(counts, N_obs = stats::nobs(fit), N_event = sum(each[, "n_event"]), Exposure = sum(each[, "exposure"]))
 }

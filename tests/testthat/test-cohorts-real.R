@@ -35,7 +35,7 @@ test_that("the covariates' units do not decide between terms that tie", {
   data <- survival::rotterdam
   converted <- transform(data, age = age * 365.25 + 1, year = year * 12, pgr = pgr / 1000, nodes = nodes + 1)
   # xgboost rounds covariates to single precision, so trees may differ.
-  learners <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())
+  learners <- quick_terms
   for (seed in 1:2) {
     estimate <- function(data) coef(plaft_dml(cohorts$rotterdam[[1]], data, learners = learners, seed = seed))
     expect_near(estimate(converted), estimate(data), 1e-8)

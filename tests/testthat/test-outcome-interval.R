@@ -156,7 +156,7 @@ test_that("bad bounds, and what intervals cannot do, are refused by name", {
 test_that("a fit says when it rests on the shape of the law", {
   text <- function(fit) paste(trimws(capture.output(print(fit))), collapse = " ")
   expect_match(text(plaft_rank(unadjusted, visited(500, c(3, 6)))), "rests partly on a fitted distribution")
-  expect_no_match(text(plaft_rank(unadjusted, visited(500, seq(0.25, 9, 0.25)))), "shape")
+  expect_no_match(text(plaft_rank(unadjusted, visited(500, seq(0.25, 9, 0.25)))), "shape|rests partly")
   # Two fixed visits see no part of the law in both groups.
   far <- withr::with_seed(1, data.frame(x = rep(0:1, 10000), life = exp(rep(c(0, 2.5), 10000) + log(rexp(20000)))))
   passed <- findInterval(far$life, c(0, 1, 1.5))

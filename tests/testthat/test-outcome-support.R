@@ -72,8 +72,7 @@ features <- list(
 
 outcome_of <- function(feature, kind) {
   fit <- function(right = quote(x | a + b), ..., by = plaft_dml) {
-    learners <- plaft_learners(exposure = plaft_terms(), outcome = plaft_terms())
-    arguments <- c(list(data = kind$data, learners = learners, folds = 2, seed = 1), kind$more)
+    arguments <- c(list(data = kind$data, learners = quick_terms, folds = 2, seed = 1), kind$more)
     arguments[...names()] <- list(...)
     do.call(by, c(list(eval(call("~", kind$outcome, right))), Filter(Negate(is.null), arguments)))
   }
