@@ -187,7 +187,7 @@ placebo_designs <- function() {
 
 #' @param designs List of designs.
 #' @param replications Whole number.
-with_oracle <- function(designs, replications = 200) {
+with_oracle <- function(designs, replications = 100) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
@@ -198,19 +198,19 @@ for (part in c("changing.R", "effects.R", "curves.R", "entry.R", "sets.R", "visi
 studies <- list(
   changing = function() list(designs = changing_designs(), methods = changing_methods, replications = 200),
   curves = function() list(designs = curve_designs(), methods = list(default = answers), replications = 200),
-  effects = function() list(designs = effect_designs(), methods = list(default = answers), replications = 200),
-  entry = function() list(designs = entry_designs(), methods = entry_methods, replications = 200),
+  effects = function() list(designs = effect_designs(), methods = list(default = answers), replications = 100),
+  entry = function() list(designs = entry_designs(), methods = entry_methods, replications = 100),
   sets = function() list(designs = set_designs(), methods = "default", replications = 200),
-  visits = function() list(designs = visit_designs(), methods = visit_methods, replications = 200),
+  visits = function() list(designs = visit_designs(), methods = visit_methods, replications = 100),
   survey = function() list(designs = survey_design(), methods = list(default = survey_method), replications = 200),
   `default-paper` = function() with_oracle(default_cells()),
   `default-designs` = function() with_oracle(plaft_designs()),
   `default-random` = function() with_oracle(plaft_designs_random(360, seed = 2026), 1),
-  `default-large` = function() with_oracle(large_designs(), 20),
-  `default-placebo` = function() list(designs = placebo_designs(), methods = "default", replications = 200),
+  `default-large` = function() with_oracle(large_designs(), 10),
+  `default-placebo` = function() list(designs = placebo_designs(), methods = "default", replications = 100),
   `paper-close` = function() paper_study(close_designs),
   `paper-others` = function() paper_study(setdiff(first_designs(), close_designs)),
-  features = function() list(designs = feature_designs(), methods = "default", replications = 200),
+  features = function() list(designs = feature_designs(), methods = "default", replications = 100),
   `check-lighter` = function() c(check_cell(), list(paper_learners = table_learners())),
   `check-published` = check_cell,
   `check-outside` = check_outside,
