@@ -65,7 +65,10 @@
 #' plot(plaft_survival(fit))
 #'
 #' # Death, with transplant as a competing event
-#' fit <- plaft_dml(Surv(time, status) ~ ascites | age + sex, survival::pbc, cause = 2, folds = 2, seed = 1)
+#' fit <- plaft_dml(
+#'   Surv(time, status) ~ ascites | age + sex, survival::pbc,
+#'   cause = 2, folds = 2, seed = 1
+#' )
 #' plaft_survival(fit, times = 365, difference = TRUE)
 #' @export
 plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival", "rmst", "risk", "median", "time_lost"),

@@ -128,6 +128,9 @@ plaft_survival(fit, times = 5, measure = "risk", ratio = TRUE, by = ~meno)
 plot(plaft_survival(fit))
 
 # Death, with transplant as a competing event
-fit <- plaft_dml(Surv(time, status) ~ ascites | age + sex, survival::pbc, cause = 2, folds = 2, seed = 1)
+fit <- plaft_dml(
+  Surv(time, status) ~ ascites | age + sex, survival::pbc,
+  cause = 2, folds = 2, seed = 1
+)
 plaft_survival(fit, times = 365, difference = TRUE)
 }
