@@ -132,7 +132,7 @@ benchmarks <- list(
     report("learners, n = 1,000", paper = paper, default = default, ratio = paper / default)
   },
   interrupt = function() {
-    # Each fit runs longer before it is stopped, which samples the cohort's set-up and every step of the first blocks.
+    # Each fit runs longer before it is stopped, which samples the cohort's set-up and the first learners.
     log <- tempfile()
     process <- callr::r_bg(args = list(log), function(log) {
       data <- plaftdml::plaft_simulate(5e5, seed = 1)
