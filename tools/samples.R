@@ -19,7 +19,21 @@ fits <- list(
     control = plaft_control(pairs = "all", rank_weights = "logrank")
   ))
 )
-results <- derived_results(fits, data)
+more <- stored_kinds()$data
+rows <- stored_kinds()$rows
+paper <- plaft_learners_paper(
+  exposure = plaft_glmnet(), outcome = plaft_terms(), event = plaft_km(), riesz = plaft_glmnet(penalty = 0.1)
+)
+fits <- c(fits, list(
+  gaps = plaft_dml(Surv(time, status) ~ x | lab + b, more, folds = 2, seed = 1),
+  paper = do.call(plaft_dml, list(Surv(time, status) ~ x | lab + b, quote(more), learners = paper, folds = 2, seed = 1)),
+  competing = plaft_dml(Surv(time, event) ~ x | a + b, more, cause = "relapse", folds = 2, seed = 1),
+  visits = plaft_rank(Surv(lower, upper, type = "interval2") ~ x, more),
+  sets = plaft_rank(Surv(time, status) ~ x | strata(id), more),
+  changing = plaft_dml(Surv(start, time, status) ~ x | lab, rows, id = person, folds = 2, seed = 1),
+  survey = plaft_rank(Surv(time, status) ~ x, design = survey::svydesign(~id, weights = ~w, data = more))
+))
+results <- c(derived_results(fits, data), kinds_results(fits, more))
 format <- fits$default$format_version
 saveRDS(
   list(fits = fits, results = results, printed = lapply(c(fits, results), printed)),
