@@ -30,7 +30,7 @@ reference:
 articles:
 - title: Using it
   navbar: ~
-  contents: [plaftdml, designs, application, visits, entry, changing, learners, troubleshooting]
+  contents: [plaftdml, designs, application, missing, visits, entry, changing, learners, troubleshooting]
 - title: Trusting it
   navbar: Trusting it
   contents: [coverage, method, tables]

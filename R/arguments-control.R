@@ -42,9 +42,10 @@
 #'   compares residuals on its scale. With `NULL` it does, unless `pairs` is `"all"` or subjects are compared within
 #'   many small sets.
 #' @param overrule Character vector of the guesses about the data that you know to be wrong. `"spelling"`: labels of an
-#'   exposure that differ only in case or spaces are different groups. `"leak"`: every covariate was known at the start
-#'   of follow-up, however closely it follows the outcome. `"episodes"`: each row is a different subject, though some
-#'   begin where others end. `"imputations"`: the rows are not several imputed data sets, stacked. `"visits"`: events
+#'   exposure that differ only in case or spaces are different groups. `"leak"`: every covariate, and every gap in one,
+#'   dates from the start of follow-up, however closely it follows the outcome. `"episodes"`: each row is a different
+#'   subject, though some begin where others end.
+#'   `"imputations"`: the rows are not several imputed data sets, stacked. `"visits"`: events
 #'   that clump around a few times were dated, and not found at visits. Refits and derived results keep these.
 #' @details For `pairs`, `rank_weights` and `resolution`, `NULL` takes the learner set's own: see [plaft_learners()].
 #' @return A list of class `plaft_control`.

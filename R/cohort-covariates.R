@@ -13,8 +13,8 @@ check_covariates <- function(columns, from_dot, rows) {
 }
 
 #' The matrix `values`; `large_factors`, which names for each column the large factor that it is a level of; the number
-#' of values `imputed` in each variable; and the variables `left_out`.
-#' @param model List from `read_terms()`.
+#' of values `imputed` in each variable; the variables `left_out`; and the `variables` that each column is made from.
+#' @param model List with the `terms`, and the names of any variables that are `unflagged`.
 #' @param columns List from `check_covariates()`.
 #' @param size Number of rows.
 #' @param check_size Function of the number of columns, and of the plain columns that would take as much memory.
@@ -35,11 +35,11 @@ encode_covariates <- function(model, columns, size, check_size) {
     if (stays_sparse(column)) sparse_columns(column, name) else column_matrix(column, name, nlevels(column) != 2L)
   }, filled, names(filled))
   pieces <- lapply(model$terms, function(term) Reduce(interact, encoded[names(term)]))
-  sources <- rep(vapply(model$terms, function(term) paste(names(term), collapse = ":"), ""), vapply(pieces, ncol, 1L))
-  flagged <- names(which(gaps > 0L & !vapply(columns, is.factor, NA)))
+  flagged <- setdiff(names(which(gaps > 0L & !vapply(columns, is.factor, NA))), model$unflagged)
   flags <- lapply(flagged, function(name) column_matrix(is_missing(columns[[name]]), paste0(name, "_missing"), FALSE))
   values <- bind_columns(c(pieces, flags))
-  sources <- c(sources, flagged)
+  variables <- unname(c(rep(lapply(model$terms, names), vapply(pieces, ncol, 1L)), flagged))
+  sources <- vapply(variables, paste, "", collapse = ":")
 
   constant <- constant_columns(values)
   useful <- !constant & first_equal_column(values) == seq_len(ncol(values))
@@ -55,7 +55,7 @@ encode_covariates <- function(model, columns, size, check_size) {
   large <- names(Filter(function(column) is.factor(column) && stays_sparse(column), filled))
   list(
     values = values, large_factors = ifelse(sources %in% large, sources, NA)[useful],
-    imputed = gaps[gaps > 0L & !names(gaps) %in% left_out], left_out = left_out
+    imputed = gaps[gaps > 0L & !names(gaps) %in% left_out], left_out = left_out, variables = variables[useful]
   )
 }
 

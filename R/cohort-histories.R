@@ -7,17 +7,19 @@ time_tolerance <- 1e-9
 #' matter where follow-up was cut.
 #'
 #' The result is `kept` with the first of each run of joined `rows`, subject by subject; the `outcome` with each run's
-#' exit in that row; the subjects' numbers as `id` if any has several runs; and the `histories` that a fit records.
+#' exit in that row; the `covariates`; the subjects' numbers as `id` if any has several runs; and the `histories` that a
+#' fit records.
 #' @param read List from `read_variables()`.
 #' @param offered Integer vector of the rows in the subset.
 #' @param kept List from `keep_rows()`.
 #' @param cause `NULL`, or the user's argument.
+#' @param carried Logical: whether a gap in a covariate takes the subject's last known value.
 #' @noRd
-read_histories <- function(read, offered, kept, cause) {
+read_histories <- function(read, offered, kept, cause, carried) {
   id <- read$design$id
   offered <- offered[!is.na(offered)]
   if (!anyDuplicated(id[offered])) {
-    return(c(kept, read["outcome"]))
+    return(c(kept, read[c("outcome", "covariates")]))
   }
   times <- check_outcome(read$outcome, kept$rows, list(resolution = 0), cause)
   order <- order(id[kept$rows], times$entered, times$recorded, method = "radix")
@@ -33,6 +35,7 @@ read_histories <- function(read, offered, kept, cause) {
     )
   }
   rows <- rows[usable]
+  if (carried) read$covariates <- lapply(read$covariates, carry_forward, rows, id[rows])
   columns <- lapply(c(read$exposures, read$covariates, read$strata), take_rows, rows = rows)
   joined <- Reduce(`&`, lapply(c(list(id[rows]), columns), repeats_last))
   first <- rows[!joined]
@@ -45,7 +48,8 @@ read_histories <- function(read, offered, kept, cause) {
   later <- which(repeats_last(id[first]))
   if (length(later) > 0L) outcome$entry[first[later]] <- outcome$time[first[later - 1L]]
   list(
-    rows = first, outcome = outcome, id = if (anyDuplicated(id[first])) cumsum(!repeats_last(id[first])),
+    rows = first, outcome = outcome, covariates = read$covariates,
+    id = if (anyDuplicated(id[first])) cumsum(!repeats_last(id[first])),
     dropped = c(kept$dropped, "after a row of the same subject that was dropped" = if (!all(usable)) sum(!usable)),
     histories = list(rows = length(rows), offered = offered)
   )

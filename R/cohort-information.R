@@ -3,6 +3,10 @@
 # The normal approximation wants this many events, and this many more for each coefficient.
 least_events <- c(overall = 20, coefficient = 5, group = 10)
 
+#' @param coefficients Number.
+#' @noRd
+events_needed <- function(coefficients) least_events[["overall"]] + least_events[["coefficient"]] * coefficients
+
 #' The groups that the exposures compare, the reference included, as a named list of row numbers.
 #'
 #' A number with many values has one group: the rows that differ from its most common value.
@@ -60,7 +64,7 @@ refuse_eventless <- function(group, status) {
 information_warnings <- function(subjects, exposure) {
   status <- subjects$outcome$status
   weights <- subjects$design$weights
-  needed <- least_events[["overall"]] + least_events[["coefficient"]] * ncol(exposure$values)
+  needed <- events_needed(ncol(exposure$values))
   count <- function(measure) shortfall(measure, length(status), exposure$groups, needed, least_events[["group"]])
   events <- count(function(rows) sum(status[rows]))
   weighted <- if (subjects$design$weighted) {

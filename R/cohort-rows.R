@@ -30,8 +30,9 @@ subset_rows <- function(argument, data, size) {
 #' @param strata,covariates Named lists of columns.
 #' @param weights Numeric vector or `NULL`.
 #' @param na_action `NULL`, or a function or its name.
+#' @param hiding Integer vector of the rows whose gaps hide confounding.
 #' @noRd
-keep_rows <- function(rows, needed, strata, covariates, weights, na_action) {
+keep_rows <- function(rows, needed, strata, covariates, weights, na_action, hiding) {
   undecided <- sum(is.na(rows))
   rows <- rows[!is.na(rows)]
   unusable <- Reduce(`|`, lapply(needed, is_missing))[rows]
@@ -39,10 +40,13 @@ keep_rows <- function(rows, needed, strata, covariates, weights, na_action) {
   refused <- apply_na_action(na_action, c(needed, strata, covariates), rows)
   weightless <- if (is.null(weights)) FALSE else weights[rows] == 0
   gone <- unusable | unmatched | refused$rows | weightless
+  hides <- rows %in% hiding & !gone
+  gone <- gone | hides
   dropped <- c(
     "missing time, status or exposure" = sum(unusable),
     "missing stratum" = sum(unmatched),
     "missing covariates" = sum(refused$rows & !unusable & !unmatched),
+    "gaps that hide confounding" = sum(hides),
     "zero weight" = sum(weightless & !unusable & !unmatched & !refused$rows),
     "`subset` is missing" = undecided
   )
@@ -78,7 +82,7 @@ apply_na_action <- function(na_action, columns, rows) {
     gaps <- lapply(frame, is_missing)
     abort("missing", "`na.action` refused the data (", conditionMessage(error), "). Values are missing from ",
       enumerate(backtick(names(Filter(any, gaps)))), " in ", in_rows(rows[Reduce(`|`, gaps)]), ".",
-      remedy = "Leave out `na.action` to keep rows with missing covariates, or use `na.omit` for complete cases."
+      remedy = "Leave out `na.action` to keep rows whose gaps hide nothing, or use `na.omit` for complete cases."
     )
   })
   list(rows = !seq_along(rows) %in% attr(left, "row.names"), class = oldClass(attr(left, "na.action")) %||% "omit")

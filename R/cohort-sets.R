@@ -108,7 +108,7 @@ check_within_sets <- function(cohort) {
 #' @noRd
 sets_warning <- function(sets, exposure, status) {
   events <- if (!is.null(sets)) sum(status[informative_sets(sets$number, exposure, status)[sets$number]])
-  needed <- least_events[["overall"]] + least_events[["coefficient"]] * ncol(exposure)
+  needed <- events_needed(ncol(exposure))
   if (isTRUE(events < needed) && sum(status) >= needed) {
     c(few_events = paste0(
       "The levels of ", enumerate(backtick(sets$by)), " whose exposures differ hold only ", counted(events, "event"),

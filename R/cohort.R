@@ -32,7 +32,8 @@ new_cohort <- function(subjects, exposure, adjustment, notes = list(), warnings 
   replace(cohort, "outcome", list(spread_outcome(cohort)))
 }
 
-#' Builds the cohort for a call to one of the fitting functions.
+#' Reads a call to one of the fitting functions. It gives a function of a plan from `new_gap_plan()`, which builds the
+#' `cohort`. That comes with its `variables`: the covariates' `terms` and `columns`, and the columns of any `strata`.
 #' @param formula Formula.
 #' @param data Data frame, or `NULL` to find the variables in the formula's environment.
 #' @param given List from `read_call()`, which may hold `subset`, `weights`, `cluster` and `id`.
@@ -43,10 +44,32 @@ new_cohort <- function(subjects, exposure, adjustment, notes = list(), warnings 
 #' @param survey `NULL`, or a list from `read_survey()`.
 #' @param cause `NULL`, or the user's argument.
 #' @noRd
-build_cohort <- function(formula, data, given = list(), recording = list(), na_action = NULL, adjust = TRUE,
-                         check_memory = function(...) NULL, survey = NULL, cause = NULL) {
+cohort_builder <- function(formula, data, given = list(), recording = list(), na_action = NULL, adjust = TRUE,
+                           check_memory = function(...) NULL, survey = NULL, cause = NULL) {
   read <- read_variables(formula, data, given, adjust, survey)
-  chosen <- choose_subjects(read, data, given, recording, na_action, survey, cause)
+  offered <- subset_rows(given$subset, data, read$size)
+  # A calibrated design keeps the rows outside its domain, with no weight.
+  offered <- offered[!offered %in% which(survey$weights == 0)]
+  check_design(read$design, offered)
+  function(plan = new_gap_plan()) {
+    chosen <- choose_subjects(read, offered, plan, recording, na_action, survey, cause)
+    covariates <- list(terms = if (adjust) read$model$covariates$terms, columns = chosen$covariates)
+    assemble_cohort(read, chosen, planned_covariates(covariates, plan), data, recording, check_memory)
+  }
+}
+
+#' The cohort of a call that leaves its gaps as they are.
+#' @param ... As for `cohort_builder()`.
+#' @noRd
+build_cohort <- function(...) cohort_builder(...)()$cohort
+
+#' The `cohort` of some subjects, and its `variables`.
+#' @param read List from `read_variables()`.
+#' @param chosen List from `choose_subjects()`.
+#' @param covariates List from `planned_covariates()`, for all the rows of the data.
+#' @param data,recording,check_memory As for `cohort_builder()`.
+#' @noRd
+assemble_cohort <- function(read, chosen, covariates, data, recording, check_memory) {
   subjects <- chosen$subjects
   rows <- subjects$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
@@ -60,12 +83,12 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   Map(check_spellings, exposures, names(exposures), list(recording$overrule))
   exposure <- encode_exposures(read$model$exposures, exposures, rows, subjects$outcome$status, inputs, check_size)
   from_dot <- as.character(read$model$covariates$from_dot)
-  columns <- check_covariates(take(read$covariates), from_dot, rows)
+  columns <- check_covariates(take(covariates$columns), from_dot, rows)
   leaks <- if (guessing("leak")) check_leaks(columns, subjects$outcome)
   Map(mention_spellings, take(read$strata), names(read$strata))
   check_width <- function(...) check_memory(length(rows), ncol(exposure$values), ...)
-  terms <- list(terms = if (adjust) read$model$covariates$terms, columns = columns, strata = take(read$strata))
-  adjustment <- encode_adjustment(terms, subjects, exposure$values, identical(recording$pairs, "all"), check_width)
+  variables <- replace(covariates, c("columns", "strata"), list(columns, take(read$strata)))
+  adjustment <- encode_adjustment(variables, subjects, exposure$values, identical(recording$pairs, "all"), check_width)
 
   notes <- c(read[c("inputs", "checksums", "text_order")], list(from_dot = from_dot), chosen$notes)
   warnings <- c(
@@ -76,22 +99,22 @@ build_cohort <- function(formula, data, given = list(), recording = list(), na_a
   if (guessing("visits") && is.null(time_bounds(subjects$outcome))) {
     cohort$warnings <- c(cohort$warnings, ties = visits_warning(cohort$outcome))
   }
-  cohort
+  list(cohort = cohort, variables = variables)
 }
 
-#' The `subjects` of a cohort, and the `notes` that a fit keeps of their rows and times.
+#' The `subjects` of a cohort, the `notes` that a fit keeps of their rows and times, and the `covariates` of all rows.
 #' @param read List from `read_variables()`.
-#' @param data,given,recording,na_action,survey,cause As for `build_cohort()`.
+#' @param offered Integer vector of the rows in the subset, `NA` where that is undecided.
+#' @param plan List from `new_gap_plan()`.
+#' @param recording,na_action,survey,cause As for `cohort_builder()`.
 #' @noRd
-choose_subjects <- function(read, data, given, recording, na_action, survey, cause) {
-  offered <- subset_rows(given$subset, data, read$size)
-  # A calibrated design keeps the rows outside its domain, with no weight.
-  offered <- offered[!offered %in% which(survey$weights == 0)]
-  check_design(read$design, offered)
+choose_subjects <- function(read, offered, plan, recording, na_action, survey, cause) {
   parts <- intersect(c("time", "status", "entry"), names(read$outcome))
   needed <- c(stats::setNames(read$outcome[parts], read$outcome$labels), read$exposures)
-  kept <- keep_rows(offered, needed, read$strata, read$covariates, read$design$weights, na_action)
-  kept <- read_histories(read, offered, kept, cause)
+  id <- read$design$id
+  hiding <- if (is.null(id)) plan$left_out else which(id %in% id[plan$left_out])
+  kept <- keep_rows(offered, needed, read$strata, read$covariates, read$design$weights, na_action, hiding)
+  kept <- read_histories(read, offered, kept, cause, plan$carried)
   rows <- kept$rows
   times <- if (is.null(kept$id)) {
     check_outcome(kept$outcome, rows, recording, cause)
@@ -104,14 +127,15 @@ choose_subjects <- function(read, data, given, recording, na_action, survey, cau
   design <- new_design(weights %||% rep(1, length(rows)), read$design$cluster[rows], !is.null(weights), domain, kept$id)
   list(
     subjects = new_subjects(rows, read$size, times$outcome, design, times$entered, times$recorded, times$grid),
-    notes = c(list(dropped = kept$dropped, na.action = kept$na.action), kept[names(kept) == "histories"], times$notes)
+    notes = c(list(dropped = kept$dropped, na.action = kept$na.action), kept[names(kept) == "histories"], times$notes),
+    covariates = kept$covariates
   )
 }
 
 #' The `model`, and every variable that it reads for all `size` rows: the `outcome`, `exposures`, `covariates`, `strata`
 #' and `design`, with the exposures' `inputs`, and the `checksums` and `text_order` of the columns behind them.
 #' @param formula Formula.
-#' @param data,given,adjust,survey As for `build_cohort()`.
+#' @param data,given,adjust,survey As for `cohort_builder()`.
 #' @noRd
 read_variables <- function(formula, data, given, adjust, survey) {
   if (!is.null(data)) check_that(data, is.data.frame(data), "a data frame")

@@ -6,7 +6,7 @@
 #' * The plug-in, whose learners see every row and whose interval ignores their error.
 #' * The orthogonal estimators with IPCW and Leurgans, which share their nuisance fits.
 #'
-#' All see the same rows and the same covariates, filled in as [plaft_dml()] fills them. The unadjusted, plug-in and
+#' All see the rows that [plaft_dml()] would keep, with gaps filled as it fills them. The unadjusted, plug-in and
 #' orthogonal rows share one choice of rank weights, so that what differs between them is the adjustment.
 #'
 #' An estimator that fails, or whose package is missing, keeps its row with `NA` and the reason, and draws a warning.
@@ -47,10 +47,12 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
   check_that(estimators, check_flag(unadjusted) || is.null(named) || length(named) > 0L, "one estimator or more")
   given <- read_call(match.call(), environment())$given
   sample <- read_sample(if (!missing(data)) data, design, given)
-  cohort <- build_cohort(if (!missing(formula)) formula, sample$data, given, recording_of(control, learners),
-    na_action = if (!missing(na.action)) na.action, check_memory = memory_guard(control, folds, repeats, dense = TRUE),
-    survey = sample$survey, cause = cause
+  na_action <- if (!missing(na.action)) na.action
+  assemble <- cohort_builder(if (!missing(formula)) formula, sample$data, given, recording_of(control, learners),
+    na_action,
+    check_memory = memory_guard(control, folds, repeats, dense = TRUE), survey = sample$survey, cause = cause
   )
+  cohort <- settle_gaps(assemble, learners, control, na_action)$cohort
   if (length(cohort$notes$dropped) > 0L) {
     inform("dropped", "Dropped for every estimator: ", describe_dropped(cohort$notes$dropped), ".")
   }

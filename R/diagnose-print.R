@@ -10,6 +10,7 @@ print.plaft_diagnosis <- function(x, digits = 2, ...) {
   fit <- read_fit(x$fit)
   labels <- fit$contrasts
   print_adjustment(x)
+  print_gaps(x)
   print_confounding(x$confounding)
   extreme <- x$exposure$extreme
   exposure <- list(" " = labels, "Variance left" = percent(x$exposure$left))

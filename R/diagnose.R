@@ -10,6 +10,9 @@
 #' * **Balance.** How far each covariate goes with the exposure, before and after adjustment. For groups it is the
 #'   standardised mean difference from the rest, afterwards under overlap weights. For a number it is the correlation.
 #'   Under 0.1 is good. A covariate that stays unbalanced is a concern only if it predicts the outcome.
+#' * **Gaps.** For each covariate, how many subjects lack it, how many of those were left out, and the bias that its
+#'   gaps would cause if every row were kept, in standard errors. If subjects were left out, the diagnosis shows how
+#'   they differ from the rest, and the estimate with every row kept. See `vignette("missing")`.
 #' * **Confounding that is left.** Trees look for a pattern in the exposure that its learner missed, and the test asks
 #'   whether that pattern goes with survival too. A small p-value says that the estimate may be biased, and the
 #'   covariates behind it are named. The fit warns below 0.002. A large p-value does not show that there is no bias,
@@ -40,10 +43,10 @@
 #' @param data Data frame, the one that was fitted, for the covariates. By default it is looked up from the fit's call.
 #'   If it is not found, the diagnosis goes without `covariates` and `balance`.
 #' @return A list of class `plaft_diagnosis` with the data frames `covariates`, `balance`, `exposure`, `curves`,
-#'   `nuisance`, `pilot`, `influential` and any `causes`; `timing`, a list with the `test` and the `estimates` from
-#'   early, late and all events; `confounding`, a list with the `test` and the `covariates` behind it; the number
-#'   `floored`; and the fit's `doubts`. It has `print()` and [plot()][plot.plaft] methods. `tidy()` gives the `balance`,
-#'   or the data frame named by its argument `which`.
+#'   `nuisance`, `pilot`, `influential` and any `causes`, `gaps`, `left_out` and `every_row`; `timing`, a list with the
+#'   `test` and the `estimates` from early, late and all events; `confounding`, a list with the `test` and the
+#'   `covariates` behind it; the number `floored`; and the fit's `doubts`. It has `print()` and [plot()][plot.plaft]
+#'   methods. `tidy()` gives the `balance`, or the data frame named by its argument `which`.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' diagnosis <- plaft_diagnose(fit)
@@ -68,7 +71,7 @@ plaft_diagnose <- function(fit, top = 5, data = NULL) {
   columns <- covariates$columns
   targets <- if (length(columns) > 0L && fit$covariates > 0L) exposure_targets(fit, shown)
   structure(
-    list(
+    c(gaps_diagnosis(fit), list(
       covariates = if (!is.null(targets)) covariate_importance(fit, columns, targets),
       balance = if (!is.null(targets)) covariate_balance(fit, columns, targets),
       timing = fit$timing %||% timing_test(fit_outcome(fit), fit),
@@ -88,7 +91,7 @@ plaft_diagnose <- function(fit, top = 5, data = NULL) {
       ),
       causes = causes_by_group(fit, panels), curves = residual_curves(fit, panels), doubts = fit$doubts, fit = fit,
       top = top
-    ),
+    )),
     class = "plaft_diagnosis"
   )
 }

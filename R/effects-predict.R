@@ -43,8 +43,8 @@ predict.plaft <- function(object, newdata = NULL, reference = NULL, level = 0.95
   }, fits, models)
   table <- data.frame(pooled_intervals(tables, level), imputations = length(fits), against = value_labels(reference))
   columns <- c(table, lapply(values, readable))
-  if (is.null(newdata) && inherits(fits[[1L]]$na.action, "exclude")) {
-    at <- stats::naresid(fits[[1L]]$na.action, seq_len(nrow(table)))
+  if (is.null(newdata) && inherits(row_places(fits[[1L]]), "exclude")) {
+    at <- stats::naresid(row_places(fits[[1L]]), seq_len(nrow(table)))
     columns <- lapply(columns, take_rows, rows = at)
     for (name in c("conf.level", "imputations", if (NROW(reference[[1L]]) == 1L) "against")) {
       columns[[name]][is.na(at)] <- table[[name]][1L]

@@ -14,7 +14,7 @@ result_columns <- lapply(list(
   ),
   plaft_survival = c(
     "exposure", "time", "variable", "measure", "from", "against", "imputations", "method", "contrast", "cause", "by",
-    "level", "n.risk", "n.start", "by.label", "variable.label", "time.label"
+    "level", "n.risk", "n.start", "by.label", "variable.label", "time.label", "population"
   ),
   plaft_prediction = c("against", "imputations"),
   plaft_compare = c("method", "term", "label")

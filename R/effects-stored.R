@@ -1,9 +1,21 @@
-# Results that were saved with formats 1 and 2 kept their labels in attributes.
+# Results that were saved with earlier formats.
 
-#' A result with its labels in its rows.
+#' A result as it is made today.
 #' @param x A data frame: a result of any format.
 #' @noRd
 read_result <- function(x) {
+  x <- with_labels_in_rows(x)
+  # Up to format 3 no subject was left out for their gaps.
+  if (inherits(x, "plaft_survival") && setequal(setdiff(result_columns$plaft_survival, names(x)), "population")) {
+    x$population <- rep(NA_character_, nrow(x))
+  }
+  x
+}
+
+#' Formats 1 and 2 kept a result's labels in attributes.
+#' @param x A data frame.
+#' @noRd
+with_labels_in_rows <- function(x) {
   known <- attr(x, "about") %||% if (!is.null(attr(x, "level"))) attributes(x)[c("level", "labels")]
   if (is.null(known) || nrow(x) == 0L || "conf.level" %in% names(x) || !all(known$columns %in% names(x))) {
     return(x)

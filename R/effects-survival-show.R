@@ -2,7 +2,8 @@
 
 # The columns in which the rows of one table or figure agree.
 survival_labels <- c(
-  "variable", "measure", "method", "cause", "from", "contrast", "against", "by", "conf.level", "imputations"
+  "variable", "measure", "method", "cause", "from", "contrast", "against", "by", "conf.level", "imputations",
+  "population"
 )
 
 # A table with more times than this is printed at a few of them.
@@ -29,7 +30,7 @@ survival_words <- function(known) {
     detail = paste0(
       "Had everyone had each exposure", if (!is.na(known$against)) paste(" instead of", known$against),
       if (known$from > 0) paste(", and been alive at time", known$from), ", with ", percent(known$conf.level),
-      " intervals. ", how
+      " intervals. ", how, if (!is.na(known$population)) paste(". It describes", known$population)
     ),
     axis = switch(known$contrast, difference = "Difference", ratio = "Ratio", measure$axis)
   )

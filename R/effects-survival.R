@@ -56,7 +56,8 @@
 #'   in the log of a ratio or a median. `n.risk` and `n.start` count the group's subjects at risk at that time and at
 #'   the start, or all subjects if the exposure has no groups. Further columns say what each row is: its `conf.level`,
 #'   `df`, `imputations`, `variable`, `measure`, `method`, `cause` and `from`; any `contrast`, and what it is set
-#'   `against`; a subgroup's variable `by` and its `level`; and the variable labels that `plot()` uses.
+#'   `against`; a subgroup's variable `by` and its `level`; the variable labels that `plot()` uses; and, if the fit left
+#'   out subjects for their gaps, the `population` that is described.
 #' @examples
 #' model <- Surv(rfstime / 365.25, status) ~ hormon | age + size + nodes + pgr
 #' fit <- plaft_dml(model, survival::gbsg, seed = 1)
@@ -116,7 +117,8 @@ plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival",
     exposure = labels[table$arm], table[names(table) != "arm"], imputations = length(fits), variable,
     asked[c("measure", "method", "contrast")], cause = cause_name(first), from = asked$start,
     against = if (is.na(asked$contrast)) NA_character_ else value_labels(shown)[1L],
-    variable.label = labels_for(variable, first$inputs), time.label = first$time_label %||% "Time"
+    variable.label = labels_for(variable, first$inputs), time.label = first$time_label %||% "Time",
+    population = described_population(first)
   )
   new_result(with_scaled_limits(table), "plaft_survival")
 }

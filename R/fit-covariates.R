@@ -15,7 +15,10 @@ covariates_again <- function(fit, data) {
   columns <- subject_columns(model$variables, fit, data, environment(formula))
   inputs <- do.call(c, unname(lapply(model$variables, column_inputs)))
   check_unchanged(fit, inputs[!names(inputs) %in% names(data)], data, environment(formula))
-  list(terms = model$terms, columns = columns)
+  if (isTRUE(fit$gaps$carried)) {
+    columns <- lapply(columns, carry_forward, seq_along(fit$subjects$rows), subject_ids(fit_outcome(fit)))
+  }
+  planned_covariates(list(terms = model$terms, columns = columns), fit$gaps)
 }
 
 #' Some variables for the fit's subjects, as numbers or factors.

@@ -20,7 +20,7 @@
 #' smoothed Gehan estimate.
 #'
 #' Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
-#' its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
+#' its name. Covariates that all but give the outcome away draw a warning.
 #' These are guesses, which `overrule` in [plaft_control()] turns off.
 #'
 #' @section Events found at visits:
@@ -64,10 +64,13 @@
 #' @section Missing values:
 #' An empty cell is missing, and so is a code that a column from SPSS declares missing, also inside a term such as
 #' `log(dose)`. A level made by [addNA()] is not.
-#' A row without a time, status or exposure is dropped, and `print()` counts it. A row with missing covariates is kept:
-#' a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
-#' was observed, not for the missing values themselves. For complete cases use `na.action = na.omit`. Fits to multiply
-#' imputed data can be combined by `mice::pool()`, and [plaft_subgroups()] and the other derived results pool them too.
+#' A row without a time, status or exposure is dropped, and `print()` counts it.
+#'
+#' Subjects whose missing covariates would hide confounding are left out too, and a message names the covariates. Gaps
+#' that hide nothing cost no row: a number becomes the median, with an indicator, and a category gets a level of its
+#' own. Gaps that follow the outcome are not adjusted for. `vignette("missing")` gives the rule, and shows multiple
+#' imputation, which is more precise when many subjects are left out. Fits to imputed data can be combined by
+#' `mice::pool()`, and [plaft_subgroups()] and the other derived results pool them too.
 #'
 #' @section Conditions:
 #' Errors have the classes `plaftdml_error` and `plaftdml_error_<kind>`, and likewise warnings and messages. A fit
@@ -76,7 +79,8 @@
 #' @param formula Formula: see below.
 #' @param data Data frame. If it is left out, variables are found in the formula's environment.
 #' @param subset Logical or integer vector, evaluated in `data`: the rows to use.
-#' @param na.action Function such as [na.omit()]. By default rows with missing covariates are kept.
+#' @param na.action Function: [na.pass()] keeps every row with missing covariates, and [na.omit()] none. By default
+#'   only those whose gaps hide confounding are left out, unless the learners are [plaft_learners_paper()].
 #' @param learners A learner set from [plaft_learners()] or [plaft_learners_paper()].
 #' @param correction String, the censoring correction. `"leurgans"` is the least noisy, and is unbiased if either the
 #'   model of survival or the model of censoring is right. `"ipcw"` and `"ksvr"` are as the paper prints them, for
@@ -128,17 +132,21 @@ plaft_dml <- function(formula, data, subset, na.action, learners = plaft_learner
   correction <- check_choice(correction, c("leurgans", "ipcw", "ksvr", "none"))
   repeats <- check_repeats(repeats, folds)
   sample <- read_sample(if (!missing(data)) data, design, asked$given)
-  cohort <- build_cohort(if (!missing(formula)) formula, sample$data, asked$given, recording_of(control, learners),
-    na_action = if (!missing(na.action)) na.action,
+  na_action <- if (!missing(na.action)) na.action
+  assemble <- cohort_builder(if (!missing(formula)) formula, sample$data, asked$given, recording_of(control, learners),
+    na_action,
     check_memory = memory_guard(control, folds, repeats, needs_dense(learners)), survey = sample$survey, cause = cause
   )
+  settled <- settle_gaps(assemble, learners, control, na_action)
+  cohort <- settled$cohort
   if (correction == "none") mention_unused(control, c("censoring_floor", "tau", "riesz_rows"), "without a correction")
   mention_idle(cohort$outcome, control, learners)
   specification <- new_specification(control, learners, correction, folds, repeats, settle_seed(seed))
   fit <- with_tests(raise(fit_orthogonal(cohort, specification)[[1L]]), cohort)
   fit$competing_location <- competing_location(cohort, specification)
+  if (!is.null(settled$everyone)) fit$gaps <- c(fit$gaps, gaps_aftermath(settled, specification))
   raise_warnings(fit$doubts)
-  settings <- list(control = unclass(control), set = unclass(learners)[equation_settings], cause = cause)
+  settings <- list(control = unclass(control), set = set_settings(learners), cause = cause)
   with_call(fit, asked, formula, sample$data, settings)
 }
 

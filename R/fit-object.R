@@ -1,6 +1,6 @@
 # The fit: plain R data. A change to what it holds needs a new format version, and a migration in `read_fit()`.
 
-fit_format_version <- 3L
+fit_format_version <- 4L
 
 #' A fit. Beside these fields it has its cohort's `notes`, and `with_tests()` and `with_call()` add theirs.
 #' `control`, `learners`, `correction`, `folds` and `seed` say what was done, and the last four only if it was
@@ -70,6 +70,7 @@ read_fit <- function(fit) {
   check_format(check_class(fit, "plaft", "plaft_dml"), fit_format_version, "fit")
   if (fit$format_version == 1L) fit <- from_format_1(fit)
   if (fit$format_version == 2L) fit <- from_format_2(fit)
+  if (fit$format_version == 3L) fit <- from_format_3(fit)
   fit
 }
 
@@ -102,6 +103,15 @@ from_format_2 <- function(fit) {
   control <- do.call(plaft_control, c(if (!is.null(fit$learners)) fit$control, list(spread = FALSE)))
   fit$specification <- store_specification(new_specification(control, repeats = length(fit$splits)))
   fit$specification[names(done)] <- done
+  fit
+}
+
+#' Format 3 kept every row whatever its gaps, and so has no record of `gaps`.
+#' @param fit A `plaft` fit.
+#' @noRd
+from_format_3 <- function(fit) {
+  fit$format_version <- 4L
+  if (!is.null(fit$asked$set)) fit$asked$set <- with_keeps_rows(fit$asked$set)
   fit
 }
 

@@ -31,7 +31,7 @@ subgroup_cohort <- function(fit, model, covariates, group, name, check_memory) {
   check_size <- function(exposures) check_memory(length(kept), exposures)
   exposure <- encode_exposures(model, take(model$columns), subjects$rows, subjects$outcome$status, list(), check_size)
   check_width <- function(...) check_memory(length(kept), ncol(exposure$values), ...)
-  terms <- list(terms = covariates$terms, columns = take(covariates$columns), strata = take(strata))
+  terms <- replace(as.list(covariates), c("columns", "strata"), list(take(covariates$columns), take(strata)))
   all_pairs <- fit$control$pairs == "all"
   adjustment <- suppressMessages(encode_adjustment(terms, subjects, exposure$values, all_pairs, check_width))
   new_cohort(subjects, exposure, adjustment, warnings = information_warnings(subjects, exposure))

@@ -198,14 +198,15 @@ proven_share <- function(predicted, observed, columns, size, method = "pearson")
   if (chance < leak_chance && min(apart(predicted), apart(observed)) >= least_rows_apart) share else 0
 }
 
-#' A value taken on day 60 is missing for everyone who died before it.
+#' For each covariate that is missing mainly for early events, the `text` that says so, and the hazard `ratio` of a gap
+#' at that time. A value taken on day 60 is missing for everyone who died before it.
 #'
 #' Each event is compared with those still at risk, so values that are only missing for late entrants raise no alarm.
 #' The evidence is a running likelihood ratio, which passes 1 / p with a chance of at most p wherever it peaks.
 #' @param columns Named list of columns.
 #' @param outcome An outcome.
 #' @noRd
-missing_early_warning <- function(columns, outcome) {
+early_gaps <- function(columns, outcome) {
   columns <- Filter(anyNA, columns)
   if (length(columns) == 0L) {
     return(NULL)
@@ -214,19 +215,27 @@ missing_early_warning <- function(columns, outcome) {
   y <- outcome$y[order]
   events <- which(outcome$status[order] == 1)
   first_tied <- match(y, y)[events]
-  found <- unlist(Map(function(column, name) {
+  Filter(Negate(is.null), Map(function(column, name) {
     gap <- is_missing(column)[order]
     expected <- rev(cumsum(rev(gap)) / seq_along(gap))[first_tied]
     evidence <- cumsum(gap[events] * log(early_hazard_ratio) - log1p((early_hazard_ratio - 1) * expected))
     peak <- y[events][which.max(evidence)]
     early <- gap[events][y[events] <= peak]
     if (max(evidence) > log(length(columns) / leak_chance) && mean(early) > 0.5 && any(y > peak)) {
-      paste0(
+      expected <- expected[y[events] <= peak]
+      text <- paste0(
         backtick(name), " is missing for ", percent(mean(early)), " of those with an event by time ",
         signif(exp(peak), 3L), ", and for ", percent(mean(gap[y > peak])), " of those followed longer"
       )
+      list(text = text, ratio = sum(early * (1 - expected)) / sum((1 - early) * expected))
     }
   }, columns, names(columns)))
+}
+
+#' @param columns,outcome As for `early_gaps()`.
+#' @noRd
+missing_early_warning <- function(columns, outcome) {
+  found <- vapply(early_gaps(columns, outcome), `[[`, "", "text")
   if (length(found) > 0L) {
     paste0(
       paste(utils::head(found, 5L), collapse = "; "), ". If it was measured during follow-up, its absence tells the ",

@@ -1,7 +1,8 @@
 #' Choose the nuisance learners
 #'
 #' `plaft_learners()` is the default set. `plaft_learners_paper()` is the recipe in the paper's supplement, with its
-#' settings. Any role takes any built-in learner that can fill it, or one from [plaft_learner()].
+#' settings. It keeps every row whatever its gaps, as `na.action = na.pass` does. Any role takes any built-in learner
+#' that can fill it, or one from [plaft_learner()].
 #'
 #' On this page, m is the predicted exposure, \eqn{\ell} the predicted log time, and f the covariates' effect on log
 #' time. S is the chance of being free of the event, and G the chance of being uncensored. The `riesz` learner predicts
@@ -83,9 +84,10 @@ plaft_learners_paper <- function(exposure = plaft_xgboost(colsample_bytree = 0.4
                                  censoring = plaft_km(), riesz = plaft_glmnet(), offset = FALSE,
                                  riesz_on = "covariates", pseudo_from = "triangle", censoring_floor = 0.01, ...) {
   check_no_dots(...)
-  plaft_learners(exposure, outcome, event, censoring, riesz, offset, riesz_on, pseudo_from, censoring_floor,
+  set <- plaft_learners(exposure, outcome, event, censoring, riesz, offset, riesz_on, pseudo_from, censoring_floor,
     pairs = "all", rank_weights = "gehan", resolution = 0
   )
+  replace(set, "keeps_rows", TRUE)
 }
 
 #' A set's learners, without its other settings.
@@ -103,11 +105,25 @@ learner_functions <- function(learners) {
 # These are stored with the other settings of `plaft_control()`.
 equation_settings <- c("pairs", "rank_weights", "resolution")
 
+#' A set's own settings of the equation, and whether it `keeps_rows` whatever their gaps, as the paper's does.
+#' @param learners `NULL`, or a `plaft_learners`.
+#' @noRd
+set_settings <- function(learners) unclass(learners)[intersect(c(equation_settings, "keeps_rows"), names(learners))]
+
+#' The `set_settings()` of a set that was stored before any left out rows for their gaps. The paper's is known by
+#' its pairs and its exact times.
+#' @param stored `NULL`, or a list.
+#' @noRd
+with_keeps_rows <- function(stored) {
+  if (identical(stored$pairs, "all") && isTRUE(stored$resolution == 0)) stored$keeps_rows <- TRUE
+  stored
+}
+
 #' A learner set without its functions, which is what fits and checkpoints store.
 #' @param learners A `plaft_learners`.
 #' @noRd
 describe_learners <- function(learners) {
-  described <- unclass(learners)[setdiff(names(learners), equation_settings)]
+  described <- unclass(learners)[setdiff(names(learners), names(set_settings(learners)))]
   roles <- intersect(all_roles, names(learners))
   described[roles] <- lapply(described[roles], describe_learner)
   described

@@ -42,7 +42,7 @@ fitted.plaft <- function(object, ...) {
   mention_ignored(...)
   fit <- read_fit(object)
   values <- predicted_times(fit)
-  stats::napredict(fit$na.action, stats::setNames(values, fit$subjects$rows))
+  stats::napredict(row_places(fit), stats::setNames(values, fit$subjects$rows))
 }
 
 #' @rdname plaft-extractors

@@ -70,10 +70,13 @@ fit_lines <- function(fit, digits) {
         toString(names(which(fit$is_modifier))), ", adjusted for as a covariate."
       )
     },
-    paste("Dropped:", if (length(fit$dropped) > 0L) describe_dropped(fit$dropped) else "no rows"),
+    paste("Dropped:", if (length(fit$dropped) > 0L) describe_dropped(fit$dropped) else "no rows"), gaps_lines(fit$gaps),
     if (length(fit$imputed) > 0L) {
       paste(
-        "Missing covariates kept (median and indicator, or a level of their own):",
+        paste0(
+          "Missing covariates kept (median and indicator", if (length(fit$gaps$unflagged) > 0L) " if needed",
+          ", or a level of their own):"
+        ),
         enumerate(paste0(names(fit$imputed), " (", fit$imputed, ")"), 8L)
       )
     },

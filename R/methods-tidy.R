@@ -17,8 +17,8 @@
 #' * `glance()`: one row, with the joint Wald test (`statistic`, `df`, `p.value`), `df.residual`, `nobs`, `nevent`,
 #'   `n.dropped`, `n.clusters`, `folds`, `repeats` and `correction`.
 #' * `augment()`: the rows used, in order, with their position `.row`, the out-of-fold predicted log time `.fitted`, and
-#'   the three kinds of [residuals][plaft-methods] as `.resid`, `.exposure.resid` and `.influence`. Under `na.exclude`
-#'   it keeps the dropped rows, with `NA`.
+#'   the three kinds of [residuals][plaft-methods] as `.resid`, `.exposure.resid` and `.influence`. Rows that were left
+#'   out for their gaps stay, with `NA`, as all dropped rows do under `na.exclude`.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' tidy(fit, conf.int = TRUE, exponentiate = TRUE)
@@ -58,7 +58,8 @@ augment.plaft <- function(x, data = NULL, newdata = NULL, ...) {
   check_that(newdata, is.null(newdata), "NULL, as a fit cannot predict for new rows")
   mention_ignored(...)
   data <- fitted_data(read_fit(x), data, parent.frame())
-  excluded <- if (inherits(x$na.action, "exclude")) as.integer(names(x$na.action))
+  places <- row_places(read_fit(x))
+  excluded <- if (inherits(places, "exclude")) as.integer(names(places))
   rows <- sort(c(subjects$rows, excluded))
   at <- if (identical(rows, subjects$rows)) seq_along(rows) else match(rows, subjects$rows)
   values <- function(type) drop(subject_residuals(x, type)[at, , drop = FALSE])

@@ -104,9 +104,9 @@ with_fitted_settings <- function(call, fit, unchanged, caller) {
     value <- if (name == "correction") now(name)[1L] else now(name)
     if (differs(value, stored[[name]])) call[[name]] <- stored[[name]]
   }
-  described <- function(set) if (!is.null(set)) list(describe_learners(set), unclass(set)[equation_settings])
+  described <- function(set) if (!is.null(set)) list(describe_learners(set), set_settings(set))
   if ("learners" %in% unchanged && differs(described(now("learners")), list(stored$learners, fit$asked$set))) {
-    call$learners <- replace(restore_learners(fit, caller), equation_settings, fit$asked$set)
+    call$learners <- replace(restore_learners(fit, caller), names(fit$asked$set), fit$asked$set)
   }
   call
 }

@@ -19,8 +19,8 @@
 #'   the seed. If the data have changed, the new fit uses them and says so. Otherwise not used.
 #' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, and `wald`, the joint test
 #'   that every coefficient is zero. `residuals()` gives a value for each row used, in the data's order and named by its
-#'   position there; under `na.exclude` dropped rows are `NA`. `df.residual()` is one fewer than the clusters, or else
-#'   the subjects less the coefficients. `nobs()` counts subjects.
+#'   position there; rows that were left out for their gaps are `NA`, as all dropped rows are under `na.exclude`.
+#'   `df.residual()` is one fewer than the clusters, or else the subjects less the coefficients. `nobs()` counts subjects.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' summary(fit)
@@ -95,9 +95,10 @@ confint.plaft <- function(object, parm, level = 0.95, ...) {
 #' @export
 residuals.plaft <- function(object, type = c("log_time", "exposure", "influence"), ...) {
   check_no_dots(...)
-  values <- subject_residuals(read_fit(object), check_choice(type, c("log_time", "exposure", "influence")))
+  object <- read_fit(object)
+  values <- subject_residuals(object, check_choice(type, c("log_time", "exposure", "influence")))
   dimnames(values) <- list(object$subjects$rows, if (ncol(values) > 1L) names(object$coefficients))
-  stats::naresid(object$na.action, if (ncol(values) == 1L) values[, 1L] else values)
+  stats::naresid(row_places(object), if (ncol(values) == 1L) values[, 1L] else values)
 }
 
 #' @rdname plaft-methods

@@ -4,7 +4,7 @@
 study_format_version <- 2L
 
 # Raised whenever a change to the default learners or equation changes their results. Format 1 is revision 1.
-estimator_revision <- 8L
+estimator_revision <- 9L
 
 #' What must be the same for two runs to be one study.
 #' @param study List of the arguments of `plaft_study()`.
@@ -30,8 +30,7 @@ study_settings <- function(study) {
     control = unclass(study$control)[c("smoothing", "censoring_floor", "tau", "variance", "riesz_rows")],
     equation = list(
       control = c(unclass(study$control)[c(equation_settings, "rounding")], spread = study$control$spread),
-      learners = unclass(study$learners)[equation_settings],
-      paper_learners = unclass(study$paper_learners)[equation_settings]
+      learners = set_settings(study$learners), paper_learners = set_settings(study$paper_learners)
     ),
     revision = estimator_revision
   )
@@ -74,7 +73,7 @@ follows_revision <- function(settings) {
   code <- unlist(lapply(Filter(is.list, settings$methods), function(method) c(method$code, names(method$reads))))
   !is.null(settings$learners) || isTRUE(paper$offset) || isTRUE(settings$equation$control$spread) ||
     any(grepl("plaft_(dml|rank|compare)", code)) ||
-    (!is.null(paper) && (any(learner_names(paper) %in% revised) || settings$equation$paper_learners$pairs != "all"))
+    (!is.null(paper) && (any(learner_names(paper) %in% revised) || !isTRUE(settings$equation$paper_learners$keeps_rows)))
 }
 
 #' The names of the settings in which a study differs from a stored one. Designs may be added at the end, or left off.
@@ -100,6 +99,10 @@ differing_settings <- function(stored, settings) {
     if (was_default && identical(settings$learners[[role]], describe_learner(plaft_stack()))) {
       stored$learners[[role]] <- settings$learners[[role]]
     }
+  }
+  # Up to revision 8 every set kept every row.
+  for (set in if ((stored$revision %||% 1L) <= 8L) c("learners", "paper_learners")) {
+    stored$equation[set] <- list(with_keeps_rows(stored$equation[[set]]))
   }
   shared <- seq_len(min(length(stored$designs), length(settings$designs)))
   stored$designs <- stored$designs[shared]

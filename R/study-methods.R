@@ -41,8 +41,12 @@ apply_methods <- function(study, design, data, seed) {
   cohorts <- list()
   cohort_for <- function(learners = NULL) {
     recording <- recording_of(study$control, learners)
-    key <- deparse1(recording)
-    cohorts[[key]] <<- cohorts[[key]] %||% attempt(build_cohort(design$formula, data, given, recording))
+    build <- function() {
+      assemble <- cohort_builder(design$formula, data, given, recording)
+      (if (is.null(learners)) assemble() else settle_gaps(assemble, learners, study$control))$cohort
+    }
+    key <- deparse1(list(recording, learners$keeps_rows))
+    cohorts[[key]] <<- cohorts[[key]] %||% attempt(build())
     raise(cohorts[[key]])
   }
   orthogonal <- function(learners, corrections) {

@@ -51,7 +51,8 @@ plaft_compare(
 
 \item{subset}{Logical or integer vector, evaluated in \code{data}: the rows to use.}
 
-\item{na.action}{Function such as \code{\link[=na.omit]{na.omit()}}. By default rows with missing covariates are kept.}
+\item{na.action}{Function: \code{\link[=na.pass]{na.pass()}} keeps every row with missing covariates, and \code{\link[=na.omit]{na.omit()}} none. By default
+only those whose gaps hide confounding are left out, unless the learners are \code{\link[=plaft_learners_paper]{plaft_learners_paper()}}.}
 
 \item{learners}{A learner set from \code{\link[=plaft_learners]{plaft_learners()}} or \code{\link[=plaft_learners_paper]{plaft_learners_paper()}}.}
 
@@ -109,7 +110,7 @@ The estimators of the paper's application, from the most assumptions to the fewe
 }
 }
 \details{
-All see the same rows and the same covariates, filled in as \code{\link[=plaft_dml]{plaft_dml()}} fills them. The unadjusted, plug-in and
+All see the rows that \code{\link[=plaft_dml]{plaft_dml()}} would keep, with gaps filled as it fills them. The unadjusted, plug-in and
 orthogonal rows share one choice of rank weights, so that what differs between them is the adjustment.
 
 An estimator that fails, or whose package is missing, keeps its row with \code{NA} and the reason, and draws a warning.

@@ -79,9 +79,10 @@ compares residuals on its scale. With \code{NULL} it does, unless \code{pairs} i
 many small sets.}
 
 \item{overrule}{Character vector of the guesses about the data that you know to be wrong. \code{"spelling"}: labels of an
-exposure that differ only in case or spaces are different groups. \code{"leak"}: every covariate was known at the start
-of follow-up, however closely it follows the outcome. \code{"episodes"}: each row is a different subject, though some
-begin where others end. \code{"imputations"}: the rows are not several imputed data sets, stacked. \code{"visits"}: events
+exposure that differ only in case or spaces are different groups. \code{"leak"}: every covariate, and every gap in one,
+dates from the start of follow-up, however closely it follows the outcome. \code{"episodes"}: each row is a different
+subject, though some begin where others end.
+\code{"imputations"}: the rows are not several imputed data sets, stacked. \code{"visits"}: events
 that clump around a few times were dated, and not found at visits. Refits and derived results keep these.}
 }
 \value{

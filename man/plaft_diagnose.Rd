@@ -16,10 +16,10 @@ If it is not found, the diagnosis goes without \code{covariates} and \code{balan
 }
 \value{
 A list of class \code{plaft_diagnosis} with the data frames \code{covariates}, \code{balance}, \code{exposure}, \code{curves},
-\code{nuisance}, \code{pilot}, \code{influential} and any \code{causes}; \code{timing}, a list with the \code{test} and the \code{estimates} from
-early, late and all events; \code{confounding}, a list with the \code{test} and the \code{covariates} behind it; the number
-\code{floored}; and the fit's \code{doubts}. It has \code{print()} and \link[=plot.plaft]{plot()} methods. \code{tidy()} gives the \code{balance},
-or the data frame named by its argument \code{which}.
+\code{nuisance}, \code{pilot}, \code{influential} and any \code{causes}, \code{gaps}, \code{left_out} and \code{every_row}; \code{timing}, a list with the
+\code{test} and the \code{estimates} from early, late and all events; \code{confounding}, a list with the \code{test} and the
+\code{covariates} behind it; the number \code{floored}; and the fit's \code{doubts}. It has \code{print()} and \link[=plot.plaft]{plot()}
+methods. \code{tidy()} gives the \code{balance}, or the data frame named by its argument \code{which}.
 }
 \description{
 Checks a fit from the predictions that it holds for subjects whom the learners did not see. They are not refitted.
@@ -34,6 +34,9 @@ predictions, with curves and products, so covariates that are near copies each g
 \item \strong{Balance.} How far each covariate goes with the exposure, before and after adjustment. For groups it is the
 standardised mean difference from the rest, afterwards under overlap weights. For a number it is the correlation.
 Under 0.1 is good. A covariate that stays unbalanced is a concern only if it predicts the outcome.
+\item \strong{Gaps.} For each covariate, how many subjects lack it, how many of those were left out, and the bias that its
+gaps would cause if every row were kept, in standard errors. If subjects were left out, the diagnosis shows how
+they differ from the rest, and the estimate with every row kept. See \code{vignette("missing")}.
 \item \strong{Confounding that is left.} Trees look for a pattern in the exposure that its learner missed, and the test asks
 whether that pattern goes with survival too. A small p-value says that the estimate may be biased, and the
 covariates behind it are named. The fit warns below 0.002. A large p-value does not show that there is no bias,

@@ -30,7 +30,8 @@ plaft_dml(
 
 \item{subset}{Logical or integer vector, evaluated in \code{data}: the rows to use.}
 
-\item{na.action}{Function such as \code{\link[=na.omit]{na.omit()}}. By default rows with missing covariates are kept.}
+\item{na.action}{Function: \code{\link[=na.pass]{na.pass()}} keeps every row with missing covariates, and \code{\link[=na.omit]{na.omit()}} none. By default
+only those whose gaps hide confounding are left out, unless the learners are \code{\link[=plaft_learners_paper]{plaft_learners_paper()}}.}
 
 \item{learners}{A learner set from \code{\link[=plaft_learners]{plaft_learners()}} or \code{\link[=plaft_learners_paper]{plaft_learners_paper()}}.}
 
@@ -98,7 +99,7 @@ covariate. Transformations and interactions are allowed, and seldom needed. With
 smoothed Gehan estimate.
 
 Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
-its name. Covariates that all but give the outcome away, or are missing mainly for early events, draw a warning.
+its name. Covariates that all but give the outcome away draw a warning.
 These are guesses, which \code{overrule} in \code{\link[=plaft_control]{plaft_control()}} turns off.
 }
 
@@ -154,10 +155,13 @@ designs, and those with joint inclusion probabilities, are refused.
 
 An empty cell is missing, and so is a code that a column from SPSS declares missing, also inside a term such as
 \code{log(dose)}. A level made by \code{\link[=addNA]{addNA()}} is not.
-A row without a time, status or exposure is dropped, and \code{print()} counts it. A row with missing covariates is kept:
-a number becomes the median and gains an indicator, and a category gets a level of its own. That adjusts for what
-was observed, not for the missing values themselves. For complete cases use \code{na.action = na.omit}. Fits to multiply
-imputed data can be combined by \code{mice::pool()}, and \code{\link[=plaft_subgroups]{plaft_subgroups()}} and the other derived results pool them too.
+A row without a time, status or exposure is dropped, and \code{print()} counts it.
+
+Subjects whose missing covariates would hide confounding are left out too, and a message names the covariates. Gaps
+that hide nothing cost no row: a number becomes the median, with an indicator, and a category gets a level of its
+own. Gaps that follow the outcome are not adjusted for. \code{vignette("missing")} gives the rule, and shows multiple
+imputation, which is more precise when many subjects are left out. Fits to imputed data can be combined by
+\code{mice::pool()}, and \code{\link[=plaft_subgroups]{plaft_subgroups()}} and the other derived results pool them too.
 }
 
 \section{Conditions}{

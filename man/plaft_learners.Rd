@@ -61,7 +61,8 @@ A list of class \code{plaft_learners}.
 }
 \description{
 \code{plaft_learners()} is the default set. \code{plaft_learners_paper()} is the recipe in the paper's supplement, with its
-settings. Any role takes any built-in learner that can fill it, or one from \code{\link[=plaft_learner]{plaft_learner()}}.
+settings. It keeps every row whatever its gaps, as \code{na.action = na.pass} does. Any role takes any built-in learner
+that can fill it, or one from \code{\link[=plaft_learner]{plaft_learner()}}.
 }
 \details{
 On this page, m is the predicted exposure, \eqn{\ell} the predicted log time, and f the covariates' effect on log

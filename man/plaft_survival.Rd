@@ -73,7 +73,8 @@ A data frame of class \code{plaft_survival} with a row for each exposure and tim
 in the log of a ratio or a median. \code{n.risk} and \code{n.start} count the group's subjects at risk at that time and at
 the start, or all subjects if the exposure has no groups. Further columns say what each row is: its \code{conf.level},
 \code{df}, \code{imputations}, \code{variable}, \code{measure}, \code{method}, \code{cause} and \code{from}; any \code{contrast}, and what it is set
-\code{against}; a subgroup's variable \code{by} and its \code{level}; and the variable labels that \code{plot()} uses.
+\code{against}; a subgroup's variable \code{by} and its \code{level}; the variable labels that \code{plot()} uses; and, if the fit left
+out subjects for their gaps, the \code{population} that is described.
 }
 \description{
 What would have become of the cohort had everyone had the same exposure: the share free of the event at each time,

@@ -45,8 +45,8 @@ request \code{conf.low} and \code{conf.high}.
 \item \code{glance()}: one row, with the joint Wald test (\code{statistic}, \code{df}, \code{p.value}), \code{df.residual}, \code{nobs}, \code{nevent},
 \code{n.dropped}, \code{n.clusters}, \code{folds}, \code{repeats} and \code{correction}.
 \item \code{augment()}: the rows used, in order, with their position \code{.row}, the out-of-fold predicted log time \code{.fitted}, and
-the three kinds of \link[=plaft-methods]{residuals} as \code{.resid}, \code{.exposure.resid} and \code{.influence}. Under \code{na.exclude}
-it keeps the dropped rows, with \code{NA}.
+the three kinds of \link[=plaft-methods]{residuals} as \code{.resid}, \code{.exposure.resid} and \code{.influence}. Rows that were left
+out for their gaps stay, with \code{NA}, as all dropped rows do under \code{na.exclude}.
 }
 }
 \description{

@@ -191,7 +191,7 @@ with_oracle <- function(designs, replications = 100) {
   list(designs = designs, methods = c("default", "oracle"), replications = replications)
 }
 
-for (part in c("changing.R", "effects.R", "curves.R", "entry.R", "sets.R", "visits.R")) {
+for (part in c("changing.R", "effects.R", "curves.R", "entry.R", "gaps.R", "sets.R", "visits.R")) {
   source(system.file("studies", part, package = "plaftdml"), local = TRUE)
 }
 
@@ -200,6 +200,7 @@ studies <- list(
   curves = function() list(designs = curve_designs(), methods = list(default = answers), replications = 200),
   effects = function() list(designs = effect_designs(), methods = list(default = answers), replications = 100),
   entry = function() list(designs = entry_designs(), methods = entry_methods, replications = 100),
+  gaps = function() list(designs = gap_designs(), methods = gap_methods, replications = 50),
   sets = function() list(designs = set_designs(), methods = "default", replications = 200),
   visits = function() list(designs = visit_designs(), methods = visit_methods, replications = 100),
   survey = function() list(designs = survey_design(), methods = list(default = survey_method), replications = 200),

@@ -226,7 +226,7 @@ judge_case <- function(seed) {
   case <- withr::with_seed(seed, suppressWarnings(draw_case(kind)))
   clean <- attempt_case(case$clean)
   held <- withr::with_options(c(case$options, list(warn = 0)), attempt_case(case$held, case$through_dots))
-  about_input <- paste0("plaftdml_error_", c("too_few", "no_root", "exposure", "time", "leak", "text"))
+  about_input <- paste0("plaftdml_error_", c("too_few", "no_root", "exposure", "time", "leak", "text", "missing"))
   # A factor with many small levels makes sets, which exposures that change cannot have.
   if (kind == "changing") about_input <- c(about_input, "plaftdml_error_design")
   for (result in list(clean, held)) {

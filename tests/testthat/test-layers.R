@@ -1,8 +1,8 @@
 # The groups of R files, by prefix, from the bottom up. A group calls only those on the lines above its own.
 layers <- list(
   c("plaftdml", "extendr"), "utils", "arguments", "core", "stats", c("design", "block"), "outcome",
-  c("learner", "guess"), "cohort", "estimator", "fit", c("effects", "diagnose"), c("compare", "methods"),
-  "study", "plots"
+  c("learner", "guess"), "cohort", "estimator", "gaps", "fit", c("effects", "diagnose"),
+  c("compare", "methods"), "study", "plots"
 )
 
 # The folder `R` of a checkout, or of the tarball that R CMD check has unpacked.

@@ -52,6 +52,32 @@ test_that("fits of format 2 give the results that they gave", {
   ))
 })
 
+test_that("fits and results of format 3 print as they did, and give the results that they gave", {
+  skip_if_not_installed("survey")
+  third <- readRDS(test_path("stored", "fits-3.rds"))
+  expect_identical(unique(vapply(third$fits, `[[`, 1L, "format_version")), 3L)
+  expect_identical(lapply(c(third$fits, third$results), printed), third$printed)
+  more <- stored_kinds()$data
+  again <- c(derived_results(third$fits, data), kinds_results(third$fits, more))
+  for (name in c("prediction", "survival", "conditional", "direct", "incidence", "between_visits", "gaps_subgroups")) {
+    expect_equal(again[[name]], read_result(third$results[[name]]), tolerance = 1e-5, label = name)
+    expect_draws(plot(third$results[[name]]))
+  }
+  expect_equal(again$gaps_diagnosis$balance, third$results$gaps_diagnosis$balance, tolerance = 1e-6)
+  # The paper's learners, which this call holds as they were, still keep every row.
+  paper <- update(third$fits$paper)
+  expect_null(paper$gaps)
+  expect_same_answer(paper, third$fits$paper, 1e-3)
+})
+
+test_that("a study and a checkpoint of the third release open, and the checkpoint gives what it has", {
+  folder <- withr::local_tempdir()
+  file.copy(list.files(test_path("stored", "default-3"), full.names = TRUE), folder)
+  run <- function() plaft_study(plaft_design_paper(100), replications = 2, checkpoint = folder)
+  expect_message(opened <- run(), class = "plaftdml_message_checkpoint")
+  expect_identical(opened$results, readRDS(test_path("stored", "default-3.rds"))$results)
+})
+
 test_that("a call that holds the learners of format 2 runs again", {
   expect_same_answer(update(stored$fits$called), stored$fits$called)
 })
