@@ -65,7 +65,8 @@ gap_effects <- function(built, threads) {
   exposure <- function(base, k) c(parts(k, time * (base$y - fitted[, k]), time), list(observed = base$y))
   list(
     subject = subject_ids(cohort$outcome)[rows$row], gaps = gaps, design = rows$design, effect = effect,
-    exposures = Map(exposure, joint$bases, seq_len(last - 1L)), outcome = parts(last, law$score, pmax(law$curvature, 0))
+    exposures = Map(exposure, joint$bases, seq_len(last - 1L)),
+    outcome = parts(last, law$score / task$weights, pmax(law$curvature, 0) / task$weights)
   )
 }
 
