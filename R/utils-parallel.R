@@ -39,7 +39,7 @@ map_tasks <- function(tasks, run, shared, threads, done, code = list()) {
       running[[key]] <- NULL
       done(tasks[[index]], results[[index]])
     }
-    if (length(ready) == 0L) Sys.sleep(0.01)
+    if (length(ready) == 0L) Sys.sleep(getOption("future.wait.interval", 0.01))
   }
   results
 }

@@ -12,13 +12,15 @@ triple <- if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else "x8
 if (windows) check_target(rustc, triple)
 
 vendored <- file.exists("src/rust/vendor.tar.xz")
-debugging <- nzchar(Sys.getenv("DEBUG"))
+debugging <- !tolower(Sys.getenv("DEBUG")) %in% c("", "false", "0", "no")
+# cargo builds for a named target in a folder of that name.
+named_target <- if (!windows) Sys.getenv("CARGO_BUILD_TARGET")
 own_target <- Sys.getenv("CARGO_TARGET_DIR")
 
 unpack <- "tar -xf rust/vendor.tar.xz && mkdir -p .cargo && cp rust/vendor-config.toml .cargo/config.toml"
 fields <- c(
   TARGET_DIR = if (nzchar(own_target)) own_target else "rust/target",
-  LIBDIR = if (debugging) "debug" else "release",
+  LIBDIR = paste(c(named_target[nzchar(named_target)], if (debugging) "debug" else "release"), collapse = "/"),
   TRIPLE = triple,
   # cargo optimises across crates only if the static library is all that it is asked for.
   BUILD = paste0("RUSTC=\"", rustc, "\" \"", cargo, "\" rustc --lib --crate-type=staticlib --locked"),
