@@ -34,19 +34,28 @@
 #'   events, and each choice then estimates its own average of the two.
 #' @param resolution `NULL` or a number: the width of the grid on which times were recorded, in their unit, such as 7
 #'   for weeks given in days. Each time is spread over its cell, and may be zero. Cells that hold a large share of
-#'   the events are taken as intervals. 0 takes times as exact. Unless the learner set is the paper's, `NULL`
+#'   the events are taken as intervals. A width that the times do not follow is refused. 0 takes times as exact.
+#'   Unless the learner set is the paper's, `NULL`
 #'   detects a grid that is coarse enough to matter, and `print()` says so.
-#' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`. With
-#'   `NULL` the first cells decide, and the interval widens by what they leave in doubt.
+#' @param rounding `NULL` or a string: whether times on a grid were rounded `"up"`, `"down"` or to the `"nearest"`, or
+#'   come from `"waves"`, at which events were found and the censored were last seen alive. With `NULL` the first cells
+#'   decide, and the interval widens by what they leave in doubt. Where they cannot and it matters, the fit asks.
 #' @param spread `NULL` or logical: whether [plaft_dml()] learns how the error's spread varies with the covariates, and
 #'   compares residuals on its scale. With `NULL` it does, unless `pairs` is `"all"` or subjects are compared within
 #'   many small sets.
-#' @param overrule Character vector of the guesses about the data that you know to be wrong. `"spelling"`: labels of an
-#'   exposure that differ only in case or spaces are different groups. `"leak"`: every covariate, and every gap in one,
-#'   dates from the start of follow-up, however closely it follows the outcome. `"episodes"`: each row is a different
-#'   subject, though some begin where others end.
-#'   `"imputations"`: the rows are not several imputed data sets, stacked. `"visits"`: events
-#'   that clump around a few times were dated, and not found at visits. Refits and derived results keep these.
+#' @param overrule Character vector of the guesses about the data that you know to be wrong. Refits and derived results
+#'   keep these.
+#'   * `"spelling"`: labels of an exposure that differ only in case or spaces are different groups.
+#'   * `"leak"`: every covariate, and every gap in one, dates from the start of follow-up, however closely it follows
+#'     the outcome.
+#'   * `"episodes"`: each row is a different subject, though some begin where others end or share a key.
+#'   * `"imputations"`: the rows are not several imputed data sets, stacked.
+#'   * `"visits"`: events that clump around a few times were dated, and not found at visits.
+#'   * `"status"`: the status is coded as it was read, whatever its name and labels say.
+#'   * `"origin"`: times that look like calendar times count from each subject's own origin.
+#'   * `"history"`: whoever starts late had the exposure of their first row since time zero.
+#'   * `"codes"`: a value of the exposure such as 999 is real.
+#'   * `"counts"`: weights that look like the counts of a table are sampling weights.
 #' @details For `pairs`, `rank_weights` and `resolution`, `NULL` takes the learner set's own: see [plaft_learners()].
 #' @return A list of class `plaft_control`.
 #' @examples
@@ -77,7 +86,7 @@ plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, 
       pairs = if (!is.null(pairs)) check_choice(pairs, c("similar", "all")),
       rank_weights = if (!is.null(rank_weights)) check_choice(rank_weights, rank_weight_choices),
       resolution = check_resolution(resolution),
-      rounding = if (!is.null(rounding)) check_choice(rounding, names(rounding_reach)),
+      rounding = if (!is.null(rounding)) check_choice(rounding, c(names(rounding_reach), "waves")),
       spread = if (!is.null(spread)) check_flag(spread),
       overrule = unlist(lapply(unname(overrule), check_choice, guesses, "overrule"))
     ),
@@ -85,8 +94,8 @@ plaft_control <- function(smoothing = NULL, censoring_floor = NULL, tau = NULL, 
   )
 }
 
-# What the package guesses about data. All but the last are also the kinds of their conditions.
-guesses <- c("spelling", "leak", "episodes", "imputations", "visits")
+# What the package guesses about data. These are also the kinds of their conditions.
+guesses <- c("spelling", "leak", "episodes", "imputations", "visits", "status", "origin", "history", "codes", "counts")
 
 #' How to overrule a guess.
 #' @param guess String, one of `guesses`.
@@ -99,19 +108,6 @@ overrule_advice <- function(guess, truth) paste0("If ", truth, ", pass plaft_con
 check_resolution <- function(resolution) {
   usable <- is.null(resolution) || (is_number(resolution) && is.finite(resolution) && resolution >= 0)
   check_that(resolution, usable, "NULL, or a number of 0 or more")
-}
-
-#' How the data were recorded, as far as the user or the learner set says: the times' `resolution` and `rounding`, and
-#' the guesses to `overrule`. It also says which `pairs` are compared.
-#' @param control A `plaft_control`.
-#' @param learners A `plaft_learners`, or `NULL`.
-#' @noRd
-recording_of <- function(control, learners = NULL) {
-  check_class(control, "plaft_control", "plaft_control")
-  list(
-    resolution = control$resolution %||% learners$resolution, rounding = control$rounding, overrule = control$overrule,
-    pairs = control$pairs %||% learners$pairs
-  )
 }
 
 #' @param matrix Numeric matrix.
@@ -149,3 +145,8 @@ rank_weight_choices <- c("gehan", "auto", "prentice", "logrank", "early")
 
 # The share of a cell that lies above its recorded time.
 rounding_reach <- c(up = 0, nearest = 0.5, down = 1)
+
+#' How the events' times were rounded. Those found at waves were rounded up.
+#' @param rounding `NULL`, or the user's string.
+#' @noRd
+rounding_of <- function(rounding) if (identical(rounding, "waves")) "up" else rounding

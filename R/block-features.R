@@ -12,7 +12,22 @@ centre_modified <- function(values, cohort) {
   if (is.null(parts$multiplier)) {
     return(values)
   }
-  values - parts$multiplier * by_column(colMeans(parts$base)[parts$base_of], values)
+  values - parts$multiplier * by_column(users_base(t(colMeans(parts$base)), parts)[parts$base_of], values)
+}
+
+#' The bases of the exposure columns, from those that are learned.
+#' @param base Numeric matrix.
+#' @param parts List, a cohort's `exposure_parts`.
+#' @noRd
+users_base <- function(base, parts) if (is.null(parts$recode)) base else cbind(1, base) %*% parts$recode
+
+#' Exposure columns, or their predictions, as the learners see them.
+#' @param values Numeric matrix.
+#' @param cohort A cohort.
+#' @noRd
+learners_columns <- function(values, cohort) {
+  values <- `colnames<-`(centre_modified(values, cohort), colnames(cohort$exposure))
+  if (is.null(cohort$exposure_parts$learned)) values else cbind(1, values) %*% cohort$exposure_parts$learned
 }
 
 #' What each subject's residual exposure adds to log time, at the pilot.
@@ -27,7 +42,7 @@ exposure_effect <- function(context) drop((context$cohort$exposure - context$mea
 curve_features <- function(context, exposure = context$cohort$exposure) {
   cohort <- context$cohort
   location <- context$means$ell + exposure_effect(context)
-  exposure <- `colnames<-`(centre_modified(exposure, cohort), colnames(cohort$exposure))
+  exposure <- learners_columns(exposure, cohort)
   function(rows) {
     x <- bind_rows_of(exposure, cohort$covariates, rows)
     list(x = x, location = location[rows], spread = context$means$spread[rows])
@@ -98,7 +113,7 @@ riesz_features <- function(context, train) {
   distinct <- min(diff(knots)) > 1e-3 * (knots[4L] - knots[1L])
   x <- cbind(
     if (distinct) orthonormal_spline(ell[rows], knots) else ell[rows],
-    take_rows(centre_modified(context$means$m, cohort), rows), take_rows(cohort$exposure_parts$multiplier, rows),
+    take_rows(learners_columns(context$means$m, cohort), rows), take_rows(cohort$exposure_parts$multiplier, rows),
     context$means$spread[rows]
   )
   colnames(x) <- paste0("feature", seq_len(ncol(x)))

@@ -91,3 +91,16 @@ check_design <- function(design, rows) {
     mention_spellings(design[[name]][rows], name)
   }
 }
+
+#' How the data were recorded, as far as the user or the learner set says: the times' `resolution` and `rounding`, and
+#' the guesses to `overrule`. It also says which `pairs` are compared, and whether the learners need their `own_levels`.
+#' @param control A `plaft_control`.
+#' @param learners A `plaft_learners`, or `NULL`.
+#' @noRd
+recording_of <- function(control, learners = NULL) {
+  check_class(control, "plaft_control", "plaft_control")
+  list(
+    resolution = control$resolution %||% learners$resolution, rounding = control$rounding, overrule = control$overrule,
+    pairs = control$pairs %||% learners$pairs, own_levels = needs_own_levels(learners)
+  )
+}

@@ -100,6 +100,27 @@ read_column <- function(expression, data, scope, size, sparse = FALSE) {
   plain
 }
 
+#' As `read_column()`, for what marks sets, clusters or subjects. Long numbers become text, which keeps every digit.
+#' @param expression,data,scope,size As for `read_column()`.
+#' @noRd
+read_label <- function(expression, data, scope, size) {
+  value <- evaluate_column(expression, data, scope)
+  if (inherits(value, "integer64") && length(value) == size) {
+    load_class_reader(value, label_of(expression))
+    if (any(nchar(as.character(value)) > 15L, na.rm = TRUE)) {
+      return(as.character(value))
+    }
+  }
+  column <- read_column(expression, data, scope, size)
+  largest <- if (is.double(column) && !is.matrix(column)) max(abs(column[is.finite(column)]), 0) else 0
+  if (largest > 2^53) {
+    abort("column", backtick(label_of(expression)), " has numbers so long that they may have lost their last digits.",
+      remedy = "Read that column as text."
+    )
+  }
+  if (largest >= 1e15) replace(sprintf("%.0f", column), is.na(column), NA) else column
+}
+
 #' Refuses infinite numbers, and text that is not a set of categories. Returns numbers or a factor.
 #' @param column Vector, factor or matrix, for the rows kept.
 #' @param label String.

@@ -11,22 +11,15 @@
 #' @param status Numeric vector.
 #' @param inputs Named list of the columns that the variables are made from.
 #' @param check_size Function of the number of columns, which refuses too many.
+#' @param own_levels Logical: whether the learners must see the user's order of the levels. See `with_learned_levels()`.
 #' @noRd
-encode_exposures <- function(model, columns, rows, status, inputs, check_size) {
+encode_exposures <- function(model, columns, rows, status, inputs, check_size, own_levels = FALSE) {
   columns <- Map(check_exposure, columns, names(columns), list(rows))
   check_size(ncol(expand_terms(model, lapply(columns, take_rows, rows = 1L))))
   check_events_by_level(columns[!model$is_modifier], status)
   values <- expand_terms(model, columns)
-  parts <- list(base = values, base_of = seq_len(ncol(values)), multiplier = NULL)
-  if (any(model$is_modifier)) {
-    base <- expand_terms(model, columns, model$is_modifier)
-    first <- first_equal_column(base)
-    parts <- list(
-      base = base[, unique(first), drop = FALSE], base_of = match(first, unique(first)),
-      multiplier = expand_terms(model, columns, !model$is_modifier)
-    )
-    colnames(parts$base) <- gsub("^:+|:+$", "", colnames(parts$base))
-  }
+  parts <- exposure_parts(model, columns, values)
+  if (!own_levels) parts <- with_learned_levels(parts, model, columns, values)
   modified <- if (is.null(parts$multiplier)) logical(ncol(values)) else colSums(parts$multiplier != 1) > 0
   notes <- c(
     describe_exposures(model, columns, inputs), list(modified = unname(modified), is_modifier = model$is_modifier),
@@ -34,6 +27,23 @@ encode_exposures <- function(model, columns, rows, status, inputs, check_size) {
   )
   names(notes$contrasts) <- colnames(values)
   list(values = values, parts = parts, notes = notes, groups = comparison_groups(model$terms, columns))
+}
+
+#' The `base`, `base_of` and `multiplier` of some exposure columns.
+#' @param model,columns As for `expand_terms()`.
+#' @param values Numeric matrix, what that gives.
+#' @noRd
+exposure_parts <- function(model, columns, values) {
+  if (!any(model$is_modifier)) {
+    return(list(base = values, base_of = seq_len(ncol(values)), multiplier = NULL))
+  }
+  base <- expand_terms(model, columns, model$is_modifier)
+  first <- first_equal_column(base)
+  colnames(base) <- gsub("^:+|:+$", "", colnames(base))
+  list(
+    base = base[, unique(first), drop = FALSE], base_of = match(first, unique(first)),
+    multiplier = expand_terms(model, columns, !model$is_modifier)
+  )
 }
 
 #' The columns of all the terms.

@@ -131,6 +131,11 @@ read_terms <- function(side, scope, others = character(), is_exposure = FALSE) {
     return(list(variables = variables, terms = lapply(others, function(name) stats::setNames(1L, name))))
   }
   side <- do.call(substitute, list(side, list(. = call("(", sum_of(lapply(others, as.name))))))
+  if (count_terms(side)[["products"]] > most_products) {
+    abort("formula", "The formula makes over ", counted(most_products, "product"), " of variables, which is the limit.",
+      remedy = "Name the variables alone. The learners find the products that matter."
+    )
+  }
   parsed <- tryCatch(stats::terms(stats::as.formula(call("~", side))), error = function(error) {
     abort("formula", "The formula cannot be read: ", conditionMessage(error), ".", remedy = "See ?formula.")
   })

@@ -28,21 +28,30 @@ spread_outcome <- function(cohort, reach = cohort$grid$reach) {
 
 #' For each subject, a share between 0 and 1. Nothing is random: those who tie take evenly scattered shares, in an order
 #' that gives each exposure its part of the whole range.
-#' @param cohort A cohort, or a list with its `exposure` and `design`.
+#' @param cohort A cohort, or a list with its `exposure`, `outcome` and `design`.
 #' @param ties List of vectors, on which subjects tie.
 #' @param ... Numeric vectors that order those who are otherwise alike.
 #' @noRd
 scattered_shares <- function(cohort, ties, ...) {
-  # Distances from the mean keep the order the same however an exposure is coded.
-  distances <- round(abs(standard_columns(cohort$exposure)$values), 8L)
-  order <- do.call(order, unname(c(ties, asplit(distances, 2L), list(cohort$design$weights, ...))))
+  # The order must be the same however an exposure is coded, and however the rows are sorted. So exposures go by their
+  # distance from the mean, and where that is equal by their subjects' times. Sets and clusters go by their times too.
+  axes <- qr(standard_columns(cohort$exposure)$values)
+  distance <- length(cohort$design$weights) * rowSums(qr.Q(axes)[, seq_len(axes$rank), drop = FALSE]^2)
+  times <- rank(cohort$recorded %||% cohort$outcome$y) * (1 + cohort$outcome$status)
+  by_times <- function(group) if (!is.null(group)) group_totals(times, group)
+  keys <- list(
+    round(distance, 6L), by_times(row_patterns(cohort$exposure)), cohort$design$weights, ..., cohort$entered,
+    by_times(cohort$sets$number), by_times(cohort$design$cluster)
+  )
+  order <- do.call(order, unname(c(ties, Filter(length, keys))))
   replace(numeric(length(order)), order, even_fractions(length(order)))
 }
 
 #' @param cohort A cohort with a grid.
 #' @param reach Number: the share of a cell that lies above its recorded time.
+#' @param shares `NULL`, or a numeric vector: how far through its cell each event lies.
 #' @noRd
-grid_outcome <- function(cohort, reach) {
+grid_outcome <- function(cohort, reach, shares = NULL) {
   time <- signif(cohort$recorded, 10L)
   width <- cohort$grid$width
   censored <- cohort$outcome$status == 0
@@ -50,8 +59,12 @@ grid_outcome <- function(cohort, reach) {
   upper <- pmax(time + reach * width, width / 2)
   entry <- pmin(entry, upper - width / 100)
   lower <- pmax(time + (reach - 1) * width, entry)
-  spread <- lower + (upper - lower) * scattered_shares(cohort, list(censored, time))
-  if (is_on_grid(time[censored], width)) {
+  scattered <- scattered_shares(cohort, list(censored, competing_events(cohort$outcome), time))
+  spread <- lower + (upper - lower) * ifelse(censored, scattered, shares %||% scattered)
+  if (isTRUE(cohort$grid$waves)) {
+    seen <- censored & competing_events(cohort$outcome) == 0 & time > 0
+    spread[seen] <- time[seen]
+  } else if (is_on_grid(time[censored], width)) {
     # Those censored when follow-up ends were all seen to that moment, and at the last time they outlast every event.
     ended <- censored & time > 0 & time %in% follow_up_ends(time, censored)
     last <- time == max(time)

@@ -1,7 +1,38 @@
 # Subjects with several rows each, as `tmerge()` and `survSplit()` make them.
 
-# Two times are the same if they differ by less than this share, as sums of fractions of a year do.
-time_tolerance <- 1e-9
+history_tuning <- list(
+  # A row has no length if its ends differ by less than this share, which is a little more than single precision loses.
+  empty = 1e-6,
+  # Two rows meet if they are closer than this share of a typical row's length, as times that were rounded are.
+  meet = 0.01
+)
+
+#' Variables in which the event of a subject's row of no length has gone to the row that ends then. Such rows are
+#' `empty`, and are not fitted.
+#' @param read List from `read_variables()`.
+#' @param offered Integer vector of the rows in the subset.
+#' @noRd
+with_closing_rows <- function(read, offered) {
+  id <- read$design$id
+  outcome <- read$outcome
+  offered <- offered[!is.na(offered)]
+  plain <- function(column) is.numeric(column) && !is.matrix(column)
+  if (!anyDuplicated(id[offered]) || !plain(outcome$entry) || !plain(outcome$time) || is.matrix(outcome$status)) {
+    return(read)
+  }
+  same <- function(first, second) (abs(first - second) <= history_tuning$empty * abs(first)) %in% TRUE
+  rows <- offered[order(id[offered], outcome$entry[offered], outcome$time[offered], method = "radix")]
+  empty <- same(outcome$time[rows], outcome$entry[rows])
+  before <- c(NA, rows)[cummax(seq_along(rows) * !empty) + 1L]
+  closes <- empty & (id[before] == id[rows]) %in% TRUE & same(outcome$time[before], outcome$time[rows])
+  # Whatever the coding, most rows that another follows have no event.
+  followed <- outcome$status[rows[duplicated(id[rows], fromLast = TRUE)]]
+  quiet <- outcome$status[rows] %in% followed[c(which.max(tabulate(match(followed, followed))), NA)]
+  moved <- function(column) replace(column, before[closes & !quiet], column[rows[closes & !quiet]])
+  read$outcome$status <- moved(outcome$status)
+  if (length(outcome$source[[1L]]) > 0L) read$outcome$source <- lapply(outcome$source, moved)
+  replace(read, "empty", list(rows[closes | (empty & quiet & id[rows] %in% id[rows[!empty]])]))
+}
 
 #' The rows of subjects who have an `id`. A row that changes nothing is joined to the one before it, so that it does not
 #' matter where follow-up was cut.
@@ -28,7 +59,8 @@ read_histories <- function(read, offered, kept, cause, carried) {
     id = id[rows], start = times$entered[order], stop = times$recorded[order],
     ended = (times$outcome$status + competing_events(times$outcome))[order] > 0
   )
-  usable <- check_histories(history, rows, id[setdiff(offered, rows)])
+  gone <- setdiff(offered, c(rows, read$empty))
+  usable <- check_histories(history, rows, id[gone]) & !history$id %in% headless_subjects(read, history, gone, kept)
   for (name in intersect(c("weights", "cluster"), names(read$design))) {
     refuse_subjects(history, rows, repeats_last(history$id) & !repeats_last(read$design[[name]][rows]),
       paste0(backtick(name), " changes between the rows"), "Give each subject one value."
@@ -50,9 +82,33 @@ read_histories <- function(read, offered, kept, cause, carried) {
   list(
     rows = first, outcome = outcome, covariates = read$covariates,
     id = if (anyDuplicated(id[first])) cumsum(!repeats_last(id[first])),
-    dropped = c(kept$dropped, "after a row of the same subject that was dropped" = if (!all(usable)) sum(!usable)),
+    dropped = c(
+      kept$dropped, "after a row of the same subject that was dropped" = if (!all(usable)) sum(!usable),
+      "no length, so that any event goes to the row before" = if (length(read$empty) > 0L) length(read$empty)
+    ),
     histories = list(rows = length(rows), offered = offered)
   )
+}
+
+#' The subjects whose first row was dropped, and whose later rows would pass for a late entry. If it lacks a time,
+#' status or exposure they are refused, because such gaps seldom fall at random.
+#' @param read,kept As for `read_histories()`.
+#' @param history As for `check_histories()`.
+#' @param gone Integer vector of the rows that were dropped.
+#' @noRd
+headless_subjects <- function(read, history, gone, kept) {
+  lost <- list(id = read$design$id[gone])
+  start <- history$start[match(lost$id, history$id)]
+  earlier <- (read$outcome$entry[gone] < start | read$outcome$time[gone] <= start) %in% TRUE
+  refuse_subjects(lost, gone, earlier & gone %in% kept$unusable,
+    "A time, status or exposure is missing in the first row",
+    paste(
+      "Without it the subject would seem to enter late. Give the value before any change, as `tdc(time, value, init)`",
+      "does in tmerge(), and give a row without an event the status of censoring. Or leave these subjects out with",
+      "`subset`."
+    )
+  )
+  lost$id[earlier]
 }
 
 #' Whether each row has the values of the row before it.
@@ -79,16 +135,16 @@ repeats_last <- function(column) {
 #' @noRd
 check_histories <- function(history, rows, incomplete) {
   later <- repeats_last(history$id)
-  gap <- (history$start - c(0, history$stop[-length(rows)])) / history$stop
+  gap <- (history$start - c(0, history$stop[-length(rows)])) / stats::median(history$stop - history$start)
   advice <- paste(
     "Each row must start where the subject's last one stopped, as in `Surv(start, stop, event)` from tmerge().",
     "On the scale of age, add the age at entry to the times since entry, as whole years do not meet."
   )
-  refuse_subjects(history, rows, later & gap < -time_tolerance, "Follow-up overlaps in the rows", advice)
+  refuse_subjects(history, rows, later & gap < -history_tuning$meet, "Follow-up overlaps in the rows", advice)
   refuse_subjects(history, rows, history$ended & c(later[-1L], FALSE), "An event comes before the last row",
     "Repeated events are not supported. Keep each subject's rows up to their first event."
   )
-  broken <- later & gap > time_tolerance
+  broken <- later & gap > history_tuning$meet
   refuse_subjects(history, rows, broken & !history$id %in% incomplete, "There is a gap between the rows",
     paste(advice, "The clock runs during a gap at a speed that is not known, so fill it in or end follow-up there.")
   )
@@ -119,10 +175,12 @@ refuse_subjects <- function(history, rows, faulty, cause, remedy) {
 check_changing_outcome <- function(outcome, rows, recording, cause, id) {
   times <- check_outcome(outcome, rows, list(resolution = 0), cause)
   times$outcome <- as_outcome(c(times$outcome, list(id = id)))
-  if (!identical(recording$rounding %||% "up", "up")) check_supported(times$outcome, "rounding", "This `rounding`")
+  if (any(rounding_reach[rounding_of(recording$rounding)] > 0)) {
+    check_supported(times$outcome, "rounding", "This `rounding`")
+  }
   last <- !duplicated(id, fromLast = TRUE)
-  recording$rounding <- "up"
-  grid <- find_grid(times$recorded[last], times$outcome$status[last], times$entered[!duplicated(id)], recording)
-  if (!is.null(grid)) times$grid <- replace(grid, "coarse", FALSE)
-  times
+  # A subject is taken to be alive at the end of a row without an event.
+  entered <- times$entered[!duplicated(id)]
+  grid <- find_grid(times$recorded[last], times$outcome$status[last], entered, recording, "waves")
+  replace(times, "grid", list(grid))
 }

@@ -57,6 +57,9 @@ refuse_eventless <- function(group, status) {
   )
 }
 
+# Where events are few anyway, the weights are blamed only if they leave less than this share of them.
+uneven_weights <- 0.9
+
 #' A named character vector of warnings.
 #' @param subjects Subjects.
 #' @param exposure List from `encode_exposures()`.
@@ -77,7 +80,7 @@ information_warnings <- function(subjects, exposure) {
         "Merge groups, or use fewer exposures or more data."
       )
     },
-    weights = if (!is.null(weighted) && !isTRUE(events$value <= weighted$value + 1e-8)) {
+    weights = if (!is.null(weighted) && !isTRUE(weighted$value > uneven_weights * events$value)) {
       paste0(
         "The weights are so uneven that the effective sample size is ", effective_text(weights),
         ", and the information", weighted$where, " is that of ", signif(weighted$value, 2L), " events at most. ",

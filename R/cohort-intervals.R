@@ -17,11 +17,7 @@ read_intervals <- function(expression, type, data, scope) {
   columns <- c(list(first), lapply(times[-1L], read_duration, data, scope, NROW(first$values)))
   bounds <- lapply(columns, function(column) {
     values <- column$values
-    if (is.matrix(values) || !(is.numeric(values) || all(is.na(values)))) {
-      abort("time", "The time ", backtick(column$name), " is ", describe(values), ".",
-        remedy = "Convert it to one column of numbers."
-      )
-    }
+    if (!all(is.na(values)) || is.matrix(values)) check_numbers(values, column$name, seq_len(NROW(values)))
     as.double(values) * c(column$unit / first$unit, 1)[1L]
   })
   code <- if (type != "interval2") read_column(parts$status, data, scope, length(bounds[[1L]]))

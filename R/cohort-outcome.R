@@ -26,7 +26,7 @@ read_outcome <- function(expression, data, scope) {
   outcome <- list(time = time$values, labels = c(time$name, label_of(parts$status)))
   outcome$unit <- time$unit
   size <- NROW(outcome$time)
-  outcome$status <- if (is.null(parts$status)) rep(1, size) else read_column(parts$status, data, scope, size)
+  outcome <- c(outcome, read_exits(parts$status, data, scope, size))
   if (kind == "mstate") outcome$status <- as.factor(outcome$status)
   if (is.call(parts$status) && length(column_names(parts$status)) == 1L) {
     outcome$source <- row_inputs(exposure_inputs(list(parts$status), data, scope), size)[1L]
@@ -49,7 +49,13 @@ read_outcome <- function(expression, data, scope) {
 read_duration <- function(time, data, scope, size = nrow(data)) {
   values <- read_column(time, data, scope, size)
   given <- evaluate_column(time, data, scope)
-  if (inherits(given, c("Date", "POSIXt"))) {
+  is_date <- function(column) inherits(column, c("Date", "POSIXt"))
+  in_proportion <- function(date) {
+    ratios <- as.double(date)[seq_along(values)] / values
+    isTRUE(stats::sd(ratios, na.rm = TRUE) < 1e-9 * abs(mean(ratios, na.rm = TRUE)))
+  }
+  dates <- if (is.call(time) && is.numeric(values)) Filter(is_date, inputs_of(time, data, scope))
+  if (is_date(given) || any(vapply(dates, in_proportion, NA))) {
     abort("time", backtick(label_of(time)), " holds dates, not durations.",
       remedy = "Subtract each subject's start date."
     )
@@ -130,18 +136,23 @@ refuse_censoring <- function(type) {
 #' @noRd
 check_outcome <- function(outcome, rows, recording, cause = NULL) {
   labels <- backtick(outcome$labels)
+  outcome <- with_ties(outcome)
   time <- take_rows(outcome$time, rows)
-  if (!is.numeric(time) || is.matrix(time)) {
-    if (!is.matrix(time)) check_column(time, outcome$labels[1L], rows)
-    abort("time", "The time ", labels[1L], " is ", describe(time), ".", remedy = "Convert it to one column of numbers.")
-  }
+  check_numbers(time, outcome$labels[1L], rows)
   refuse_times <- function(faults) {
     faults <- faults_in_rows(faults, rows)
     if (!is.null(faults)) {
       abort("time", "The time ", labels[1L], " is ", faults, ". The model takes its logarithm.",
         remedy = paste(
-          "Correct these times, or leave the rows out with `subset`. If a zero means less than one unit, give that",
-          "unit as `resolution` in plaft_control()."
+          "Correct these times, or leave the rows out with `subset`.",
+          if (is.null(outcome$lower)) {
+            paste(
+              "If a zero means less than the step in which times were recorded, give that step as `resolution` in",
+              "plaft_control(). For days it is 1, and for days over 365.25 it is 1 / 365.25."
+            )
+          } else {
+            "An event by the first visit has that visit as its upper bound."
+          }
         )
       )
     }
@@ -171,30 +182,4 @@ check_outcome <- function(outcome, rows, recording, cause = NULL) {
     merged_status = if (is.null(cause)) merged_status(outcome$source, rows[status == 0])
   )
   list(outcome = observed, entered = entered, recorded = as.double(time), grid = grid, notes = notes)
-}
-
-#' The entry times of the rows kept, which are zero unless some were given.
-#' @param outcome List from `read_outcome()`.
-#' @param rows Integer vector.
-#' @param exit Numeric vector, for those rows.
-#' @noRd
-check_entry <- function(outcome, rows, exit) {
-  if (is.null(outcome$entry)) {
-    return(numeric(length(rows)))
-  }
-  entry <- take_rows(outcome$entry, rows)
-  label <- backtick(outcome$labels[3L])
-  if (!is.numeric(entry) || is.matrix(entry)) {
-    abort("time", "The entry ", label, " is ", describe(entry), ".", remedy = "Convert it to one column of numbers.")
-  }
-  faults <- faults_in_rows(list(negative = entry < 0, "at or after the exit" = entry >= exit & any(entry != 0)), rows)
-  if (!is.null(faults)) {
-    abort("entry", "The entry ", label, " is ", faults, ".",
-      remedy = paste(
-        "Entry and exit are times since the same origin, such as ages. Correct these rows, or leave them out with",
-        "`subset`: whoever left on entry was never at risk."
-      )
-    )
-  }
-  as.double(entry)
 }

@@ -24,7 +24,8 @@ subset_rows <- function(argument, data, size) {
   sort(seq_len(size)[check_that(subset, valid, paste("a logical vector of length", size, "or row numbers"))])
 }
 
-#' The `rows` kept, the number `dropped` for each reason, and the record that `na.action` leaves.
+#' The `rows` kept, the number `dropped` for each reason, the record that `na.action` leaves, and the rows that were
+#' `unusable`.
 #' @param rows Integer vector of the rows in the subset, `NA` where that is undecided.
 #' @param needed Named list of the columns that cannot be imputed.
 #' @param strata,covariates Named lists of columns.
@@ -58,7 +59,56 @@ keep_rows <- function(rows, needed, strata, covariates, weights, na_action, hidi
     )
   }
   record <- if (any(gone)) structure(which(gone), names = rows[gone], class = refused$class)
-  list(rows = rows[!gone], dropped = dropped, na.action = record)
+  list(rows = rows[!gone], dropped = dropped, na.action = record, unusable = rows[unusable])
+}
+
+dropping_tuning <- list(
+  # Rows of one status are all but gone if their share that stays is under this part of the others' share.
+  staying = 0.25,
+  # A blank status means something if all the rest are alike. It also does if this share of the rows have one, and their
+  # times differ from the others' by this z statistic.
+  blank = 0.1, apart = 4
+)
+
+#' Refuses to drop rows if that would leave the dead, or the living, all but alone.
+#' @param outcome List from `read_outcome()`.
+#' @param offered,kept Integer vectors of the rows in the subset, and of those that stay.
+#' @noRd
+check_who_is_left <- function(outcome, offered, kept) {
+  offered <- offered[!is.na(offered)]
+  if (length(offered) - length(kept) < least_rows_apart || is.matrix(outcome$status)) {
+    return(invisible())
+  }
+  label <- backtick(outcome$labels[2L])
+  leave <- "If they are to go, leave them out with `subset`."
+  status <- outcome$status[offered]
+  blank <- offered[is.na(status) & !is_missing(outcome$time)[offered]]
+  alike <- length(unique(outcome$status[kept])) == 1L
+  # The living were followed for longer than the dead, or at least otherwise.
+  apart <- function() {
+    times <- rank(xtfrm(outcome$time[c(blank, kept)]))
+    abs(stats::cor(times, seq_along(times) <= length(blank))) * sqrt(length(times)) > dropping_tuning$apart
+  }
+  many <- length(blank) > dropping_tuning$blank * length(offered)
+  if (length(blank) >= least_rows_apart && (alike || (many && isTRUE(suppressWarnings(apart()))))) {
+    abort("dropped", "The status ", label, " is missing in ", in_rows(blank), " that have a time. If a blank means ",
+      "that there was no event, dropping those rows would leave only subjects who had one.",
+      remedy = paste("Give them the code for censoring, as `status %in% 1` does and `status == 1` does not.", leave)
+    )
+  }
+  stays <- offered %in% kept
+  for (value in if (is_coded(status)) as.list(unique(status[!is.na(status)]))) {
+    own <- status %in% value
+    lost <- offered[own & !stays]
+    others <- mean(stays[!own & !is.na(status)])
+    if (length(lost) >= least_rows_apart && isTRUE(mean(stays[own]) < dropping_tuning$staying * others)) {
+      abort("dropped", "Missing values would drop ", percent(1 - mean(stays[own])), " of the rows where ", label,
+        " is ", format(value), ", and ", percent(1 - others), " of the others: see ", in_rows(lost),
+        ". That selects on the outcome.",
+        remedy = paste("Fill in what is missing. A censored subject's time is that of their last contact.", leave)
+      )
+    }
+  }
 }
 
 #' @param dropped Named integer vector of counts by reason.

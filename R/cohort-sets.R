@@ -33,10 +33,12 @@ unlearned_sets <- function(cohort) if (isFALSE(cohort$sets$learned)) cohort$sets
 encode_adjustment <- function(model, subjects, exposure, all_pairs, check_size) {
   design <- subjects$design
   size <- length(subjects$rows)
-  all_pairs <- all_pairs || !supports(subjects$outcome, "small_sets")
+  # The cells of a coarse grid will be intervals.
+  timing <- if (isTRUE(subjects$grid$coarse)) as_outcome(list(lower = 0)) else subjects$outcome
+  all_pairs <- all_pairs || !supports(subjects$outcome, "small_sets") || !supports(timing, "many_sets")
   independent <- size / design_effect(design, exposure, subjects$outcome$y)
   # Shrinking the levels of a factor leaves a bias of up to levels / (4 sqrt(n)) standard errors.
-  is_small <- function(level) max(level) > max(few_categories, sqrt(independent))
+  is_small <- function(level) are_many(level, independent)
   is_unseen <- function(level) {
     !is.null(design$clusters) && max(cross_groups(level, design$cluster)) < set_tuning$clusters * max(level)
   }
@@ -62,6 +64,9 @@ encode_adjustment <- function(model, subjects, exposure, all_pairs, check_size) 
   by <- union(names(model$strata), absorbed)
   if (!is.null(number) && !learned && !nested()) {
     check_supported(subjects$outcome, "small_sets", paste("The small sets of", enumerate(backtick(by))))
+  }
+  if (!is.null(number) && are_many(number)) {
+    check_supported(timing, "many_sets", paste("The", counted(max(number), "set"), "of", enumerate(backtick(by))))
   }
   for (name in if (learned && length(model$columns) > 0L) setdiff(names(model$strata), names(model$columns))) {
     model$columns[[name]] <- factor(model$strata[[name]])

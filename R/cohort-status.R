@@ -1,7 +1,7 @@
 # The status: which subjects had the event, which had one of another cause, and which were censored.
 
-#' The `status` of the rows kept, 1 for the event. If other causes occur, `competing` marks their events, and `causes`
-#' has the one that the fit is `of` and the `counts` of all.
+#' The `status` of the rows kept, 1 for the event. If other causes occur, `competing` marks their events. With a
+#' `cause`, `causes` has the one that the fit is `of`, the `counts` of all, and the value that is `censoring`.
 #' @param status Vector, for every row of the data.
 #' @param label String.
 #' @param rows Integer vector of the rows kept.
@@ -15,7 +15,7 @@ read_status <- function(status, label, rows, cause = NULL) {
   if (is.logical(cause) && !is.factor(status)) cause <- as.integer(cause)
   check_that(cause, is.atomic(cause) && length(cause) > 0L && !anyNA(cause), "a value of the status")
   causes <- as_utf8(levels(states)[-1L])
-  wanted <- causes %in% as_utf8(as.character(cause))
+  wanted <- causes %in% as_utf8(code_labels(cause))
   if (sum(wanted) < length(unique(cause))) {
     abort("status", "`cause` is ", enumerate(quoted(cause)), ", but the causes in ", backtick(label), " are ",
       enumerate(quoted(causes), few_categories), ". Its value ", quoted(levels(states)[1L]), " is censoring.",
@@ -24,11 +24,12 @@ read_status <- function(status, label, rows, cause = NULL) {
   }
   code <- as.integer(states)[rows] - 1L
   read <- list(status = as.double(code %in% which(wanted)), competing = as.double(code %in% which(!wanted)))
-  if (!any(read$competing == 1)) {
-    return(read["status"])
-  }
+  if (!any(read$competing == 1)) read$competing <- NULL
   counts <- stats::setNames(tabulate(code, length(causes)), causes)[order(!wanted)]
-  c(read, list(causes = list(of = causes[wanted], counts = counts[counts > 0L], named = is.factor(status))))
+  c(read, list(causes = list(
+    of = causes[wanted], counts = counts[counts > 0L], named = is.factor(status),
+    censoring = as_utf8(levels(states)[1L])
+  )))
 }
 
 #' A status as a factor whose first level is censoring.
@@ -44,8 +45,14 @@ status_states <- function(status, label) {
       remedy = "Make it a factor whose first level is censoring, even if nobody has that level."
     )
   }
-  factor(status + 0, union(0, sort(status + 0)))
+  codes <- union(0, sort(status + 0))
+  factor(status + 0, codes, code_labels(codes))
 }
+
+#' Some values as text, whatever the options for printing numbers.
+#' @param values Vector.
+#' @noRd
+code_labels <- function(values) if (is.numeric(values)) sprintf("%.15g", as.double(values)) else as.character(values)
 
 #' @param status,label,rows As for `read_status()`.
 #' @noRd
@@ -82,6 +89,27 @@ status_indicator <- function(status, label, rows) {
 #' @param rows Integer vector of the rows without the event.
 #' @noRd
 merged_status <- function(source, rows) {
-  values <- unique(take_rows(source[[1L]], rows))
-  if (length(values[!is.na(values)]) %in% 2:few_categories) names(source)
+  if (NROW(unique(take_rows(source[[1L]], rows))) %in% 2:few_categories) names(source)
+}
+
+#' The `status` of every row, and in `status_text` the `name` and the `labels` of a column that stands as it is.
+#' @param status `NULL`, or a language object.
+#' @param data,scope As for `read_outcome()`.
+#' @param size Number of rows.
+#' @noRd
+read_exits <- function(status, data, scope, size) {
+  if (is.null(status)) {
+    return(list(status = rep(1, size)))
+  }
+  values <- read_column(status, data, scope, size)
+  given <- evaluate_column(status, data, scope)
+  # A blank first level is censoring, as in the survival package, unless another level is.
+  starts_blank <- is.factor(given) && length(blank_labels(levels(given)[1L])) > 0L
+  if (starts_blank && !"censoring" %in% status_meaning(levels(values))) {
+    labels <- replace(as.character(values), is.na(values) & !is.na(given), "(blank)")
+    values <- factor(labels, c("(blank)", levels(values)))
+  }
+  column <- if (is_call_to(status, c("$", "[["))) status[[3L]] else status
+  text <- if (!is.call(column)) list(name = as.character(column), labels = attr(given, "labels", exact = TRUE))
+  list(status = values, status_text = text)
 }

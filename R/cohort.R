@@ -29,7 +29,8 @@ new_cohort <- function(subjects, exposure, adjustment, notes = list(), warnings 
     notes = c(exposure$notes, covariates[c("imputed", "left_out")], list(covariates = ncol(covariates$values)), notes),
     warnings = c(warnings, sets_warning(adjustment$sets, exposure$values, subjects$outcome$status))
   ))
-  replace(cohort, "outcome", list(spread_outcome(cohort)))
+  cohort$outcome <- spread_outcome(cohort)
+  replace(cohort, "design", list(with_leverage(cohort$design, cohort$exposure, cohort$outcome$y, cohort$sets$number)))
 }
 
 #' Reads a call to one of the fitting functions. It gives a function of a plan from `new_gap_plan()`, which builds the
@@ -46,12 +47,22 @@ new_cohort <- function(subjects, exposure, adjustment, notes = list(), warnings 
 #' @noRd
 cohort_builder <- function(formula, data, given = list(), recording = list(), na_action = NULL, adjust = TRUE,
                            check_memory = function(...) NULL, survey = NULL, cause = NULL) {
+  cause <- catching(cause, function(error) {
+    abort("argument", "`cause` cannot be computed: ", conditionMessage(error), ".",
+      remedy = "It is a value of the status, as in `cause = 2`. The column itself goes in Surv()."
+    )
+  })
   read <- read_variables(formula, data, given, adjust, survey)
   offered <- subset_rows(given$subset, data, read$size)
   # A calibrated design keeps the rows outside its domain, with no weight.
   offered <- offered[!offered %in% which(survey$weights == 0)]
+  if (!is.null(survey)) check_survey_rows(survey, offered)
   check_design(read$design, offered)
   function(plan = new_gap_plan()) {
+    # The guesses that refuse were made on all the rows.
+    if (length(plan$left_out) > 0L) {
+      recording$overrule <- union(recording$overrule, setdiff(guesses, c("counts", "episodes")))
+    }
     chosen <- choose_subjects(read, offered, plan, recording, na_action, survey, cause)
     covariates <- list(terms = if (adjust) read$model$covariates$terms, columns = chosen$covariates)
     assemble_cohort(read, chosen, planned_covariates(covariates, plan), data, recording, check_memory)
@@ -73,32 +84,29 @@ assemble_cohort <- function(read, chosen, covariates, data, recording, check_mem
   subjects <- chosen$subjects
   rows <- subjects$rows
   take <- function(columns) lapply(columns, take_rows, rows = rows)
-  guessing <- function(guess) !guess %in% recording$overrule
-  if (guessing("episodes") && is.null(read$design$id)) {
-    check_one_row_each(subjects, take(Filter(is.atomic, c(read$design, data %||% read$covariates))))
-  }
+  overrule <- recording$overrule
+  check_subjects(read, subjects, data, overrule)
   inputs <- row_inputs(read$inputs, read$size)
   check_size <- function(exposures) check_memory(length(rows), exposures)
   exposures <- take(read$exposures)
-  Map(check_spellings, exposures, names(exposures), list(recording$overrule))
-  exposure <- encode_exposures(read$model$exposures, exposures, rows, subjects$outcome$status, inputs, check_size)
+  exposure <- encode_exposures(read$model$exposures, exposures, rows, subjects$outcome$status, inputs, check_size,
+    isTRUE(recording$own_levels)
+  )
+  if (!"history" %in% overrule) check_exposure_history(subjects, exposure$values)
+  repeated <- check_repeated_rows(read, subjects, exposure$values, data, overrule)
   from_dot <- as.character(read$model$covariates$from_dot)
   columns <- check_covariates(take(covariates$columns), from_dot, rows)
-  leaks <- if (guessing("leak")) check_leaks(columns, subjects$outcome)
-  Map(mention_spellings, take(read$strata), names(read$strata))
+  strata <- take(read$strata)
+  leaks <- if (!"leak" %in% overrule) check_leaks(columns, subjects$outcome, strata)
+  Map(mention_spellings, strata, names(strata))
   check_width <- function(...) check_memory(length(rows), ncol(exposure$values), ...)
-  variables <- replace(covariates, c("columns", "strata"), list(columns, take(read$strata)))
+  variables <- replace(covariates, c("columns", "strata"), list(columns, strata))
   adjustment <- encode_adjustment(variables, subjects, exposure$values, identical(recording$pairs, "all"), check_width)
 
   notes <- c(read[c("inputs", "checksums", "text_order")], list(from_dot = from_dot), chosen$notes)
-  warnings <- c(
-    leaks, information_warnings(subjects, exposure), outcome_warnings(subjects$outcome),
-    imputations = if (guessing("imputations")) imputations_warning(subjects, data)
-  )
+  warnings <- c(leaks, information_warnings(subjects, exposure), outcome_warnings(subjects$outcome), repeated)
   cohort <- check_identified(new_cohort(subjects, exposure, adjustment, notes, warnings))
-  if (guessing("visits") && is.null(time_bounds(subjects$outcome))) {
-    cohort$warnings <- c(cohort$warnings, ties = visits_warning(cohort$outcome))
-  }
+  cohort$warnings <- c(cohort$warnings, check_recorded_times(cohort, recording))
   list(cohort = cohort, variables = variables)
 }
 
@@ -109,18 +117,22 @@ assemble_cohort <- function(read, chosen, covariates, data, recording, check_mem
 #' @param recording,na_action,survey,cause As for `cohort_builder()`.
 #' @noRd
 choose_subjects <- function(read, offered, plan, recording, na_action, survey, cause) {
+  read <- with_closing_rows(read, offered)
   parts <- intersect(c("time", "status", "entry"), names(read$outcome))
   needed <- c(stats::setNames(read$outcome[parts], read$outcome$labels), read$exposures)
   id <- read$design$id
   hiding <- if (is.null(id)) plan$left_out else which(id %in% id[plan$left_out])
-  kept <- keep_rows(offered, needed, read$strata, read$covariates, read$design$weights, na_action, hiding)
-  kept <- read_histories(read, offered, kept, cause, plan$carried)
+  lasting <- offered[!offered %in% read$empty]
+  usable <- keep_rows(lasting, needed, read$strata, read$covariates, read$design$weights, na_action, hiding)
+  kept <- read_histories(read, offered, usable, cause, plan$carried)
+  check_who_is_left(read$outcome, lasting, usable$rows)
   rows <- kept$rows
   times <- if (is.null(kept$id)) {
     check_outcome(kept$outcome, rows, recording, cause)
   } else {
     check_changing_outcome(kept$outcome, rows, recording, cause, kept$id)
   }
+  if (!"status" %in% recording$overrule) check_status_coding(kept$outcome, rows, times$outcome, !is.null(cause))
   if (!is.null(survey)) check_supported(times$outcome, "survey", "A survey `design`")
   weights <- read$design$weights[rows]
   domain <- if (!is.null(survey)) survey_domain(survey, rows)
@@ -163,13 +175,17 @@ read_variables <- function(formula, data, given, adjust, survey) {
   covariates <- if (adjust) read(model$covariates$variables, sparse = TRUE) else list()
   # What marks the clusters is a label, even if it is written in numbers.
   labels <- names(Filter(function(own) identical(own, design$cluster$expression), model$covariates$variables))
-  for (name in intersect(labels, names(covariates))) covariates[[name]] <- factor(covariates[[name]])
-  strata <- read(model$strata)
+  for (name in intersect(labels, names(covariates))) {
+    covariates[[name]] <- factor(read_label(design$cluster$expression, data, scope, size))
+  }
+  strata <- lapply(model$strata, read_label, data, scope, size)
   for (name in names(strata)) check_that(strata[[name]], !is.matrix(strata[[name]]), "one column", name)
-  sampling <- lapply(design, function(argument) read_column(argument$expression, data, argument$scope, size))
+  sampling <- Map(function(argument, name) {
+    (if (name == "weights") read_column else read_label)(argument$expression, data, argument$scope, size)
+  }, design, names(design))
   list(
     model = model, size = size, outcome = outcome, exposures = exposures, covariates = covariates, strata = strata,
-    design = c(sampling, Filter(Negate(is.null), survey[c("weights", "cluster")])),
+    design = c(sampling, Filter(Negate(is.null), survey[setdiff(c("weights", "cluster"), names(sampling))])),
     inputs = exposure_inputs(model$exposures$variables, data, scope),
     checksums = column_checksums(inputs, data, scope, size),
     text_order = text_orders(as.list(data)[intersect(names(inputs), names(data))])

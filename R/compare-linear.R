@@ -3,18 +3,21 @@
 # A set's own coefficient is a dense column, and more than this many take a linear model many minutes.
 most_linear_sets <- 1000L
 
+# A coefficient for each set shrinks the fitted spread by about one part in the size of a set.
+least_linear_set <- 10
+
 #' The exposures, then as many covariates and sets as are linearly independent, standardised, with the `spread` of each.
 #' @param cohort A cohort.
 #' @noRd
 linear_columns <- function(cohort) {
   number <- cohort$sets$number %||% rep(1L, length(cohort$rows))
-  if (max(number) > most_linear_sets) {
-    abort("not_applicable", "A linear model would need a coefficient for each of ", counted(max(number), "set"), ".",
+  if (max(number) > min(most_linear_sets, length(number) / least_linear_set)) {
+    abort("not_applicable", "A linear model would need a coefficient for each of ", counted(max(number), "set"),
+      if (max(number) <= most_linear_sets) ", which are too small for that", ".",
       remedy = "Leave this estimator out."
     )
   }
-  sets <- outer(number, seq_len(max(number))[-1L], `==`)
-  columns <- standard_columns(unname(cbind(cohort$exposure, as_dense(cohort$covariates), sets)))
+  columns <- standard_columns(unname(cbind(cohort$exposure, as_dense(cohort$covariates), set_columns(cohort$sets))))
   decomposition <- qr(columns$values)
   if (decomposition$rank >= sum(cohort$outcome$status)) {
     abort("too_few", "A linear model has ", decomposition$rank, " coefficients here, and only ",
@@ -54,6 +57,7 @@ linear_fit <- function(coefficients, covariance, linear, cohort) {
 #' @param distribution String, as for `survreg()`.
 #' @noRd
 fit_parametric <- function(cohort, distribution) {
+  if (isTRUE(cohort$grid$coarse)) check_supported(cohort$outcome, "parametric_grid", "A parametric model")
   linear <- linear_columns(cohort)
   design <- cohort$design
   model <- parametric_model(

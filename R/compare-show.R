@@ -21,6 +21,7 @@ print.plaft_compare <- function(x, digits = 3, ...) {
     return(print(plain_table(x), digits = digits, ...))
   }
   table <- result_table(x)
+  table$label <- with_cause(table$label, table$cause)
   for (rows in sections_of(table, c("label", "conf.level", "n", "events"))) {
     tests <- ifelse(is.na(rows$p.value), "", p_text(rows$p.value))
     columns <- list(plain_methods(rows$method), ratio_text(rows, digits), tests)
@@ -30,7 +31,7 @@ print.plaft_compare <- function(x, digits = 3, ...) {
   }
   noted <- unique(table[nzchar(table$note), c("method", "note")])
   say(
-    "Above 1, survival is longer. The table's own columns are on the scale of log time.",
+    paste0("Above 1, ", longer_text(table$cause), ". The table's own columns are on the scale of log time."),
     paste0(plain_methods(noted$method), ": ", noted$note, recycle0 = TRUE)
   )
   invisible(x)

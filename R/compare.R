@@ -12,6 +12,7 @@
 #' An estimator that fails, or whose package is missing, keeps its row with `NA` and the reason, and draws a warning.
 #' The two from aftgee take minutes on thousands of rows. An estimator that cannot allow for the kind of outcome is left
 #' out unless named: see `vignette("designs")`. If exposures change, the parametric models use the same clock.
+#' A dose-response curve is refused, since a spline's coefficients are no time ratios.
 #'
 #' @inheritParams plaft_dml
 #' @inheritParams plaft_subgroups
@@ -24,8 +25,9 @@
 #' @param resamples Whole number of resamples behind aftgee's standard errors.
 #' @return A data frame of class `plaft_compare` with a row for each estimator and coefficient: `method`, `term`,
 #'   `estimate`, `std.error`, `p.value`, `conf.low` and `conf.high` on the scale of log time, `n`, `events`, a `note`,
-#'   the term's `label`, and the intervals' `conf.level` and `df`. `print()` gives the time ratios, and `plot()` their
-#'   forest plot. The estimate of [plaft_dml()] is `"Orthogonal (Leurgans)"` in the column `method`. Both of those label
+#'   the term's `label`, the intervals' `conf.level` and `df`, and any `cause`. `print()` gives the time ratios, and
+#'   `plot()` their forest plot.
+#'   The estimate of [plaft_dml()] is `"Orthogonal (Leurgans)"` in the column `method`. Both of those label
 #'   it "Debiased machine learning", and label the plug-in "Machine learning, not debiased".
 #' @examples
 #' comparison <- plaft_compare(Surv(time, status) ~ sex | age + ph.ecog, survival::lung,
@@ -53,6 +55,11 @@ plaft_compare <- function(formula, data, subset, na.action, learners = plaft_lea
     check_memory = memory_guard(control, folds, repeats, dense = TRUE), survey = sample$survey, cause = cause
   )
   cohort <- settle_gaps(assemble, learners, control, na_action)$cohort
+  if (any(cohort$notes$kinds == "basis")) {
+    abort("not_applicable", "A dose-response curve has no one time ratio to compare.",
+      remedy = "Give the dose as a line or in categories. For the curve itself, use plaft_dml() and predict()."
+    )
+  }
   if (length(cohort$notes$dropped) > 0L) {
     inform("dropped", "Dropped for every estimator: ", describe_dropped(cohort$notes$dropped), ".")
   }
@@ -133,7 +140,8 @@ comparison_rows <- function(estimator, fit, cohort, level) {
     method = estimator_labels[[estimator]], term = colnames(cohort$exposure), interval[c("estimate", "std.error")],
     p.value = 2 * stats::pt(-abs(found$estimate / found$std.error), found$df), interval[c("conf.low", "conf.high")],
     n = count_subjects(cohort$outcome), events = as.integer(sum(cohort$outcome$status)), note = notes,
-    label = labelled_contrasts(cohort$notes$contrasts, cohort$notes$inputs), conf.level = level, df = found$df
+    label = labelled_contrasts(cohort$notes$contrasts, cohort$notes$inputs), conf.level = level, df = found$df,
+    cause = cause_name(cohort$notes)
   )
 }
 

@@ -5,10 +5,12 @@
 least_clusters <- 20
 
 #' @export
-design_variance.cluster_sample <- function(design, influence) crossprod(rowsum(influence, design$cluster))
+design_variance.cluster_sample <- function(design, influence) {
+  crossprod(rowsum(influence, design$cluster) / sqrt(1 - design[["leverage"]] %||% 0))
+}
 
 #' @export
-design_df.cluster_sample <- function(design) design$clusters - 1
+design_df.cluster_sample <- function(design) design[["df"]] %||% (design$clusters - 1)
 
 # Moulton's factor.
 #' @export
@@ -19,7 +21,10 @@ design_effect.cluster_sample <- function(design, first, second) {
 
 #' @export
 take_design.cluster_sample <- function(design, subjects) {
-  new_design(design$weights[subjects], design$cluster[subjects], design$weighted)
+  taken <- new_design(design$weights[subjects], design$cluster[subjects], design$weighted)
+  taken$leverage <- design$leverage[unique(design$cluster[subjects])]
+  taken$df <- if (!is.null(design[["df"]])) min(design$df, max(taken$clusters - 1, 1))
+  taken
 }
 
 #' @export

@@ -3,7 +3,7 @@
 # nolint start: object_name_linter, object_length_linter.
 
 #' What a design keeps of its survey: the survey package's `design`, the `rows` of it that are subjects, their sampling
-#' `weights`, and the `df`. The other rows lie outside the domain, and count with no influence.
+#' `weights`, the `df`, and the `options` at the time. The other rows lie outside the domain, and have no influence.
 #' @param survey List from `read_survey()`.
 #' @param rows Integer vector.
 #' @noRd
@@ -15,7 +15,10 @@ survey_domain <- function(survey, rows) {
       remedy = "Use a domain with more sampling units than strata."
     )
   }
-  list(design = survey$design, size = length(survey$weights), rows = rows, weights = survey$weights[rows], df = df)
+  list(
+    design = survey$design, size = length(survey$weights), rows = rows, weights = survey$weights[rows], df = df,
+    options = survey$options
+  )
 }
 
 #' @export
@@ -26,12 +29,18 @@ design_variance.survey_sample <- function(design, influence) {
   values[survey$rows, ] <- influence / survey$weights
   unknown <- !is.finite(colSums(values))
   values[, unknown] <- 0
+  refuse <- function(why, remedy) {
+    abort("design", "The survey package gives no variance for this design: ", why, ".", remedy = remedy)
+  }
+  withr::local_options(as.list(survey$options))
   total <- catching(survey::svytotal(values, survey$design), function(error) {
-    abort("design", "The survey package gives no variance for this design: ", trimws(conditionMessage(error)), ".",
-      remedy = "For a stratum with one sampling unit, merge it with another or set options(survey.lonely.psu = )."
+    refuse(trimws(conditionMessage(error)),
+      "For a stratum with one sampling unit, merge it with another or set options(survey.lonely.psu = )."
     )
   })
-  matrix(stats::vcov(total), ncol(values)) * tcrossprod(ifelse(unknown, NA, 1))
+  variance <- matrix(stats::vcov(total), ncol(values))
+  if (anyNA(variance)) refuse("it is NaN", "Leave out the rows of zero weight before you rake or calibrate.")
+  variance * tcrossprod(ifelse(unknown, NA, 1))
 }
 
 #' @export

@@ -100,7 +100,10 @@ residual_curves <- function(fit, panels = diagnostic_panels(shown_variables(fit)
     setting <- panel$setting[nzchar(panel$setting)]
     unname(Map(function(own, arm) {
       labels <- list(arm = arm, panel = toString(c(if (several) panel$exposure, setting)))
-      curve <- group_curve(take_outcome(residuals, own), fit$subjects$weights[own], start, marks)
+      # The bands take weights for counts, so these add up to the number of independent subjects that they are worth.
+      design <- take_design(fit_design(fit), own)
+      worth <- effective_size(design$weights) / design_effect(design, rep(1, length(own)), residuals$y[own])
+      curve <- group_curve(take_outcome(residuals, own), design$weights * worth / length(own), start, marks)
       data.frame(group = toString(c(arm, setting)), curve, labels)
     }, arms, names(arms)))
   })

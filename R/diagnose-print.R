@@ -9,6 +9,7 @@
 print.plaft_diagnosis <- function(x, digits = 2, ...) {
   fit <- read_fit(x$fit)
   labels <- fit$contrasts
+  if (!is.null(fit$causes)) say(paste0("These checks are of the time to ", cause_name(fit), "."), "")
   print_adjustment(x)
   print_gaps(x)
   print_confounding(x$confounding)

@@ -79,7 +79,11 @@ term_tests <- function(fits, without_interactions) {
   names(table) <- if (is_f) c("Df", "F", "Pr(>F)") else c("Df", "Chisq", "Pr(>Chisq)")
   if (is_f) table[["F"]] <- table[["F"]] / table$Df
   heading <- c(
-    paste0("Wald tests that a term has no effect on survival time.", pooled_words(length(fits))),
+    paste0(
+      "Wald tests that a term has no effect on ",
+      if (is.null(fit$causes)) "survival time." else paste0("the time to ", cause_name(fit), "."),
+      pooled_words(length(fits))
+    ),
     if (any(lengths(wider) > 0L)) {
       paste("A term within an interaction is tested", if (without_interactions) {
         "as if there were no interaction."

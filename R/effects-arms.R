@@ -106,7 +106,21 @@ means_error <- function(means, fit) {
   # Repeats and doubt about rounding add to the variance of beta, and belong to no subject.
   extra <- rowSums((means$slope %*% (fit$vcov - design_variance(design, of_beta))) * means$slope)
   influence <- means$influence + of_beta %*% t(means$slope)
-  sqrt(apply(influence, 2L, design_variance, design = design) + pmax(extra, 0) + rowSums(cbind(means$doubt)^2))
+  variance <- apply(influence, 2L, design_variance, design = design) + within_sets(means$influence, design, fit$sets)
+  sqrt(pmax(variance, 0) + pmax(extra, 0) + rowSums(cbind(means$doubt)^2))
+}
+
+#' What the variance of some means gains from the subjects of one set who are in different clusters. Small sets were
+#' sampled as wholes, and what they share cancels from a time ratio but not from a curve.
+#' @param influence Numeric matrix.
+#' @param design A design.
+#' @param sets `NULL`, or sets.
+#' @noRd
+within_sets <- function(influence, design, sets) {
+  if (!isFALSE(sets$learned)) {
+    return(0)
+  }
+  colSums(rowsum(influence, sets$number)^2) - colSums(rowsum(influence, cross_groups(sets$number, design$cluster))^2)
 }
 
 #' Some means, multiplied by a number for each, about a new estimate. This is the delta method.

@@ -29,7 +29,7 @@ direct_tuning <- list(
 direct_arm <- function(fit, setting, subjects, start, measure) {
   member <- setting$member[subjects]
   weights <- fit$subjects$weights[subjects]
-  observed <- take_outcome(recorded_outcome(fit), subjects[member])
+  observed <- take_outcome(direct_outcome(fit), subjects[member])
   causes <- list(event = observed$status, competing = competing_events(observed))
   exits <- with_event(observed, causes$event + causes$competing)
   outcome <- list(y = exits$y, status = exits$status, entry = entry_times(exits))

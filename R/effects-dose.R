@@ -82,7 +82,7 @@ dose_lines <- function(fit, level, digits) {
     c(
       paste0(
         "Dose-response: time ratio against ", value_labels(usual_reference(model)[dose]),
-        " (above 1, survival is longer)"
+        " (above 1, ", longer_text(cause_name(fit)), ")"
       ),
       paste0("  ", format(labels), "  ", ratio_text(curve, digits, paste(percent(level), "CI "))),
       paste0("  ", linearity_text(linearity_test(fit, model, dose)), recycle0 = TRUE)

@@ -41,12 +41,15 @@ predict.plaft <- function(object, newdata = NULL, reference = NULL, level = 0.95
     warn_outside(reference, model)
     cbind(table, df = fit$df)
   }, fits, models)
-  table <- data.frame(pooled_intervals(tables, level), imputations = length(fits), against = value_labels(reference))
+  table <- data.frame(
+    pooled_intervals(tables, level), imputations = length(fits), against = value_labels(reference),
+    cause = cause_name(fits[[1L]])
+  )
   columns <- c(table, lapply(values, readable))
   if (is.null(newdata) && inherits(row_places(fits[[1L]]), "exclude")) {
     at <- stats::naresid(row_places(fits[[1L]]), seq_len(nrow(table)))
     columns <- lapply(columns, take_rows, rows = at)
-    for (name in c("conf.level", "imputations", if (NROW(reference[[1L]]) == 1L) "against")) {
+    for (name in c("conf.level", "imputations", "cause", if (NROW(reference[[1L]]) == 1L) "against")) {
       columns[[name]][is.na(at)] <- table[[name]][1L]
     }
   }
@@ -96,11 +99,12 @@ predicted_values <- function(table) c(table)[setdiff(names(table), result_column
 print.plaft_prediction <- function(x, digits = 3, ...) {
   table <- plain_table(read_result(x))
   if (is_intact(read_result(x))) {
-    same <- names(Filter(function(own) length(unique(own)) == 1L, table[c("against", "conf.level", "imputations")]))
+    labels <- table[c("against", "conf.level", "imputations", "cause")]
+    same <- names(Filter(function(own) length(unique(own)) == 1L, labels))
     say(paste0(
       "Log time ratios against ", if ("against" %in% same) table$against[1L] else "each row's reference",
       if ("conf.level" %in% same) paste0(", with ", percent(table$conf.level[1L]), " intervals"),
-      ". Above 0, survival is longer.", if ("imputations" %in% same) pooled_words(table$imputations[1L])
+      ". Above 0, ", longer_text(table$cause), ".", if ("imputations" %in% same) pooled_words(table$imputations[1L])
     ))
     shown <- union(names(predicted_values(table)), setdiff(names(table), c(same, "df")))
     table <- table[intersect(shown, names(x))]

@@ -10,14 +10,15 @@ group_columns <- c("n.exposed", "events.exposed", "n.reference", "events.referen
 result_columns <- lapply(list(
   plaft_subgroups = c(
     "variable", "level", "n", "events", "p.interaction", "term", "label", "all.n", "all.events", "all.estimate",
-    "all.conf.low", "all.conf.high", "imputations", "variable.label", group_columns, paste0("all.", group_columns)
+    "all.conf.low", "all.conf.high", "imputations", "variable.label", group_columns, paste0("all.", group_columns),
+    "cause"
   ),
   plaft_survival = c(
     "exposure", "time", "variable", "measure", "from", "against", "imputations", "method", "contrast", "cause", "by",
     "level", "n.risk", "n.start", "by.label", "variable.label", "time.label", "population"
   ),
-  plaft_prediction = c("against", "imputations"),
-  plaft_compare = c("method", "term", "label")
+  plaft_prediction = c("against", "imputations", "cause"),
+  plaft_compare = c("method", "term", "label", "cause")
 ), c, estimate_columns, "conf.level", "df")
 
 #' @param table Data frame.

@@ -59,7 +59,8 @@ plaft_sensitivity <- function(fit, strength = NULL, benchmarks = NULL, multiples
   spread <- residual_spread(subject_residuals(fit, "log_time")[, 1L], fit$subjects$status, fit$subjects$weights)
   own <- own_variation(fit, column)
   result <- list(
-    term = names(fit$coefficients)[column], label = fit$contrasts[[column]], estimate = fit$coefficients[[column]],
+    term = names(fit$coefficients)[column], label = with_cause(fit$contrasts[[column]], cause_name(fit)),
+    estimate = fit$coefficients[[column]],
     std.error = standard_errors(fit)[[column]], df = fit$df, level = level,
     sigma = c(exposure = own$sd, outcome = spread$sd), relative_error = sqrt(own$error^2 + spread$error^2),
     completed = spread$completed, law = spread$law

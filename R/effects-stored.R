@@ -5,9 +5,10 @@
 #' @noRd
 read_result <- function(x) {
   x <- with_labels_in_rows(x)
-  # Up to format 3 no subject was left out for their gaps.
-  if (inherits(x, "plaft_survival") && setequal(setdiff(result_columns$plaft_survival, names(x)), "population")) {
-    x$population <- rep(NA_character_, nrow(x))
+  # Up to format 3 no subject was left out for their gaps, and only curves named their cause.
+  lacking <- setdiff(unlist(result_columns[intersect(class(x), names(result_columns))]), names(x))
+  if (identical(lacking, if (inherits(x, "plaft_survival")) "population" else "cause")) {
+    x[[lacking]] <- rep(NA_character_, nrow(x))
   }
   x
 }

@@ -29,7 +29,10 @@ subgroup_layout <- function(table, digits, labelled = FALSE) {
 #' A list of tables, one for each exposure column of each fit.
 #' @param table Data frame of a `plaft_subgroups`.
 #' @noRd
-subgroup_panels <- function(table) sections_of(table, c("label", "conf.level", "imputations", "all.n", "all.estimate"))
+subgroup_panels <- function(table) {
+  table$label <- with_cause(table$label, table$cause)
+  sections_of(table, c("label", "conf.level", "imputations", "all.n", "all.estimate"))
+}
 
 #' @rdname plaft_subgroups
 #' @method print plaft_subgroups
@@ -44,7 +47,10 @@ print.plaft_subgroups <- function(x, digits = 3, ...) {
     pooled <- pooled_words(panel$imputations[1L])
     cat(paste0(panel$label[1L], if (nzchar(pooled)) ".", pooled), table_lines(columns), "", sep = "\n")
   }
-  say("Above 1, survival is longer. A small p for interaction says that the time ratio differs between the levels.")
+  say(paste0(
+    "Above 1, ", longer_text(read_result(x)$cause), ". A small p for interaction says that the time ratio differs ",
+    "between the levels."
+  ))
   if (anyNA(x$estimate)) say("A level is not estimated if some exposure group has no events in it.")
   invisible(x)
 }

@@ -68,7 +68,8 @@ plaft_subgroups <- function(fit, by, data = NULL, level = 0.95, learners = NULL,
   tallies <- list_mean(lapply(each, `[[`, "tallies"))
   all <- c(as.list(counts), cbind(overall[c("estimate", "conf.low", "conf.high")], tallies)[term, ])
   label <- labelled_contrasts(labels[term], fits[[1L]]$inputs)
-  new_result(data.frame(table, label, imputations = length(fits), all = all), "plaft_subgroups")
+  table <- data.frame(table, label, imputations = length(fits), all = all, cause = cause_name(fits[[1L]]))
+  new_result(table, "plaft_subgroups")
 }
 
 #' One fit's subgroups: the `labels` and `tallies` of its exposure columns, and for each of the `variables` a
@@ -91,7 +92,8 @@ fit_subgroups <- function(fit, by, data, learners, control, caller) {
     if (is.null(control$smoothing) && !is.null(specification$control$smoothing)) {
       specification$control$smoothing <- smoothing_by_level(fit, columns)
     }
-    again <- fit_orthogonal(subgroup_cohort(fit, model, covariates, group, name, check_memory), specification)[[1L]]
+    cohort <- subgroup_cohort(fit, model, covariates, group, name, check_memory, specification$learners)
+    again <- fit_orthogonal(cohort, specification)[[1L]]
     if (any(rank_weights_of(raise(again)) != specification$control$rank_weights[1L])) {
       inform("subgroup", "The fit's rank weights give no root in the subgroups of ", backtick(name),
         ", so these take Gehan's."

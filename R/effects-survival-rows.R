@@ -10,9 +10,8 @@ influence_cells <- 2e7
 #' @param asked As for `pooled_survival()`.
 #' @noRd
 survival_rows <- function(fit, settings, subjects, asked) {
-  if (asked$method == "stretch") fit <- with_likeliest_rounding(fit)
-  # A direct curve needs nothing of what happened between the times of a grid.
-  outcome <- if (asked$method == "direct") recorded_outcome(fit) else fit_outcome(fit)
+  fit <- with_likeliest_rounding(fit)
+  outcome <- if (asked$method == "direct") direct_outcome(fit) else fit_outcome(fit)
   arms <- lapply(settings, function(setting) {
     make_arm(outcome, asked$method, fit, setting, subjects, asked$start, asked$measure)
   })

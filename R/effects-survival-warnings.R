@@ -51,17 +51,28 @@ warn_unreached <- function(medians, labels) {
   }
 }
 
-#' Says what a fit's status or its test of early and late events means for its curves.
+#' Refuses curves until the user has said what the other codes of a status such as `event == 1` are.
+#' @param fit A `plaft` fit.
+#' @param other_codes Any object, the argument.
+#' @noRd
+check_other_codes <- function(fit, other_codes) {
+  if (!is.null(other_codes)) check_choice(other_codes, "censored")
+  if (!is.null(fit$merged_status) && is.null(other_codes)) {
+    abort("competing", "Subjects without the event have several values of ", backtick(fit$merged_status), ". If some ",
+      "are competing events, counting them as censored would overstate the risk.",
+      remedy = paste0(
+        "Fit ", backtick(fit$merged_status), " as the status, and name the event with `cause`. If they are all kinds ",
+        "of censoring, pass `other_codes = \"censored\"`."
+      )
+    )
+  }
+}
+
+#' Says what a fit's test of early and late events means for its curves.
 #' @param fit A `plaft` fit.
 #' @param method String.
 #' @noRd
 mention_assumptions <- function(fit, method) {
-  if (!is.null(fit$merged_status)) {
-    inform("competing", "Subjects without the event have several values of ", backtick(fit$merged_status), ", and all ",
-      "count as censored. If some are competing events, these curves overstate the risk. Give ",
-      backtick(fit$merged_status), " as the status, and name the event with `cause`."
-    )
-  }
   p <- if (method == "stretch") (fit$timing %||% timing_test(fit_outcome(fit), fit))$test[["p.value"]]
   if (isTRUE(p < timing_tuning$clear)) {
     warn("timing", paste0(

@@ -15,6 +15,11 @@
 #' late events clearly disagree. It is the default for a numeric exposure. `vignette("method")` has the formulas of
 #' both.
 #'
+#' @section Times on a grid:
+#' Curves and medians place each event within its cell, as the fit does. So with completed years, survival at 5 is the
+#' share who lived five whole years. Unless you or the data say otherwise, times count as rounded up and the censored as
+#' alive at their times, which gives Kaplan and Meier's values at the grid's own times.
+#'
 #' @section Events found at visits:
 #' Both methods then average the subjects' curves under a smooth distribution that is fitted to the intervals. The
 #' direct method fits it to the group alone, weighted to stand for everyone, and the stretch method to all the subjects.
@@ -48,6 +53,8 @@
 #' @param method `NULL`, `"direct"` or `"stretch"`.
 #' @param by `NULL`, or variables that make subgroups, as in [plaft_subgroups()]. Each level then has its own curves,
 #'   averaged over its own subjects. Stretching takes the fit's time ratio for all of them.
+#' @param other_codes `NULL` or `"censored"`. If the fit's status was written as in `event == 1`, and the column has
+#'   further codes, this says that they are all kinds of censoring. If some are competing events, refit with `cause`.
 #' @param x The result.
 #' @param digits Whole number of significant digits.
 #' @param ... Not used.
@@ -74,11 +81,12 @@
 #' @export
 plaft_survival <- function(fit, times = NULL, at = NULL, measure = c("survival", "rmst", "risk", "median", "time_lost"),
                            difference = FALSE, from = NULL, level = 0.95, data = NULL, ..., method = NULL,
-                           ratio = FALSE, by = NULL) {
+                           ratio = FALSE, by = NULL, other_codes = NULL) {
   check_no_dots(...)
   fits <- read_fits(fit)
   first <- fits[[1L]]
   check_supported(fit_outcome(first), "curves", "Adjusted survival")
+  check_other_codes(first, other_codes)
   if (missing(measure) && !is.null(first$causes)) measure <- "risk"
   # A program may pass on the choices as an earlier release spelt them.
   if (identical(measure, c("survival", "rmst"))) measure <- "survival"

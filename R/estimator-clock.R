@@ -9,7 +9,7 @@ fit_splits.counting_process <- function(outcome, cohort, specification) {
   control <- specification$control
   if (ncol(cohort$covariates) == 0L) {
     folds <- lapply(draw_splits(cohort, specification), function(blocks) blocks[[1L]]$half)
-    split <- clock_split(no_hazards(cohort), NULL, cohort, control)
+    split <- unlearned_split(cohort, control)
     return(lapply(folds, function(half) {
       own <- replace(split, c("half", "pilot", "uncorrected"), list(half, split$estimate, split$estimate))
       lapply(stats::setNames(nm = specification$correction), function(correction) own)
@@ -18,7 +18,9 @@ fit_splits.counting_process <- function(outcome, cohort, specification) {
   splits <- lapply(draw_splits(cohort, specification), triangles_of)
 
   # The learners need a clock. Selected terms on the time of the study give a pilot, whose clock they take.
-  pilot <- clock_root(pilot_hazards(cohort, control), NULL, cohort, replace(control, "rank_weights", "gehan"))$estimate
+  rough <- pilot_hazards(cohort, control)
+  cohort <- place_on_clock(cohort, rough)
+  pilot <- clock_root(rough, NULL, cohort, replace(control, "rank_weights", "gehan"))$estimate
 
   # In each fold, learn the exposure and the hazard at each time on that clock. Solve the equation.
   learned <- cross_fit_hazards(splits, pilot, cohort, specification)
@@ -39,10 +41,18 @@ fit_splits.counting_process <- function(outcome, cohort, specification) {
 #' @export
 given_split.counting_process <- function(outcome, cohort, ell, m, control) {
   if (!is_constant(ell) || !all(apply(m, 2L, is_constant))) check_supported(outcome, "predictions", "`ell` and `m`")
-  clock_split(no_hazards(cohort), NULL, cohort, control)
+  unlearned_split(cohort, control)
 }
 
 # nolint end
+
+#' @param cohort A cohort.
+#' @param control A settled `plaft_control`.
+#' @noRd
+unlearned_split <- function(cohort, control) {
+  hazards <- no_hazards(cohort)
+  clock_split(hazards, NULL, place_on_clock(cohort, hazards), control)
+}
 
 #' A split's result. Beside the fields of `new_split()` it has the test of `timing`, each row's `person_time`, and the
 #' `pieces` of the equation at its root.
@@ -66,8 +76,10 @@ clock_split <- function(hazards, pilot, cohort, control) {
     }
   }
   steps <- lapply(c(lapply(c(early = -1, late = 1), timing_weight, events = events), all = function(y) 1), step)
-  influence <- steps$all$influence
-  solution <- new_solution(beta, design_variance(cohort$design, influence), influence, NULL, FALSE, kind, NULL)
+  of_law <- placement_terms(function(cohort) colSums(clock_terms(beta, hazards, cohort, kind)$terms), cohort)
+  influence <- steps$all$influence - (of_law + 0 * steps$all$influence) %*% t(steps$all$inverse)
+  placed <- if (!is.null(cohort$placement)) list(completed = cohort$outcome$y)
+  solution <- new_solution(beta, design_variance(cohort$design, influence), influence, NULL, FALSE, kind, NULL, placed)
   at$pieces <- with_person_time(at$pieces, cohort)
   means <- row_means(hazards, at$pieces, cohort, beta)
   uncorrected <- if (!is.null(pilot)) {

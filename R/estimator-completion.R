@@ -20,10 +20,14 @@ location_columns <- function(means, cohort) {
     scores <- standard_scores(cbind(means$ell, exposure_axes(means$m, cohort$exposure)[, 1L]))
     cbind(scores^2, scores[, 1L] * scores[, 2L])
   }
-  # What a set shares goes with its subjects' means.
-  shared <- if (!is.null(cohort$sets)) group_means(cbind(cohort$exposure, lines), cohort$sets$number)
-  cbind(lines, shared, bends, deparse.level = 0L)
+  cbind(lines, set_columns(cohort$sets), bends, deparse.level = 0L)
 }
+
+#' An indicator of each set but the first, or `NULL` without sets. Times that were drawn without the sets' effects would
+#' hide the order within them. Sets that are too small for this are refused.
+#' @param sets `NULL`, or sets.
+#' @noRd
+set_columns <- function(sets) if (!is.null(sets)) outer(sets$number, seq_len(max(sets$number))[-1L], `==`)
 
 #' A model for `fit_flexible()`, with as many of some columns as some subjects can tell apart.
 #' @param columns Numeric matrix, with the most useful columns first.

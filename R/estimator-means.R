@@ -80,7 +80,7 @@ learned_records <- function(trained, cohort) {
 #' @noRd
 exposure_columns <- function(base, cohort) {
   parts <- cohort$exposure_parts
-  unname(base[, parts$base_of, drop = FALSE] * (parts$multiplier %||% 1))
+  unname(users_base(base, parts)[, parts$base_of, drop = FALSE] * (parts$multiplier %||% 1))
 }
 
 #' The predicting functions of the bases of the `exposures` and of the `outcome`, and the `slope` of the offset.

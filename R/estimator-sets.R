@@ -72,6 +72,8 @@ refit_within_sets <- function(fitted, cohort, train) {
   nonzero <- Matrix::colMeans(cohort$covariates != 0)
   columns <- utils::head(order(-nonzero), min(within_tuning$columns, sum(nonzero >= within_tuning$nonzero)))
   x <- standard_columns(cbind(fitted$base, fitted$f, as_dense(cohort$covariates[, columns, drop = FALSE])))$values
+  # What is learned within sets says nothing of the differences between them, which matching can make far larger.
+  x <- within_groups(x, cohort$sets$number)
   ridge <- ridge_solver(within(take_rows(x, train)), length(train) - length(unique(number)))
   left <- within(take_rows(cohort$exposure_parts$base - fitted$base, train))
   fitted$base <- fitted$base + x %*% apply(left, 2L, ridge)

@@ -20,8 +20,8 @@
 #' smoothed Gehan estimate.
 #'
 #' Covariates must be known at the start of follow-up. A copy or recoding of the time or the status is refused, whatever
-#' its name. Covariates that all but give the outcome away draw a warning.
-#' These are guesses, which `overrule` in [plaft_control()] turns off.
+#' its name, and so are covariates that all but give the outcome away. These are guesses, which `overrule` in
+#' [plaft_control()] turns off.
 #'
 #' @section Events found at visits:
 #' Write `Surv(lower, upper, type = "interval2")`, where `lower` is the last visit without the event, or 0, and `upper`
@@ -31,13 +31,14 @@
 #' @section Exposures that change:
 #' Write `Surv(start, stop, event)` with `id`, and give a subject a row for each stretch of time in which nothing
 #' changes, as [survival::tmerge()] does. The exposure sets the speed of the subject's clock, so the time ratio is the
-#' factor by which time is stretched while exposed. Before a first row that starts late, the exposure is taken to have
-#' been that row's. Adjusting for a covariate that the exposure changes does not give the total effect. Only the
-#' learners of the exposure and the outcome are used. See `vignette("changing")`.
+#' factor by which time is stretched while exposed. The clock needs the exposure since time zero, so subjects who start
+#' late must all start with the same one. Adjusting for a covariate that the exposure changes does not give the total
+#' effect. Only the learners of the exposure and the outcome are used. See `vignette("changing")`.
 #'
 #' @section Competing risks:
 #' Give a status with several causes, and name one as `cause`. The status is a factor whose first level is censoring, as
-#' in the survival package, or numbers with 0 for censoring. The estimate is then the cause-specific time ratio. It is
+#' in the survival package, or numbers with 0 for censoring. `print()` names the value that was taken for it.
+#' The estimate is then the cause-specific time ratio. It is
 #' the factor by which the exposure stretches the time to that cause while the other causes count as censoring, as they
 #' do for a cause-specific hazard ratio. An exposure can raise the risk of a cause merely by preventing the others, so
 #' fit each cause, and report the cumulative incidence from [plaft_survival()] beside the time ratios.
@@ -58,8 +59,10 @@
 #' populations, calibration or replicate weights. The survey package turns the subjects' influences into the variance
 #' and gives the degrees of freedom, for the fit and for every result derived from it. Rows that `subset` or a missing
 #' value leaves out stay in the design, as those outside a domain do. Replicate weights are applied to the influences,
-#' so the learners are trained only once. A survey's strata describe the sampling, and do not make sets. Two-phase
-#' designs, and those with joint inclusion probabilities, are refused.
+#' so the learners are trained only once. The folds keep the sampling units whole, which are read from the replicate
+#' weights unless you give them as `cluster`. `.` leaves out the columns that hold the design's weights, units and
+#' strata. A survey's strata describe the sampling, and do not make sets. Two-phase designs, and those with joint
+#' inclusion probabilities, are refused.
 #'
 #' @section Missing values:
 #' An empty cell is missing, and so is a code that a column from SPSS declares missing, also inside a term such as
@@ -96,8 +99,8 @@
 #'   the variance, which takes subjects to be sampled independently. Their scale does not matter. `print()` shows the
 #'   effective sample size.
 #' @param cluster One vector, evaluated in `data`, which marks dependent rows such as sites or families. A cluster stays
-#'   within one half-fold, the variance is clustered, and intervals use the t distribution with one degree of freedom
-#'   fewer than there are clusters.
+#'   within one half-fold, and the variance is clustered. It allows for each cluster's leverage, and so do the degrees
+#'   of freedom of the intervals, which are few if a handful of clusters carry the estimate.
 #' @param repeats Whole number of random splits. The estimate is their median, with variance
 #'   median(SE^2 + (estimate - median)^2).
 #' @param design `NULL`, or a design of the survey package, in place of `data`, `weights` and `cluster`.

@@ -73,3 +73,16 @@ groups_text <- function(counts) {
   )
   replace(text, is.na(counts$n.exposed), NA)
 }
+
+#' What a time ratio above 1 means.
+#' @param cause Character vector from `cause_name()`, for each of some rows.
+#' @noRd
+longer_text <- function(cause) {
+  cause <- unique(cause)
+  if (all(is.na(cause))) "survival is longer" else paste(if (length(cause) == 1L) cause else "the event", "comes later")
+}
+
+#' Some labels with the cause that each is about.
+#' @param labels,cause Character vectors.
+#' @noRd
+with_cause <- function(labels, cause) paste0(labels, ifelse(is.na(cause), "", paste(", for", cause)))

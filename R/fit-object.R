@@ -30,6 +30,7 @@ new_fit <- function(cohort, splits, specification, control, warnings = NULL) {
       coefficients = stats::setNames(pooled$estimate, names),
       vcov = matrix(pooled$covariance, length(names), dimnames = list(names, names)),
       df = design_df(design), weighted = design$weighted, clusters = design$clusters, survey = design$survey,
+      leverage = design[["leverage"]],
       sets = cohort$sets, grid = cohort$grid, landmark = curve_landmark(cohort$outcome),
       subjects = c(
         cohort[c("rows", "size", "entered", "recorded", "exposure")], cohort$outcome, design[c("weights", "cluster")]
@@ -60,7 +61,9 @@ fit_outcome <- function(fit) as_outcome(fit$subjects)
 #' @noRd
 fit_design <- function(fit) {
   subjects <- fit$subjects
-  new_design(subjects$weights, if (!is.null(fit$clusters)) subjects$cluster, fit$weighted, fit[["survey"]], subjects$id)
+  cluster <- if (!is.null(fit$clusters)) subjects$cluster
+  design <- new_design(subjects$weights, cluster, fit$weighted, fit[["survey"]], subjects$id)
+  if (is.null(fit$leverage)) design else replace(design, c("leverage", "df"), unclass(fit)[c("leverage", "df")])
 }
 
 #' A stored fit in today's format.
@@ -106,7 +109,7 @@ from_format_2 <- function(fit) {
   fit
 }
 
-#' Format 3 kept every row whatever its gaps, and so has no record of `gaps`.
+#' Format 3 kept every row whatever its gaps, and so has no record of `gaps`. Its clusters have no `leverage`.
 #' @param fit A `plaft` fit.
 #' @noRd
 from_format_3 <- function(fit) {
@@ -140,16 +143,29 @@ with_covariance <- function(fit, covariance, name = "vcov") {
 #' @noRd
 recorded_outcome <- function(fit) as_recorded(c(fit$subjects, list(outcome = fit_outcome(fit))), fit$grid)
 
-#' A fit whose times are spread over any grid as the likeliest rounding has them. The estimate allows for doubt about
-#' the rounding, but a curve is read at times that were rounded in one way.
+#' A fit whose times are spread over any grid as one rounding has them. The estimate allows for doubt about the
+#' rounding, but a curve is read at times that were rounded in one way. Unless the user or the data say otherwise, that
+#' is how Kaplan and Meier read them: rounded up, with the censored alive at their times.
 #' @param fit A `plaft` fit.
 #' @noRd
 with_likeliest_rounding <- function(fit) {
-  if (isTRUE(fit$grid$doubt > 0)) {
-    cohort <- c(fit$subjects, list(outcome = fit_outcome(fit), design = fit_design(fit), grid = fit$grid))
-    # Rounding up, which comes first, is how Kaplan and Meier read a time. Another way must be clearly likelier.
-    outcome <- spread_outcome(cohort, rounding_reach[fit$grid$chances > max(fit$grid$chances) / 2][[1L]])
-    fit$subjects[names(outcome)] <- outcome
+  grid <- fit$grid
+  if (is.null(grid)) {
+    return(fit)
   }
+  reach <- rounding_reach[[if (grid$chances[["up"]] >= rounding_tuning$plausible) "up" else which.max(grid$chances)]]
+  grid$waves <- isTRUE(grid$waves) || (reach == 0 && !isTRUE(grid$asked))
+  outcome <- fit_outcome(fit)
+  # The events of a coarse grid stay where the fit put them within their cells.
+  ends <- lapply(time_bounds(outcome), exp)
+  shares <- if (length(ends) > 0L) clamp((exp(outcome$y) - ends$lower) / (ends$upper - ends$lower), 1e-6, 1)
+  cohort <- c(fit$subjects, list(outcome = outcome, design = fit_design(fit), grid = grid))
+  outcome <- grid_outcome(cohort, reach, shares)
+  fit$subjects[names(outcome)] <- outcome
   fit
 }
+
+#' The outcome of a direct curve. On a grid, its times lie within their cells.
+#' @param fit A `plaft` fit.
+#' @noRd
+direct_outcome <- function(fit) if (is.null(fit$grid)) recorded_outcome(fit) else without_bounds(fit_outcome(fit))

@@ -8,7 +8,7 @@
 #'
 #' @param formula Formula, `Surv(time, status) ~ exposures`, or with any other outcome of [plaft_dml()].
 #'   With `| strata(set)`, only subjects of one set are compared. Covariates after the bar are not used, and are only
-#'   allowed together with predictions.
+#'   allowed together with predictions. So an effect modifier needs its own term, as in `therapy * sex`.
 #' @param data Data frame.
 #' @param ell Numeric vector, evaluated in `data`: the predicted log time of each row, or one number.
 #' @param m Numeric vector, likewise: the predicted exposure. A matrix for several exposure columns.
@@ -37,6 +37,7 @@ plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(),
       remedy = "Use plaft_dml(), or pass their predictions as `ell` and `m`."
     )
   }
+  if (missing(ell)) check_modifiers_held(cohort)
   given <- function(name, columns) {
     argument <- asked$given[[name]]
     values <- if (!is.null(argument)) evaluate_column(argument$expression, data, argument$scope)
@@ -46,6 +47,23 @@ plaft_rank <- function(formula, data, ell = 0, m = 0, control = plaft_control(),
   mention_unused(control, c("censoring_floor", "tau", "riesz_rows", "spread"), "in plaft_rank()")
   raise_warnings(fit$doubts)
   with_call(fit, asked, formula, data, list(control = unclass(control), cause = cause))
+}
+
+#' Refuses a modifier whose own effect nothing allows for, as that would pass for an interaction.
+#' @param cohort A cohort without covariates.
+#' @noRd
+check_modifiers_held <- function(cohort) {
+  multiplier <- cohort$exposure_parts$multiplier
+  if (!is.null(multiplier) && any(changing_columns(multiplier, cohort$sets$number %||% rep(1L, nrow(multiplier))))) {
+    modifiers <- names(which(cohort$notes$is_modifier))
+    abort("formula", "plaft_rank() does not adjust for ", enumerate(backtick(modifiers)), ", so its own effect would ",
+      "pass for an interaction.",
+      remedy = paste0(
+        "Add it to the exposures, as `*` does in place of `:`, or use plaft_dml() with `| ",
+        paste(modifiers, collapse = " + "), "`."
+      )
+    )
+  }
 }
 
 #' The user's predictions as a matrix, for the rows kept.

@@ -7,8 +7,9 @@
 #' @param group Factor, `NA` for the subjects to leave out.
 #' @param name String.
 #' @param check_memory Function from `memory_guard()`.
+#' @param learners A `plaft_learners`.
 #' @noRd
-subgroup_cohort <- function(fit, model, covariates, group, name, check_memory) {
+subgroup_cohort <- function(fit, model, covariates, group, name, check_memory, learners) {
   kept <- which(!is.na(group))
   take <- function(columns) lapply(columns, take_rows, rows = kept)
   subjects <- new_subjects(
@@ -29,7 +30,9 @@ subgroup_cohort <- function(fit, model, covariates, group, name, check_memory) {
     covariates$terms <- c(covariates$terms, list(stats::setNames(1L, label)))
   }
   check_size <- function(exposures) check_memory(length(kept), exposures)
-  exposure <- encode_exposures(model, take(model$columns), subjects$rows, subjects$outcome$status, list(), check_size)
+  exposure <- encode_exposures(model, take(model$columns), subjects$rows, subjects$outcome$status, list(), check_size,
+    needs_own_levels(learners)
+  )
   check_width <- function(...) check_memory(length(kept), ncol(exposure$values), ...)
   terms <- replace(as.list(covariates), c("columns", "strata"), list(take(covariates$columns), take(strata)))
   all_pairs <- fit$control$pairs == "all"

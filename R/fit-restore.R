@@ -22,5 +22,7 @@ restore_learners <- function(fit, caller) {
       "default stands in. Pass `learners` to use it."
     )
   }
-  do.call(plaft_learners, c(found[!lost], stored[setdiff(names(stored), roles)]))
+  set <- do.call(plaft_learners, c(found[!lost], stored[setdiff(names(stored), roles)]))
+  set$keeps_rows <- fit$asked$set$keeps_rows
+  set
 }

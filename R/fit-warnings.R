@@ -5,13 +5,21 @@
 #' @param fit A `plaft` fit.
 #' @noRd
 result_warnings <- function(fit) {
+  if (isTRUE(all(fit$vcov == 0))) {
+    return(c(census = census_warning))
+  }
   c(
     character(),
-    overlap = overlap_warning(fit), influence = influence_warning(fit), pilot = pilot_warning(fit),
-    floor = floor_warning(fit), splits = splits_warning(fit), shape = shape_warning(fit),
+    overlap = overlap_warning(fit), influence = influence_warning(fit),
+    pilot = pilot_warning(fit), floor = floor_warning(fit), splits = splits_warning(fit), shape = shape_warning(fit),
     several_roots = roots_warning(fit)
   )
 }
+
+census_warning <- paste(
+  "The design is a census, so the estimate has no sampling variance and no interval. For an interval about the process",
+  "that made this population, leave `fpc` out of the design."
+)
 
 #' @param fit A `plaft` fit.
 #' @noRd

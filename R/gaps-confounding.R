@@ -215,7 +215,7 @@ hiding_subjects <- function(effects) {
   largest <- function(of) do.call(pmax, lapply(unname(shares), function(share) abs(of(share))))
   first <- !duplicated(effects$subject)
   # The same gaps must give the same number, which a matrix product does not promise.
-  pattern <- Reduce(cross_groups, asplit(gaps[first, , drop = FALSE] + 1L, 2L), NULL)
+  pattern <- row_patterns(gaps[first, , drop = FALSE])
   hides <- largest(rowSums)[first][match(pattern, pattern)]
 
   bias_of <- gap_bias(effects)

@@ -10,8 +10,8 @@ outcome_gap_tuning <- list(
   # A gap is glaring if it is mainly that of early events, or explains this share of the variance of the outcome's
   # ranks. That takes a hazard ratio of about 4.
   glaring = 0.2,
-  # The z statistic from which a gap goes with something. A glaring gap is likelier to be the outcome's doing.
-  z = c(plain = 2, glaring = 3),
+  # The z statistic from which a gap goes with something. The more glaring it is, the likelier the outcome caused it.
+  z = c(plain = 2, glaring = 3, impossible = 4),
   # A confounder can mimic a result of the outcome. So the user is asked if the choice moves the estimate by this many
   # standard errors, unless the gap has a hazard ratio that no risk factor has.
   stake = 1, impossible = 10
@@ -75,7 +75,8 @@ outcome_gaps <- function(built, effects) {
 
   span <- ceiling(tuning$spans * rank(followed$y, ties.method = "min") / length(followed$y))
   exit <- 1L + followed$status + 2L * competing_events(whole_follow_up(built$cohort$outcome))
-  explained <- follows & exposure_association(evidence, cross_groups(span, exit)) < tuning$z[1L + glaring]
+  given_outcome <- exposure_association(evidence, cross_groups(span, exit))
+  explained <- follows & given_outcome < tuning$z[1L + glaring + impossible]
   confound <- function(lacking) {
     is_clear_bias(gap_bias(effects, matrix(lacking, nrow(effects$gaps), length(names), byrow = TRUE))())
   }

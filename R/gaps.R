@@ -66,7 +66,10 @@ first_gaps <- function(built) {
 #' @param hiding List from `hiding_subjects()`.
 #' @noRd
 remaining_cohort <- function(assemble, everyone, hiding) {
-  cohort <- tryCatch(suppressMessages(assemble()), plaftdml_error = function(error) NULL)
+  lacking <- paste0("plaftdml_error_", c("too_few", "no_root", "exposure", "time", "dropped"))
+  cohort <- tryCatch(suppressMessages(assemble()), plaftdml_error = function(error) {
+    if (!inherits(error, lacking)) stop(error)
+  })
   needed <- min(events_needed(ncol(everyone$exposure)), sum(everyone$outcome$status) / 2)
   if (identical(colnames(cohort$exposure), colnames(everyone$exposure)) && sum(cohort$outcome$status) >= needed) {
     return(cohort)

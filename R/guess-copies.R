@@ -19,7 +19,7 @@ check_no_copies <- function(columns, outcome) {
   bound <- log(copy_chance / length(columns))
   groups <- list(events = which(outcome$status == 1), others = which(outcome$status == 0))
   copied <- lapply(columns, function(column) {
-    parts <- if (is.matrix(column)) asplit(column, 2L) else list(column)
+    parts <- column_parts(column)
     some <- function(chance, ...) any(vapply(parts, chance, 1, ...) < bound)
     if (some(time_copy_chance, y = outcome$y, rising = rising, glance = glance)) {
       "the time"
@@ -29,7 +29,48 @@ check_no_copies <- function(columns, outcome) {
       "the status, by where it is missing"
     }
   })
-  copied <- unlist(copied)
+  refuse_copies(unlist(copied))
+}
+
+# A covariate's changes give away the rows' lengths if they explain this share of them.
+length_share <- 0.8
+
+#' Refuses covariates that were worked out at the end of a subject's row, and so tell when it ends. What follows the
+#' row's start is known in time.
+#' @param columns As for `check_no_copies()`.
+#' @param outcome An outcome with several rows for a subject.
+#' @noRd
+check_row_ends <- function(columns, outcome) {
+  times <- lapply(list(start = exp(outcome$entry), end = exp(outcome$y)), signif, 8L)
+  times$length <- signif(times$end - times$start, 6L)
+  copies <- lapply(times, function(time) {
+    order <- order(time)
+    rising <- order[!duplicated(time[order])]
+    function(values) {
+      time_copy_chance(values, time, rising, spread_over(rising, glance_rows)) < log(copy_chance / length(columns))
+    }
+  })
+  later <- which(duplicated(subject_ids(outcome)))
+  tells <- function(values) {
+    if (copies$end(values) || copies$length(values)) {
+      return(!copies$start(values) || any(values != values[match(times$start, times$start)], na.rm = TRUE))
+    }
+    change <- if (is.numeric(values)) signif(abs(values[later] - values[later - 1L]), 6L)
+    some <- spread_over(which(change > 0), leak_rows)
+    share <- function(rows) proven_share(change[some], times$length[rows], length(columns), 1L, "spearman")
+    length(some) > 0L && share(later[some]) > max(length_share, share(later[some] - 1L))
+  }
+  told <- Filter(function(column) any(vapply(column_parts(column), tells, NA)), columns)
+  refuse_copies(vapply(told, function(column) "the time at which its row ends", ""))
+}
+
+#' @param column Vector, factor or matrix.
+#' @noRd
+column_parts <- function(column) if (is.matrix(column)) asplit(column, 2L) else list(column)
+
+#' @param copied Named character vector: what each column is a copy of.
+#' @noRd
+refuse_copies <- function(copied) {
   if (length(copied) > 0L) {
     names <- vapply(names(copied), function(name) deparse1(as.name(name), backtick = TRUE), "")
     abort("leak", "The outcome is among the covariates: ",

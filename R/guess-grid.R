@@ -11,6 +11,8 @@ grid_tuning <- list(
   slack = 0.2,
   # On a grid, this share of the gaps are the usual one, and the times' phases have this mean resultant length.
   regular = 0.6, in_phase = 0.8,
+  # Cells narrower than this share of the median time move no estimate, whether or not the times follow them.
+  fine = 0.01,
   # Follow-up ends at a time if its censorings are this many times, and this many more than, those of the cells near it.
   pile = 4, neighbours = 3L
 )
@@ -23,20 +25,39 @@ coarseness <- function(events) {
   if (length(events) < 2L) 0 else sum(counts * (counts - 1)) / (length(events) - 1) / sqrt(length(events))
 }
 
-#' `NULL`, or the grid's `width`, whether it was `detected` and is `coarse`, and what `find_rounding()` gives.
+#' `NULL`, or the grid's `width`, whether it was `detected` and is `coarse`; whether a rounding was `asked` for, and
+#' whether that is of `waves`; and what `find_rounding()` gives.
 #' @param time,status,entered Numeric vectors.
 #' @param recording List with the `resolution` and the `rounding`, each of which may be `NULL`.
+#' @param usual `NULL`, or a string: the rounding if the user names none.
 #' @noRd
-find_grid <- function(time, status, entered, recording) {
+find_grid <- function(time, status, entered, recording, usual = NULL) {
   # Differences of dates over 365.25 are equal only to rounding error.
   time <- signif(time, 10L)
   width <- recording$resolution %||% detect_width(time[status == 1])
   if (!is.null(width) && width > 0) {
-    rounding <- find_rounding(time, status, entered, width, recording$rounding)
+    check_resolution_fits(time[status == 1], width)
+    rounding <- find_rounding(time, status, entered, width, rounding_of(recording$rounding %||% usual))
     cell <- function(time) round(time[status == 1] / width)
     fullest <- max(tabulate(match(cell(time), cell(time))), sum(cell(time - entered) <= 1))
     coarse <- (fullest / sum(status))^2 * sqrt(sum(status)) >= grid_tuning$coarse
-    c(list(width = width, detected = is.null(recording$resolution), coarse = coarse), rounding)
+    c(rounding, list(
+      width = width, detected = is.null(recording$resolution), coarse = coarse, asked = !is.null(recording$rounding),
+      waves = identical(recording$rounding %||% usual, "waves")
+    ))
+  }
+}
+
+#' Refuses a width that the events do not follow, unless it is too fine to matter.
+#' @param events Numeric vector, their times.
+#' @param width Number.
+#' @noRd
+check_resolution_fits <- function(events, width) {
+  if (width > grid_tuning$fine * stats::median(events) && !is_on_grid(events, width)) {
+    abort("time", "`resolution` is ", signif(width, 4L), ", but the events' times do not lie on a grid of that width. ",
+      "The closest two are ", signif(min(diff(sort(unique(events)))), 3L), " apart.",
+      remedy = "Give the step in which times were recorded, in their own unit. For days over 365.25 it is 1 / 365.25."
+    )
   }
 }
 

@@ -1,27 +1,30 @@
-# Imputed data sets that were stacked, so that each subject counts several times. They draw a warning.
+# Imputed data sets that were stacked, so that each subject counts several times. They are refused.
 
 # The column that numbers the imputations, as mice, Stata, SAS and SPSS name it.
 imputation_column <- "^([._]imp|_mi_m|_mj|x?_?imputation_?)$"
 
 #' @param subjects Subjects.
 #' @param data Data frame or `NULL`.
+#' @param by_outcomes Logical: whether outcomes that repeat are evidence. In a table with weights they are not.
 #' @noRd
-imputations_warning <- function(subjects, data) {
+check_not_stacked <- function(subjects, data, by_outcomes) {
   marked <- Filter(
     function(name) length(unique(take_rows(data[[name]], subjects$rows))) > 1L,
     grep(imputation_column, names(data), ignore.case = TRUE, value = TRUE)
   )
-  copies <- outcome_copies(subjects)
+  copies <- if (by_outcomes) outcome_copies(subjects) else 1L
   evidence <- if (length(marked) > 0L) {
     paste(backtick(marked[1L]), "takes several values")
   } else if (copies > 1L) {
     paste("every time and status occurs a multiple of", copies, "times")
   }
   if (!is.null(evidence)) {
-    paste0(
-      "The rows seem to be several imputed data sets, stacked: ", evidence, ". The standard error is then too small. ",
-      "Fit each data set apart, as with(imputed, plaft_dml(...)) does, and pool the fits. ",
-      overrule_advice("imputations", "they are not")
+    abort("imputations", "The rows seem to be several imputed data sets, stacked: ", evidence,
+      ". The standard error would be too small.",
+      remedy = paste(
+        "Fit each data set apart, as with(imputed, plaft_dml(...)) does, and pool the fits.",
+        overrule_advice("imputations", "they are not")
+      )
     )
   }
 }

@@ -1,4 +1,4 @@
-# Covariates that seem to have been measured after follow-up began. They draw a warning.
+# Covariates that seem to have been measured after follow-up began.
 
 # The search for covariates that give the outcome away sees this many rows of a kind, and this many columns.
 leak_rows <- 300L
@@ -18,13 +18,20 @@ leak_chance <- 1e-4
 # The hazard ratio, of subjects without a value to those with one, that the test of missing values looks for.
 early_hazard_ratio <- 30
 
-#' Refuses copies of the outcome, and returns a named character vector of warnings about the rest.
+#' Refuses covariates that give the outcome away, and returns a named character vector of warnings about their gaps.
 #' @param columns Named list of the covariates, with their missing values.
 #' @param outcome An outcome.
+#' @param strata Named list of the columns that make sets.
 #' @noRd
-check_leaks <- function(columns, outcome) {
+check_leaks <- function(columns, outcome, strata = list()) {
   first <- !duplicated(subject_ids(outcome))
+  if (length(strata) > 0L) {
+    sets <- lapply(strata, function(column) if (is.numeric(column)) column else factor(column))
+    if (!all(first)) check_row_ends(sets, outcome)
+    check_no_copies(lapply(sets, take_rows, rows = first), whole_follow_up(outcome))
+  }
   if (!all(first)) {
+    check_row_ends(Filter(Negate(is_sparse), columns), outcome)
     # A covariate that changes may well follow the time. Its first value may not, and none may copy the status.
     check_no_copies(Filter(Negate(is_sparse), columns), with_times(outcome, 0 * outcome$y, outcome$entry))
     columns <- lapply(columns, take_rows, rows = first)
@@ -38,13 +45,14 @@ check_leaks <- function(columns, outcome) {
   for (status in if (any(others == 1)) list(others, others + outcome$status)) {
     check_no_copies(columns, with_event(outcome, status))
   }
-  c(leak = giveaway_warning(columns, followed), missing_early = missing_early_warning(columns, followed))
+  check_no_giveaway(columns, followed)
+  c(missing_early = missing_early_warning(columns, followed))
 }
 
 #' @param columns Named list of columns.
 #' @param outcome An outcome.
 #' @noRd
-giveaway_warning <- function(columns, outcome) {
+check_no_giveaway <- function(columns, outcome) {
   events <- spread_over(which(outcome$status == 1), leak_rows)
   rows <- c(events, spread_over(which(outcome$status == 0), leak_rows))
   is_event <- seq_along(rows) <= length(events)
@@ -59,16 +67,14 @@ giveaway_warning <- function(columns, outcome) {
       predicted <- predict_from(scale[[1L]][, set, drop = FALSE], scale[[2L]], is_event)
       share <- function(among) proven_share(predicted[among], y[among], ncol(x), length(set), "spearman")
       if (share(is_event) >= leak_share[["events"]] || min(share(is_event), share(!is_event)) >= leak_share[["both"]]) {
-        return(describe_giveaway(colnames(x)[set], share(is_event), "when the events happened"))
+        refuse_giveaway(colnames(x)[set], share(is_event), "when the events happened")
       }
     }
   }
   x <- leak_candidates(columns, rows, is_event + 0, with_gaps = TRUE)
   for (set in best_sets(x, is_event + 0)) {
     share <- proven_share(predict_from(x[, set, drop = FALSE], is_event + 0, TRUE), is_event + 0, ncol(x), length(set))
-    if (share >= leak_share[["events"]]) {
-      return(describe_giveaway(colnames(x)[set], share, "who had an event"))
-    }
+    if (share >= leak_share[["events"]]) refuse_giveaway(colnames(x)[set], share, "who had an event")
   }
 }
 
@@ -76,12 +82,12 @@ giveaway_warning <- function(columns, outcome) {
 #' @param share Number.
 #' @param what String.
 #' @noRd
-describe_giveaway <- function(names, share, what) {
+refuse_giveaway <- function(names, share, what) {
   names <- unique(names)
-  paste0(
-    enumerate(backtick(names)), if (length(names) > 1L) " together all but give" else " all but gives",
+  abort("leak", enumerate(backtick(names)), if (length(names) > 1L) " together all but give" else " all but gives",
     " the outcome away, explaining ", percent(share), " of the variance in ", what, ". Adjusting for what happened ",
-    "during follow-up hides an effect. Leave out whatever was not known at its start."
+    "during follow-up hides an effect.",
+    remedy = paste("Leave out whatever was not known at its start.", overrule_advice("leak", "it all was"))
   )
 }
 

@@ -14,7 +14,9 @@ rounding_tuning <- list(
   # Times that were rounded up are zero only by a slip, about this often.
   slip = 1e-3,
   # Less doubt than this about the reach, as a standard deviation, is not worth a pass over the pairs.
-  negligible = 0.05
+  negligible = 0.05,
+  # A way of rounding is plausible from this chance on.
+  plausible = 0.05
 )
 
 #' The `chances` of each way of rounding, and the mean `reach` with its `doubt`, a standard deviation.

@@ -4,13 +4,16 @@
 # span two visits. Among dated events, longer gaps are only ever rarer.
 
 visit_tuning <- list(
-  # Ties, or clumps, draw a warning from this `coarseness()`.
+  # Ties, or clumps, count from this `coarseness()`.
   too_coarse = 0.5,
   # Gaps are counted in so many bands, each wider than the last by this factor, among so many events.
   bands = 45L, growth = 1.2, events = 5000L,
   # Longer gaps must be this many times as dense as shorter ones. Deaths after surgery and years later make two modes
   # in log time, so more is asked there.
   rebound = c(time = 2, log = 4),
+  # A band counts if it has more pairs than this many events would make with all the others. With 5 throughout, up to 8%
+  # of heavy-tailed cohorts seemed to clump.
+  behind = function(events) clamp(events / 20, 5, 20),
   # Subjects were all seen at one visit if their log times vary less than this, for events and censorings alike.
   one_visit = 0.1
 )
@@ -27,8 +30,9 @@ clumping <- function(times, rebound) {
   pairs <- vapply(gaps, function(gap) sum(as.double(findInterval(times + gap, times) - seq_along(times))), 1)
   share <- pairs / choose(length(times), 2)
   density <- diff(share) / diff(gaps)
-  # A band of few pairs may be dense by chance.
-  solid <- density * (diff(share) * root > visit_tuning$too_coarse & diff(pairs) > 5 * length(times))
+  # A few late events make a band dense by chance, as each of them is about equally far from all the early ones.
+  behind <- visit_tuning$behind(length(times))
+  solid <- density * (diff(share) * root > visit_tuning$too_coarse & diff(pairs) > behind * length(times))
   troughs <- which(rev(cummax(rev(solid))) > rebound * density)
   root * max(0, (share[-1L] - density * gaps[-1L])[troughs])
 }
@@ -39,14 +43,15 @@ clumping <- function(times, rebound) {
 is_one_visit <- function(outcome) {
   sides <- split(outcome$y, outcome$status)
   spread <- stats::sd(outcome$y)
-  length(sides) == 2L && min(lengths(sides)) >= 2L * least_rows_apart && spread < visit_tuning$one_visit &&
-    abs(diff(vapply(sides, mean, 1))) < spread / 2
+  # Ages at death lie close together too, but then the subjects entered late.
+  !any(is.finite(entry_times(outcome))) && length(sides) == 2L && min(lengths(sides)) >= 2L * least_rows_apart &&
+    spread < visit_tuning$one_visit && abs(diff(vapply(sides, mean, 1))) < spread / 2
 }
 
-#' A warning if events clump in a way that no grid accounts for, and otherwise `NULL`.
+#' The `cause` and the `remedy` if events clump in a way that no grid accounts for, and otherwise `NULL`.
 #' @param outcome An outcome, with its times spread over any grid.
 #' @noRd
-visits_warning <- function(outcome) {
+visits_finding <- function(outcome) {
   is_clumped <- function(outcome) {
     events <- outcome$y[outcome$status == 1]
     rebound <- visit_tuning$rebound
@@ -68,11 +73,15 @@ visits_warning <- function(outcome) {
   }
   outcome <- whole_follow_up(outcome)
   if (is_clumped(outcome) || (any(is.finite(entry_times(outcome))) && is_clumped(time_observed(outcome)))) {
-    paste0(
-      "The ", counted(sum(outcome$status), "event"), " clump around a few times, as those found at visits do. ",
-      "Taking a visit for the time of the event pulls the estimate towards no effect. ", intervals,
-      "If visits were evenly spaced and none were missed, their gap as `resolution` in plaft_control() will do. ",
-      overrule_advice("visits", "the events were dated")
+    list(
+      cause = paste0(
+        "The ", counted(sum(outcome$status), "event"), " clump around a few times, as those found at visits do. ",
+        "Taking a visit for the time of the event pulls the estimate towards no effect."
+      ),
+      remedy = paste0(
+        intervals, "If visits were evenly spaced and none were missed, give their gap as `resolution` in ",
+        "plaft_control(), with `rounding = \"waves\"`. ", overrule_advice("visits", "the events were dated")
+      )
     )
   }
 }

@@ -58,6 +58,11 @@ check_known <- function(probability, cohort) {
     )
   }
   base <- cohort$exposure_parts$base
+  if (any(changing_columns(base, subject_ids(cohort$outcome)))) {
+    refuse("is for an exposure that was randomised once, and this one changes between a subject's rows",
+      remedy = "Use the default learner, or fit the arm that was assigned."
+    )
+  }
   weights <- cohort$design$weights
   warnings <- lapply(seq_len(ncol(base)), function(k) {
     name <- colnames(base)[k]

@@ -187,6 +187,16 @@ learner_weights_warning <- function(learners, cohort) {
   }
 }
 
+#' Whether the learners must see the exposures as the user coded them. Known chances and a user's own code may depend on
+#' that, and the paper's recipe takes the columns as they are.
+#' @param learners `NULL`, or a `plaft_learners`.
+#' @noRd
+needs_own_levels <- function(learners) {
+  is_ours <- function(fit) identical(topenv(environment(fit)), topenv())
+  is.null(learners) || isTRUE(learners$keeps_rows) || "known" %in% unlist(describe_learner(learners$exposure)) ||
+    !all(vapply(learner_functions(learners), is_ours, NA))
+}
+
 #' Whether some learner needs the covariates as a plain matrix.
 #' @param learners A `plaft_learners`.
 #' @noRd

@@ -3,6 +3,7 @@
 #' @export
 print.plaft <- function(x, digits = 3, ...) {
   mention_ignored(...)
+  check_that(list(...)$reference, !"reference" %in% ...names(), "given to predict() or plot()", "reference")
   cat(ratio_lines(summary(x), digits), "", fit_lines(read_fit(x), digits), sep = "\n")
   invisible(x)
 }
@@ -137,7 +138,10 @@ cause_lines <- function(fit) {
     counts <- paste(fit$causes$counts, "of", cause_labels(names(fit$causes$counts), fit))
     own <- names(fit$causes$counts) %in% fit$causes$of
     c(
-      paste0("Events: ", toString(counts[own]), ". Competing events: ", toString(counts[!own])),
+      paste0(
+        "Events: ", toString(counts[own]), ". Competing events: ", if (all(own)) "none" else toString(counts[!own]),
+        if (!is.null(fit$causes$censoring)) paste(". Taken for censoring:", quoted(fit$causes$censoring))
+      ),
       paste0(
         "The ratio stretches the time to ", cause_name(fit), " among those still free of every cause. It is no ratio ",
         "of risks, which plaft_survival() gives"
@@ -190,11 +194,12 @@ correction_lines <- function(fit) {
 #' @param grid List from `find_grid()`.
 #' @noRd
 grid_line <- function(grid) {
-  likely <- c(up = "up", nearest = "to the nearest", down = "down")[grid$chances > 0.05]
+  likely <- c(up = "up", nearest = "to the nearest", down = "down")[grid$chances >= rounding_tuning$plausible]
   paste0(
     "Times lie on a grid of width ", signif(grid$width, 3L), if (grid$detected) " (detected)", ", rounded ",
     paste(likely, collapse = " or "),
     if (isTRUE(grid$coarse)) ", whose cells are taken as intervals" else ", and are spread over its cells",
+    if (isTRUE(grid$waves)) ". The censored were alive at their times",
     if (grid$doubt > 0) ". The interval allows for either; `rounding` in plaft_control() can say which"
   )
 }

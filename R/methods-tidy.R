@@ -35,7 +35,10 @@ tidy.plaft <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_
   if (check_flag(exponentiate)) table[, c(1L, 5L, 6L)] <- exp(table[, c(1L, 5L, 6L)])
   if (!check_flag(conf.int)) table <- table[, 1:4, drop = FALSE]
   # broom.helpers keeps this attribute, and gtsummary heads the column with it.
-  heading <- if (exponentiate) "Time ratio" else "log(Time ratio)"
+  heading <- if (is.null(x$causes)) "Time ratio" else paste("Time ratio for", cause_name(x))
+  if (!exponentiate) heading <- paste0("log(", heading, ")")
+  # A spline's coefficients are no time ratios.
+  if (any(x$kinds == "basis")) heading <- if (exponentiate) "exp(Coefficient)" else "Coefficient"
   structure(as_tidy(data.frame(term = rownames(table), table, row.names = NULL)), coefficients_label = heading)
 }
 

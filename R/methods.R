@@ -17,10 +17,11 @@
 #' @param digits Whole number of significant digits.
 #' @param ... For `update()`, the arguments to change. The others keep the values that they had in the fit, and so does
 #'   the seed. If the data have changed, the new fit uses them and says so. Otherwise not used.
-#' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, and `wald`, the joint test
-#'   that every coefficient is zero. `residuals()` gives a value for each row used, in the data's order and named by its
-#'   position there; rows that were left out for their gaps are `NA`, as all dropped rows are under `na.exclude`.
-#'   `df.residual()` is one fewer than the clusters, or else the subjects less the coefficients. `nobs()` counts subjects.
+#' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, which leaves out a
+#'   spline's, and `wald`, the joint test that every coefficient is zero. `residuals()` gives a value for each row
+#'   used, in the data's order and named by its position there;
+#'   rows that were left out for their gaps are `NA`, as all dropped rows are under `na.exclude`.
+#'   `df.residual()` is what any clusters leave, or else the subjects less the coefficients. `nobs()` counts subjects.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' summary(fit)
@@ -109,10 +110,12 @@ summary.plaft <- function(object, level = 0.95, ...) {
   object <- read_fit(object)
   estimate <- coef(object)
   error <- standard_errors(object)
-  coefficients <- cbind(estimate, error, estimate / error, 2 * stats::pt(-abs(estimate / error), object$df))
+  z <- estimate / replace(error, error == 0, NA)
+  coefficients <- cbind(estimate, error, z, 2 * stats::pt(-abs(z), object$df))
   letter <- if (is.finite(object$df)) "t" else "z"
   colnames(coefficients) <- c("Estimate", "Std. Error", paste(letter, "value"), paste0("Pr(>|", letter, "|)"))
   time_ratios <- exp(cbind("Time ratio" = estimate, confint(object, level = level)))
+  time_ratios <- time_ratios[object$kinds != "basis", , drop = FALSE]
   structure(
     list(fit = object, coefficients = coefficients, time_ratios = time_ratios, level = level, wald = wald_test(object)),
     class = "summary.plaft"

@@ -19,7 +19,18 @@ parametric_model.interval_censored <- function(outcome, distribution, x, times, 
     weights = weights, dist = distribution, x = TRUE, init = c(start$coefficients, log(start$scale)),
     control = survival::survreg.control(maxiter = 100L)
   )
-  survreg_result(model, weights, converged = model$iter[1L] < 100L && !anyNA(model$coefficients))
+  result <- survreg_result(model, weights, converged = model$iter[1L] < 100L && !anyNA(model$coefficients))
+  # Some versions of survreg() give the score of the scale the wrong sign between two bounds.
+  result$influence <- function() {
+    value <- function(shift, stretch) {
+      location <- model$linear.predictors + shift * model$scale
+      interval_likelihood(error_laws[[distribution]], outcome, location, model$scale * exp(stretch))
+    }
+    step <- 1e-5
+    scores <- cbind((value(step, 0) - value(-step, 0)) / model$scale * model$x, value(0, step) - value(0, -step))
+    (weights * scores / (2 * step)) %*% model$var[, seq_along(model$coefficients)[-1L], drop = FALSE]
+  }
+  result
 }
 
 #' @export
@@ -51,6 +62,18 @@ as_surv.interval_censored <- function(outcome, entered, recorded) {
 }
 
 # nolint end
+
+#' Each subject's log likelihood under a parametric law.
+#' @param law List, one of `error_laws`.
+#' @param outcome An outcome with bounds.
+#' @param location,scale Numeric vector and number.
+#' @noRd
+interval_likelihood <- function(law, outcome, location, scale) {
+  z <- lapply(time_bounds(outcome), function(time) (time - location) / scale)
+  alive <- lapply(z, law$log_survival)
+  exact <- outcome$lower == outcome$upper
+  alive$lower + ifelse(exact, law$log_hazard(z$lower) - log(scale), log(-expm1(alive$upper - alive$lower)))
+}
 
 #' The log time at which each subject's event was found, or at which they were censored.
 #' @param outcome An outcome with bounds.

@@ -42,6 +42,11 @@ unsupported <- list(
       cause = "cannot be used when exposures or covariates change.", remedy = "Leave it out."
     ),
     list(
+      features = "parametric_grid", kind = "not_applicable",
+      cause = "cannot allow for a coarse grid of times when exposures or covariates change.",
+      remedy = "Leave this estimator out."
+    ),
+    list(
       features = c("survey", "small_sets"), kind = "design",
       cause = "cannot be used when exposures or covariates change.",
       remedy = "Give the sets as `cluster` too. For a survey, give its `weights`, and its sampling units as `cluster`."
@@ -56,6 +61,14 @@ unsupported <- list(
     list(
       features = "cause", kind = "not_applicable", cause = "cannot be named with interval-censored times.",
       remedy = "Censor those with another cause at their last visit without the event."
+    ),
+    list(
+      features = "many_sets", kind = "design",
+      cause = "are so small that events cannot be placed within their intervals, or the cells of a coarse grid.",
+      remedy = paste(
+        "For matched sets, leave out strata() and give them as `cluster`, with what they were matched on among the",
+        "covariates. For sites, make them a factor among the covariates, and leave out `cluster`."
+      )
     ),
     list(
       features = "grid", kind = "not_applicable", cause = "does not apply when the bounds of the times are given.",

@@ -112,7 +112,7 @@ plot_splits <- function(fit, level) {
       panel = unname(fit$contrasts), pilot = split$uncorrected %||% NA_real_
     )[fit$kinds != "basis", ]
   }, fit$splits, seq_along(fit$splits)))
-  forest_plot(table[order(match(table$panel, table$panel)), ], level) +
+  forest_plot(table[order(match(table$panel, table$panel)), ], level, cause_name(fit)) +
     ggplot2::geom_point(ggplot2::aes(exp(.data$pilot)), shape = 4L, size = 3, colour = plot_colours[2L], na.rm = TRUE) +
     figure_titles("The estimate of each split", "A cross marks it before the correction for the learners' errors")
 }

@@ -16,7 +16,8 @@ plot_dose <- function(table, level, subtitle) {
     panels_by(table, "name", scales = "free_x") +
     group_legend(table$setting) +
     figure_titles(
-      "Dose-response", subtitle, toString(unique(table$name)), paste0("Time ratio (", percent(level), " CI)")
+      with_cause("Dose-response", table$cause[1L]), subtitle, toString(unique(table$name)),
+      paste0("Time ratio (", percent(level), " CI)")
     )
 }
 
@@ -45,7 +46,7 @@ plot_fitted_doses <- function(fit, level, reference = NULL) {
   })
   tests <- unlist(lapply(doses, function(dose) linearity_text(linearity_test(fit, model, dose))))
   subtitle <- paste(c(paste("Against", value_labels(against[doses])), tests), collapse = ". ")
-  table <- do.call(rbind, curves)
+  table <- cbind(do.call(rbind, curves), cause = cause_name(fit))
   seen <- do.call(rbind, lapply(doses, function(dose) {
     shown <- range(table$dose[table$name == dose])
     marks <- spread_over(sort(as.double(model$frame[[dose]])), 200L)

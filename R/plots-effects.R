@@ -68,6 +68,6 @@ plot.plaft_subgroups <- function(x, ...) {
   layout$label <- paste0(layout$label, ifelse(nzchar(layout$counts), paste0("  (", layout$counts, ")"), ""))
   counts <- if (anyNA(panels[[1L]]$n.exposed)) "events/subjects" else "each group's events/subjects"
   compared <- if (length(panels) == 1L) paste0(panels[[1L]]$label[1L], ", with") else "With"
-  forest_plot(layout, panels[[1L]]$conf.level[1L]) +
+  forest_plot(layout, panels[[1L]]$conf.level[1L], read_result(x)$cause) +
     figure_titles("Time ratios in subgroups", paste(compared, counts, "in brackets"))
 }

@@ -8,8 +8,10 @@ forest_room <- list(lines = 24, least_size = 0.65)
 #' @param table Data frame with `label`, `estimate`, `conf.low` and `conf.high`, and perhaps its own `text` and a
 #'   `panel`.
 #' @param level Number.
+#' @param cause Character vector from `cause_name()`.
 #' @noRd
-forest_plot <- function(table, level) {
+forest_plot <- function(table, level, cause = table$cause) {
+  meaning <- paste0("Time ratio (", percent(level), " CI)\nAbove 1, ", longer_text(cause))
   table[["text"]] <- table[["text"]] %||% ratio_text(table)
   table$panel <- in_order(table[["panel"]] %||% "")
   labels <- split(table$label, table$panel)
@@ -36,7 +38,7 @@ forest_plot <- function(table, level) {
       sec.axis = if (beside) ggplot2::waiver() else ggplot2::dup_axis(labels = axis$text)
     ) +
     (if (beside) panels_by(table, "panel", 3L) else panels_by(table, "panel", 1L, scales = "free_y")) +
-    ggplot2::labs(x = paste0("Time ratio (", percent(level), " CI)\nAbove 1, survival is longer"), y = NULL) +
+    ggplot2::labs(x = meaning, y = NULL) +
     ggplot2::theme(
       axis.text.y = ggplot2::element_text(hjust = 0, colour = "grey10", size = size),
       panel.grid.major.y = ggplot2::element_blank(), strip.text = ggplot2::element_text(size = size)

@@ -51,7 +51,7 @@ plot_estimates <- function(fit, level) {
   # A modified effect is that of some of the subjects only.
   counted <- !is.na(counts) & fit$kinds == "ratio" & !any(fit$modified)
   table$label[counted] <- paste0(table$label, "  (", counts, ")")[counted]
-  forest_plot(table[fit$kinds != "basis", ], level) +
+  forest_plot(table[fit$kinds != "basis", ], level, cause_name(fit)) +
     figure_titles(subtitle = if (any(counted)) "With each group's events/subjects in brackets")
 }
 

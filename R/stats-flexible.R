@@ -137,6 +137,11 @@ maximise_law <- function(law, model, times, weights) {
   c(law, list(scores = weights * at$scores, location = at$location, inverse = inverse))
 }
 
+#' A law without what `maximise_law()` adds.
+#' @param law A flexible law.
+#' @noRd
+bare_law <- function(law) law[c("theta", "knots", "width", "centre", "unit")]
+
 #' A flexible law: its parameters `theta`, its `knots` and their `width`, the `centre` and `unit` of its standard
 #' times, and what `maximise_law()` adds.
 #' @param times List with `y`, a log time within each row's bounds; the `status`; and as for `flexible_likelihood()`.
@@ -146,11 +151,10 @@ maximise_law <- function(law, model, times, weights) {
 #' @noRd
 fit_flexible <- function(times, model, weights, knots = flexible_tuning$knots(sum(times$status))) {
   weights <- weights * effective_size(weights) / sum(weights)
-  bare <- function(law) law[c("theta", "knots", "width", "centre", "unit")]
   if (length(weights) > flexible_tuning$first_rows) {
     some <- spread_over(order(times$status, times$y), flexible_tuning$first_rows)
     start <- fit_flexible(lapply(times, `[`, some), take_model(model, some), weights[some], knots)
-    return(maximise_law(bare(start), model, times, weights))
+    return(maximise_law(bare_law(start), model, times, weights))
   }
   events <- which(times$status == 1)
   left <- (times$y - model$offset)[events]
@@ -159,7 +163,7 @@ fit_flexible <- function(times, model, weights, knots = flexible_tuning$knots(su
     theta = c(level, 0, numeric(ncol(model$x) + !is.null(model$log_spread))), knots = numeric(), width = 1,
     centre = mean(left), unit = max(stats::sd(left), 0.01, na.rm = TRUE)
   )
-  line <- bare(maximise_law(line, model, times, weights))
+  line <- bare_law(maximise_law(line, model, times, weights))
   # The knots part the events evenly, as the log-logistic law places them.
   events <- rep(events, each = 3L)
   own <- take_model(model, events)

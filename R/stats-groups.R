@@ -37,14 +37,22 @@ intraclass <- function(values, group) {
   mean(clamp(replace(correlation, squares == 0, 1), 0, 1))
 }
 
+#' Whether there are too many groups for each to have an effect of its own.
+#' @param group Integer vector.
+#' @param size Number of independent rows.
+#' @noRd
+are_many <- function(group, size = length(group)) max(group) > max(few_categories, sqrt(size))
+
 #' Each row's group effect as the other rows of its group predict it, shrunk by as much as chance would explain.
+#' Among few groups each row counts too. A regression could tell those apart, and so find what was left out.
 #' @param values Numeric vector.
 #' @param group Integer vector.
 #' @noRd
 effects_from_others <- function(values, group) {
   share <- intraclass(values, group)
   values <- values - mean(values)
-  share * (group_totals(values, group) - values) / pmax(1 - share + share * (tabulate(group)[group] - 1), share)
+  own <- are_many(group)
+  share * (group_totals(values, group) - own * values) / pmax(1 - share + share * (tabulate(group)[group] - own), share)
 }
 
 #' Each row's values less the weighted mean of its partners', or 0 if it has none. Its partners are the other rows of
@@ -70,3 +78,16 @@ cross_groups <- function(first, second) {
   key <- as.integer(second) + if (is.null(first)) 0 else as.double(as.integer(first)) * max(as.integer(second))
   match(key, unique(key))
 }
+
+#' The groups of rows that are equal in every column.
+#' @param x Matrix.
+#' @noRd
+row_patterns <- function(x) {
+  Reduce(function(group, k) cross_groups(group, match(x[, k], x[, k])), seq_len(ncol(x)), rep(1L, nrow(x)))
+}
+
+#' Whether each column differs between the rows of some group.
+#' @param x Numeric matrix.
+#' @param group Vector.
+#' @noRd
+changing_columns <- function(x, group) colSums(x != x[match(group, group), , drop = FALSE]) > 0

@@ -106,7 +106,7 @@ survreg_result <- function(model, weights, converged = TRUE) {
 
 #' A function that gives the coefficients of a response's ridge regression, with no intercept. Its penalty is the most
 #' likely one, if the coefficients are normal.
-#' @param x Numeric matrix.
+#' @param x Numeric matrix, in units of its columns' standard deviations.
 #' @param df Number: the response's degrees of freedom.
 #' @noRd
 ridge_solver <- function(x, df) {
@@ -115,7 +115,8 @@ ridge_solver <- function(x, df) {
   function(y) {
     along <- drop(crossprod(axes$vectors, crossprod(x, y)))
     deviance <- function(penalty) df * log(sum(y^2) - sum(along^2 / (sizes + penalty))) + sum(log1p(sizes / penalty))
-    penalties <- mean(sizes) * 10^seq(4, -4, by = -0.25)
+    # A standard deviation of one column moves the response by no more than about its own noise.
+    penalties <- pmax(mean(sizes) * 10^seq(4, -4, by = -0.25), 1)
     best <- if (sum(y^2) > 0 && mean(sizes) > 0) which.min(vapply(penalties, deviance, 1))
     if (length(best) == 0L) 0 * sizes else drop(axes$vectors %*% (along / (sizes + penalties[best])))
   }

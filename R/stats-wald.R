@@ -39,7 +39,7 @@ linear_sums <- function(fit, weights) {
 wald_test <- function(fit, weights = diag(length(fit$coefficients))) {
   sums <- linear_sums(fit, weights)
   z <- sums$coefficients / sqrt(diag(sums$vcov))
-  statistic <- sum(z * qr.coef(qr(stats::cov2cor(sums$vcov)), z))
+  statistic <- if (all(is.finite(z))) sum(z * qr.coef(qr(stats::cov2cor(sums$vcov)), z)) else NA_real_
   c(
     statistic = statistic, df = length(z),
     p.value = stats::pf(statistic / length(z), length(z), fit$df, lower.tail = FALSE)

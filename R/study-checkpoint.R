@@ -18,10 +18,9 @@ study_settings <- function(study) {
     designs = lapply(study$designs, function(design) {
       # A draw shows a change in anything that the design reads, which its code alone would not.
       columns <- with_seed(1L, draw_data(design))
-      sums <- vapply(columns, function(column) sum(probe_weights(length(column)) * xtfrm(column), na.rm = TRUE), 1)
       list(
         beta = design$beta, formula = deparse1(design$formula), arguments = design$arguments, rows = nrow(columns),
-        draw = sums
+        draw = column_sums(columns)
       )
     }),
     methods = lapply(study$methods, function(method) if (is.function(method)) fingerprint(method) else method),
@@ -36,44 +35,28 @@ study_settings <- function(study) {
   )
 }
 
-#' The code of a user's function, and the plain values that it reads. Nothing for a package's own.
-#' @param f Function.
-#' @noRd
-fingerprint <- function(f) {
-  if (identical(topenv(environment(f)), topenv())) {
-    return(NULL)
-  }
-  code <- function(f) deparse(f, control = NULL)
-  found <- if (!isNamespace(topenv(environment(f)))) {
-    future::getGlobalsAndPackages(f, envir = environment(f), maxSize = Inf)$globals
-  }
-  globals <- list()
-  globals[names(found)] <- unclass(found)
-  reads <- lapply(globals, function(value) {
-    if (inherits(value, "plaft_learners")) {
-      return(describe_learners(value))
-    }
-    if (is.function(value)) code(value) else if (is.atomic(value)) value
-  })
-  list(code = code(f), reads = reads)
-}
-
-#' @param learner A `plaft_learner`.
-#' @noRd
-learner_fingerprint <- function(learner) {
-  if (is.null(learner$members)) fingerprint(learner$fit) else do.call(c, lapply(learner$members, learner_fingerprint))
-}
-
 #' Whether a study's results depend on the revision of the estimator. The paper's recipe is the same in all.
 #' @param settings List from `study_settings()`.
 #' @noRd
 follows_revision <- function(settings) {
   paper <- settings$paper_learners
+  is_papers <- isTRUE(settings$equation$paper_learners$keeps_rows)
   revised <- c("boosting", "selected terms", "Cox", "stack", "smooths", "rules", "trees")
   code <- unlist(lapply(Filter(is.list, settings$methods), function(method) c(method$code, names(method$reads))))
   !is.null(settings$learners) || isTRUE(paper$offset) || isTRUE(settings$equation$control$spread) ||
     any(grepl("plaft_(dml|rank|compare)", code)) ||
-    (!is.null(paper) && (any(learner_names(paper) %in% revised) || !isTRUE(settings$equation$paper_learners$keeps_rows)))
+    (!is.null(paper) && (any(learner_names(paper) %in% revised) || !is_papers))
+}
+
+#' Settings as they were up to revision 8, which did not record all that a user's code `reaches`.
+#' @param settings List from `study_settings()`, or a part of it.
+#' @noRd
+without_reached <- function(settings) {
+  if (!is.list(settings)) {
+    return(settings)
+  }
+  settings[] <- lapply(settings, without_reached)
+  if ("code" %in% names(settings)) settings[names(settings) != "reaches"] else settings
 }
 
 #' The names of the settings in which a study differs from a stored one. Designs may be added at the end, or left off.
@@ -104,6 +87,7 @@ differing_settings <- function(stored, settings) {
   for (set in if ((stored$revision %||% 1L) <= 8L) c("learners", "paper_learners")) {
     stored$equation[set] <- list(with_keeps_rows(stored$equation[[set]]))
   }
+  if ((stored$revision %||% 1L) <= 8L) settings <- without_reached(settings)
   shared <- seq_len(min(length(stored$designs), length(settings$designs)))
   stored$designs <- stored$designs[shared]
   settings$designs <- settings$designs[shared]
@@ -133,7 +117,10 @@ open_checkpoint <- function(folder, settings) {
       )
     }
     made$revision <- stored$revision %||% 1L
-    made$closed <- made$revision != estimator_revision && follows_revision(settings)
+    # What an earlier revision did not record of a method may have changed.
+    reached <- lapply(Filter(is.list, settings$methods), `[[`, "reaches")
+    unrecorded <- made$revision <= 8L && any(lengths(reached) > 0L)
+    made$closed <- (made$revision != estimator_revision && follows_revision(settings)) || unrecorded
     if (!made$closed && length(settings$designs) > length(stored$designs)) {
       write_stored(replace(stored, "designs", settings["designs"]), header)
     }

@@ -8,7 +8,7 @@ figures <- function(values, digits) sub("[.,]$", "", trimws(formatC(values, digi
 
 #' @param p Numeric vector of p-values.
 #' @noRd
-p_text <- function(p) ifelse(p < 0.001, "p < 0.001", paste("p =", figures(p, 2L)))
+p_text <- function(p) ifelse(is.na(p), "no p-value", ifelse(p < 0.001, "p < 0.001", paste("p =", figures(p, 2L))))
 
 #' "4.1 on 2 df, p = 0.13".
 #' @param test Named numeric vector from `wald_test()`.
@@ -28,7 +28,8 @@ ratio_text <- function(table, digits = 3L, lead = "") {
     values <- c(table$estimate[k], table$conf.low[k], table$conf.high[k])
     width <- values[3L] - values[2L]
     if (!isTRUE(width > 0)) {
-      return(if (is.na(width)) "not estimated" else "1 (reference)")
+      alone <- paste(figures(exp(values[1L]), digits), "(no interval)")
+      return(if (is.na(width)) "not estimated" else if (values[1L] == 0) "1 (reference)" else alone)
     }
     # The effect of one small unit is a ratio near 1, which needs more digits to show.
     shown <- figures(exp(values), clamp(ceiling(2 - log10(width)), digits, 12))

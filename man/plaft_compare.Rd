@@ -70,8 +70,8 @@ the variance, which takes subjects to be sampled independently. Their scale does
 effective sample size.}
 
 \item{cluster}{One vector, evaluated in \code{data}, which marks dependent rows such as sites or families. A cluster stays
-within one half-fold, the variance is clustered, and intervals use the t distribution with one degree of freedom
-fewer than there are clusters.}
+within one half-fold, and the variance is clustered. It allows for each cluster's leverage, and so do the degrees
+of freedom of the intervals, which are few if a handful of clusters carry the estimate.}
 
 \item{repeats}{Whole number of random splits. The estimate is their median, with variance
 median(SE^2 + (estimate - median)^2).}
@@ -96,8 +96,9 @@ as one cause.}
 \value{
 A data frame of class \code{plaft_compare} with a row for each estimator and coefficient: \code{method}, \code{term},
 \code{estimate}, \code{std.error}, \code{p.value}, \code{conf.low} and \code{conf.high} on the scale of log time, \code{n}, \code{events}, a \code{note},
-the term's \code{label}, and the intervals' \code{conf.level} and \code{df}. \code{print()} gives the time ratios, and \code{plot()} their
-forest plot. The estimate of \code{\link[=plaft_dml]{plaft_dml()}} is \code{"Orthogonal (Leurgans)"} in the column \code{method}. Both of those label
+the term's \code{label}, the intervals' \code{conf.level} and \code{df}, and any \code{cause}. \code{print()} gives the time ratios, and
+\code{plot()} their forest plot.
+The estimate of \code{\link[=plaft_dml]{plaft_dml()}} is \code{"Orthogonal (Leurgans)"} in the column \code{method}. Both of those label
 it "Debiased machine learning", and label the plug-in "Machine learning, not debiased".
 }
 \description{
@@ -116,6 +117,7 @@ orthogonal rows share one choice of rank weights, so that what differs between t
 An estimator that fails, or whose package is missing, keeps its row with \code{NA} and the reason, and draws a warning.
 The two from aftgee take minutes on thousands of rows. An estimator that cannot allow for the kind of outcome is left
 out unless named: see \code{vignette("designs")}. If exposures change, the parametric models use the same clock.
+A dose-response curve is refused, since a spline's coefficients are no time ratios.
 }
 \examples{
 comparison <- plaft_compare(Surv(time, status) ~ sex | age + ph.ecog, survival::lung,

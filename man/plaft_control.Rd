@@ -68,22 +68,33 @@ events, and each choice then estimates its own average of the two.}
 
 \item{resolution}{\code{NULL} or a number: the width of the grid on which times were recorded, in their unit, such as 7
 for weeks given in days. Each time is spread over its cell, and may be zero. Cells that hold a large share of
-the events are taken as intervals. 0 takes times as exact. Unless the learner set is the paper's, \code{NULL}
+the events are taken as intervals. A width that the times do not follow is refused. 0 takes times as exact.
+Unless the learner set is the paper's, \code{NULL}
 detects a grid that is coarse enough to matter, and \code{print()} says so.}
 
-\item{rounding}{\code{NULL} or a string: whether times on a grid were rounded \code{"up"}, \code{"down"} or to the \code{"nearest"}. With
-\code{NULL} the first cells decide, and the interval widens by what they leave in doubt.}
+\item{rounding}{\code{NULL} or a string: whether times on a grid were rounded \code{"up"}, \code{"down"} or to the \code{"nearest"}, or
+come from \code{"waves"}, at which events were found and the censored were last seen alive. With \code{NULL} the first cells
+decide, and the interval widens by what they leave in doubt. Where they cannot and it matters, the fit asks.}
 
 \item{spread}{\code{NULL} or logical: whether \code{\link[=plaft_dml]{plaft_dml()}} learns how the error's spread varies with the covariates, and
 compares residuals on its scale. With \code{NULL} it does, unless \code{pairs} is \code{"all"} or subjects are compared within
 many small sets.}
 
-\item{overrule}{Character vector of the guesses about the data that you know to be wrong. \code{"spelling"}: labels of an
-exposure that differ only in case or spaces are different groups. \code{"leak"}: every covariate, and every gap in one,
-dates from the start of follow-up, however closely it follows the outcome. \code{"episodes"}: each row is a different
-subject, though some begin where others end.
-\code{"imputations"}: the rows are not several imputed data sets, stacked. \code{"visits"}: events
-that clump around a few times were dated, and not found at visits. Refits and derived results keep these.}
+\item{overrule}{Character vector of the guesses about the data that you know to be wrong. Refits and derived results
+keep these.
+\itemize{
+\item \code{"spelling"}: labels of an exposure that differ only in case or spaces are different groups.
+\item \code{"leak"}: every covariate, and every gap in one, dates from the start of follow-up, however closely it follows
+the outcome.
+\item \code{"episodes"}: each row is a different subject, though some begin where others end or share a key.
+\item \code{"imputations"}: the rows are not several imputed data sets, stacked.
+\item \code{"visits"}: events that clump around a few times were dated, and not found at visits.
+\item \code{"status"}: the status is coded as it was read, whatever its name and labels say.
+\item \code{"origin"}: times that look like calendar times count from each subject's own origin.
+\item \code{"history"}: whoever starts late had the exposure of their first row since time zero.
+\item \code{"codes"}: a value of the exposure such as 999 is real.
+\item \code{"counts"}: weights that look like the counts of a table are sampling weights.
+}}
 }
 \value{
 A list of class \code{plaft_control}.

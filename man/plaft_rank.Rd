@@ -22,7 +22,7 @@ plaft_rank(
 \arguments{
 \item{formula}{Formula, \code{Surv(time, status) ~ exposures}, or with any other outcome of \code{\link[=plaft_dml]{plaft_dml()}}.
 With \verb{| strata(set)}, only subjects of one set are compared. Covariates after the bar are not used, and are only
-allowed together with predictions.}
+allowed together with predictions. So an effect modifier needs its own term, as in \code{therapy * sex}.}
 
 \item{data}{Data frame.}
 

@@ -24,7 +24,8 @@ plaft_survival(
   ...,
   method = NULL,
   ratio = FALSE,
-  by = NULL
+  by = NULL,
+  other_codes = NULL
 )
 
 \method{plot}{plaft_survival}(x, ..., measure = NULL)
@@ -66,6 +67,9 @@ release 0.1.0 saved.}
 
 \item{by}{\code{NULL}, or variables that make subgroups, as in \code{\link[=plaft_subgroups]{plaft_subgroups()}}. Each level then has its own curves,
 averaged over its own subjects. Stretching takes the fit's time ratio for all of them.}
+
+\item{other_codes}{\code{NULL} or \code{"censored"}. If the fit's status was written as in \code{event == 1}, and the column has
+further codes, this says that they are all kinds of censoring. If some are competing events, refit with \code{cause}.}
 }
 \value{
 A data frame of class \code{plaft_survival} with a row for each exposure and time: \code{exposure}, \code{time}, \code{estimate},
@@ -92,6 +96,13 @@ The \strong{stretch} method moves each subject's time by the fitted time ratio, 
 exposure. It is more precise if the exposure stretches all times alike, and wrong if not, so it warns when early and
 late events clearly disagree. It is the default for a numeric exposure. \code{vignette("method")} has the formulas of
 both.
+}
+
+\section{Times on a grid}{
+
+Curves and medians place each event within its cell, as the fit does. So with completed years, survival at 5 is the
+share who lived five whole years. Unless you or the data say otherwise, times count as rounded up and the censored as
+alive at their times, which gives Kaplan and Meier's values at the grid's own times.
 }
 
 \section{Events found at visits}{

@@ -26,7 +26,9 @@ paper <- plaft_learners_paper(
 )
 fits <- c(fits, list(
   gaps = plaft_dml(Surv(time, status) ~ x | lab + b, more, folds = 2, seed = 1),
-  paper = do.call(plaft_dml, list(Surv(time, status) ~ x | lab + b, quote(more), learners = paper, folds = 2, seed = 1)),
+  paper = do.call(plaft_dml, list(
+    Surv(time, status) ~ x | lab + b, quote(more), learners = paper, folds = 2, seed = 1
+  )),
   competing = plaft_dml(Surv(time, event) ~ x | a + b, more, cause = "relapse", folds = 2, seed = 1),
   visits = plaft_rank(Surv(lower, upper, type = "interval2") ~ x, more),
   sets = plaft_rank(Surv(time, status) ~ x | strata(id), more),

@@ -71,6 +71,7 @@ in_two_rows <- function(cohort) {
   changed <- which(change < cohort$time)
   first <- transform(cohort, time = change, status = 0, x = sample(x))[changed, ]
   cohort$start[changed] <- change[changed]
+  first$x[is.na(first$x)] <- na.omit(cohort$x)[1]
   rbind(first, cohort, make.row.names = FALSE)
 }
 
@@ -98,9 +99,45 @@ disguise <- function(column) {
   ) %||% column
 }
 
+# The cohort with a row for each of a few equal periods, in which its events are found.
+in_periods <- function(cohort) {
+  width <- median(cohort$time, na.rm = TRUE) / one_of(1, 3)
+  periods <- pmin(ceiling(replace(cohort$time, is.na(cohort$time), width) / width), 6)
+  rows <- cohort[rep(seq_along(periods), periods), ]
+  k <- sequence(periods)
+  rows$person <- rep(seq_along(periods), periods)
+  rows$status <- ifelse(k * width >= rows$time & !is.na(rows$time), rows$status, 0)
+  rows[c("start", "time")] <- list((k - 1) * width, k * width)
+  rows$x[k > 1] <- sample(cohort$x)[rows$person[k > 1]]
+  rows$x[k == 1 & is.na(rows$x)] <- na.omit(cohort$x)[1]
+  `rownames<-`(rows, NULL)
+}
+
+# The same subjects, with their times, status and labels as people store them.
+as_stored <- function(held, kind) {
+  if (kind == "changing" && sometimes(0.4)) {
+    held$start <- readBin(writeBin(held$start, raw(), 4), "double", nrow(held), 4)
+  }
+  if (kind == "exact" && sometimes(0.2)) held$time <- (held$time + 0.1) - 0.1
+  if (kind == "competing") {
+    held$status <- factor(held$status, levels(held$status), c(one_of("", "censored", "Alive"), "1", "other"))
+  } else if (is.double(held$status) && sometimes(0.3) && requireNamespace("haven", quietly = TRUE)) {
+    held$status <- haven::labelled(held$status, one_of(c(Alive = 0, Dead = 1), c(No = 0, Yes = 1)))
+  }
+  if (!is.null(held$set) && requireNamespace("bit64", quietly = TRUE) && sometimes(0.5)) {
+    held$set <- bit64::as.integer64("202401010000000000") + as.integer(held$set)
+  }
+  held
+}
+
 draw_case <- function(kind) {
   clean <- draw_clean_cohort()
-  clean <- switch(kind, visits = seen_at_visits(clean), changing = in_two_rows(clean), clean)
+  clean <- switch(kind,
+    visits = seen_at_visits(clean), changing = in_two_rows(clean), periods = in_periods(clean),
+    competing = transform(clean, status = factor(status * (1 + (seq_along(status) %% 4 == 0)), 0:2)), clean
+  )
+  matched <- kind == "sets"
+  kind <- switch(kind, periods = "changing", sets = "exact", kind)
   times <- switch(kind,
     visits = quote(Surv(lower, upper, type = "interval2")), changing = quote(Surv(start, time, status)),
     quote(Surv(time, status))
@@ -109,25 +146,30 @@ draw_case <- function(kind) {
   sum_of <- function(terms) Reduce(function(left, right) call("+", left, right), terms)
   left <- if (sometimes(0.15) && length(unique(clean$z2)) < 5) quote(x + x:z2) else quote(x)
   shared <- list(seed = 1, folds = one_of(2, 2, 3))
+  if (kind == "competing") shared$cause <- 1
   if (sometimes(0.1)) shared$correction <- one_of("none", if (kind == "exact") "ipcw" else "leurgans")
   if (sometimes(0.1)) shared$na.action <- one_of(na.omit, na.exclude)
   if (sometimes(0.05)) shared$repeats <- 2
   if (sometimes(0.1)) shared$subset <- (clean$person %||% seq_len(nrow(clean))) %% 7 > 0
   design <- list(weights = if ("w" %in% names(clean)) quote(w), cluster = if ("unit" %in% names(clean)) quote(unit))
   design <- Filter(Negate(is.null), c(design, id = if (kind == "changing") quote(person)))
-  formula <- bquote(.(times) ~ .(left) | .(sum_of(lapply(covariates, as.name))))
+  if (matched) clean$set <- ceiling(seq_len(nrow(clean)) / one_of(2, 4, 30))
+  sets <- if (matched) list(quote(strata(set)))
+  formula <- bquote(.(times) ~ .(left) | .(sum_of(c(lapply(covariates, as.name), sets))))
   clean_call <- c(list(formula = eval(formula), data = clean), design, shared)
 
   held <- clean
   # Two columns of times in different disguises would be in different units.
-  plain <- c("status", if (kind != "exact") all.vars(times))
+  plain <- c("status", "set", if (kind %in% c("visits", "changing")) all.vars(times))
   for (name in setdiff(names(held), plain)) held[[name]] <- disguise(held[[name]])
-  if (kind != "visits") {
+  if (kind %in% c("exact", "changing")) {
     held$status <- one_of(clean$status, clean$status == 1, as.integer(clean$status) + any(clean$status %in% 1))
   }
   if (sometimes(0.2) && !is.null(held$unit)) held$unit <- paste("ward", clean$unit)
   right <- one_of(formula[[3]][[3]], quote(.), quote(. - id), quote((.)))
   if (identical(right, quote(. - id))) held$id <- paste0("P", seq_len(nrow(held)))
+  if (matched && "." %in% all.vars(right)) right <- sum_of(c(right, sets))
+  held <- withr::with_preserve_seed(as_stored(held, kind))
   outcome <- one_of(times, if (kind == "exact") quote(survival::Surv(event = status, time = time)) else times)
   renamed <- names(held)
   if (sometimes(0.3)) renamed <- paste0(one_of("caf\u00e9 ", "%s ", "...", "a`b", "1-"), renamed)
@@ -220,15 +262,22 @@ judge_derived <- function(case, clean, held, draw) {
   if (identical(theirs$refit[1], unname(coef(held)[1]))) "fit" else "FAULT: the refit is another fit"
 }
 
+case_kinds <- c(
+  "exact", "periods", "visits", "sets", "competing", "changing", "exact",
+  "exact", "changing", "visits", "periods", "visits", "changing", "exact"
+)
+
 # "fit", the kind of refusal, or a sentence that starts with "FAULT".
 judge_case <- function(seed) {
-  kind <- c("exact", "exact", "visits", "exact", "exact", "changing", "exact")[seed %% 7 + 1]
+  kind <- case_kinds[seed %% length(case_kinds) + 1]
   case <- withr::with_seed(seed, suppressWarnings(draw_case(kind)))
   clean <- attempt_case(case$clean)
   held <- withr::with_options(c(case$options, list(warn = 0)), attempt_case(case$held, case$through_dots))
-  about_input <- paste0("plaftdml_error_", c("too_few", "no_root", "exposure", "time", "leak", "text", "missing"))
-  # A factor with many small levels makes sets, which exposures that change cannot have.
-  if (kind == "changing") about_input <- c(about_input, "plaftdml_error_design")
+  about_input <- paste0("plaftdml_error_", c(
+    "too_few", "no_root", "exposure", "time", "leak", "text", "missing", "rounding", "visits", "dropped", "design"
+  ))
+  # A gap in a subject's first row is refused.
+  if (kind %in% c("changing", "periods")) about_input <- c(about_input, "plaftdml_error_episodes")
   for (result in list(clean, held)) {
     if (inherits(result, "error") && !inherits(result, about_input)) {
       return(paste("FAULT:", conditionMessage(result)))

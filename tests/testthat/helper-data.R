@@ -119,6 +119,9 @@ expect_draws <- function(figure) {
   expect_silent(ggplot2::ggplotGrob(figure))
 }
 
+# A clustered fit whose derived results have the plain sandwich variance of other packages.
+without_leverage <- function(fit) replace(fit, "leverage", list(NULL))
+
 # What a fit is once it has left the process that made it.
 reopened <- function(fit) unserialize(serialize(fit, NULL))
 

@@ -77,7 +77,7 @@ plain_equation <- function(table, y, status, x, beta, gamma, weights) {
   list(sums = sums, jacobian = jacobian, drift = (drift + t(drift)) / 2)
 }
 
-plain_solve <- function(table, y, status, x, gamma, weights = rep(1, length(y)), cluster = seq_along(y), start = 0) {
+plain_solve <- function(table, y, status, x, gamma, weights = rep(1, length(y)), cluster = NULL, start = 0) {
   at <- function(beta) plain_equation(table, y, status, x, beta, gamma, weights)
   if (NCOL(x) == 1 && is.null(table$entry)) {
     beta <- uniroot(function(beta) sum(at(beta)$sums), c(-1, 1), extendInt = "upX", tol = 1e-13)$root
@@ -91,7 +91,8 @@ plain_solve <- function(table, y, status, x, gamma, weights = rep(1, length(y)),
   equation <- at(beta)
   n <- length(unique(table$row))
   a <- (equation$jacobian + equation$drift) / (n * (n - 1))
-  v <- 4 / n * crossprod(rowsum(equation$sums, cluster) / (n - 1))
+  leverage <- if (is.null(cluster)) 0 else plain_leverage(x, y, weights, cluster)
+  v <- 4 / n * crossprod(rowsum(equation$sums, cluster %||% seq_len(n)) / sqrt(1 - leverage) / (n - 1))
   list(estimate = unname(beta), vcov = solve(a) %*% v %*% t(solve(a)) / n)
 }
 
@@ -166,4 +167,20 @@ plain_algorithm <- function(y, status, x, z, half, correction, gamma) {
     )
   }
   c(plain_solve(table, y, status, x, gamma), list(table = table, pilot = pilot))
+}
+
+# The share of each cluster's variance that a linear model of log time on the exposures absorbs, by full matrices.
+plain_leverage <- function(x, y, weights, cluster) {
+  weights <- weights / mean(weights)
+  x <- scale(x, colSums(weights * cbind(x)) / sum(weights), FALSE)
+  x <- x %*% solve(chol(crossprod(x, weights * x)))
+  same <- outer(cluster, cluster, `==`)
+  left <- lm.wfit(cbind(1, x), y, weights)$residuals
+  left <- left - mean(left)
+  products <- (sum(outer(left, left)[same]) - sum(left^2)) / max(sum(same) - length(y), 1)
+  correlation <- min(max(products / mean(left^2), 0), 1)
+  covariance <- (1 - correlation) * diag(length(y)) + correlation * same
+  residual_maker <- diag(length(y)) - (1 / sum(weights) + tcrossprod(x)) * rep(weights, each = length(y))
+  variances <- function(covariance) c(rowsum(rowSums(same * covariance * tcrossprod(weights * x)), cluster))
+  pmax(1 - variances(residual_maker %*% covariance %*% t(residual_maker)) / variances(covariance), 0)
 }

@@ -55,7 +55,8 @@ twin_spread <- function(data, reach) {
   entered <- data$entry + reach * any(data$entry > 0)
   upper <- data$time + reach
   lower <- pmax(upper - 1, pmin(entered, upper - 0.01))
-  place <- golden(nrow(data))[order(order(-data$status, data$time, round(abs(data$x - mean(data$x)), 8), data$w))]
+  distance <- round(abs(data$x - mean(data$x)), 8)
+  place <- golden(nrow(data))[order(order(-data$status, data$time, distance, data$w, data$entry))]
   list(y = log(lower + place * (upper - lower)), entry = log(entered))
 }
 
@@ -198,9 +199,12 @@ twin_default <- function(data, record, weights, kind = NULL, grid = FALSE) {
   equation <- function(rows, beta) {
     plain_equation(do.call(rbind, rows), data$y, data$status, data$x, beta, gamma, data$w)
   }
-  root <- function(rows, near) uniroot(function(b) sum(equation(rows, b)$sums), near + c(-0.3, 0.3), tol = 1e-13)$root
+  root <- function(rows, near) {
+    uniroot(function(b) sum(equation(rows, b)$sums), near + c(-0.3, 0.3), extendInt = "upX", tol = 1e-13)$root
+  }
   influence <- function(at) -2 * at$sums / drop(at$jacobian + at$drift)
-  variance <- function(at) sum(rowsum(influence(at), data$cluster)^2)
+  leverage <- plain_leverage(data$x, data$y, data$w, data$cluster)
+  variance <- function(at) sum(rowsum(influence(at), data$cluster)^2 / (1 - leverage))
 
   pilot <- root(held_out(blocks), 0.4)
   blocks <- lapply(blocks, function(all) {

@@ -75,7 +75,7 @@ test_that("a first cell that holds most events is an interval, and so is a whole
   years <- withr::with_seed(3, transform(cells, entry = sample(0:4, 6000, TRUE)))
   years <- transform(years, exit = ceiling(pmin(life, entry + 6)), status = life <= entry + 6)
   years <- subset(years, life > entry)
-  late <- plaft_rank(Surv(entry, exit, status) ~ x, years)
+  late <- plaft_rank(Surv(entry, exit, status) ~ x, years, control = plaft_control(rounding = "up"))
   expect_true(late$grid$coarse)
   alive <- plaft_survival(late, 3, at = 0, from = 1, method = "stretch")
   expect_near(alive$estimate, plnorm(3, 1, 0.8, FALSE) / plnorm(1, 1, 0.8, FALSE), 2.5 * alive$std.error)

@@ -39,7 +39,7 @@ test_that("weights and clusters agree with the plain implementation", {
   fit <- quick_fit(data, Surv(time, status) ~ x | ., weights = w, cluster = site)
   expect_plain(fit, data, weights = data$w, cluster = data$site)
   expect_identical(fit$covariates, 5L)
-  expect_equal(unname(diff(confint(fit)[1, ])), 2 * qt(0.975, 49) * standard_error(fit))
+  expect_equal(unname(diff(confint(fit)[1, ])), 2 * qt(0.975, df.residual(fit)) * standard_error(fit))
   expect_same_answer(quick_fit(data, weights = 1000 * w, cluster = "site"), fit)
   table <- plaft_nuisance(fit)
   expect_true(all(tapply(table$half, data$site[table$row], var) == 0))
@@ -50,12 +50,12 @@ test_that("copying every row within its cluster does not shrink the standard err
   data$id <- seq_len(200)
   copies <- data[rep(1:200, 3), ]
   control <- plaft_control(smoothing = 0.005)
-  once <- plaft_rank(Surv(time, status) ~ x, data, control = control)
+  once <- plaft_rank(Surv(time, status) ~ x, data, cluster = id, control = control)
   expect_same_answer(plaft_rank(Surv(time, status) ~ x, copies, cluster = id, control = control), once)
   boosted <- boosted_learners()
   once <- standard_error(quick_fit(data, learners = boosted))
   expect_gt(standard_error(quick_fit(copies, learners = boosted, cluster = id)) / once, 0.95)
-  expect_warning(unmarked <- quick_fit(copies, learners = boosted), class = "plaftdml_warning_imputations")
+  unmarked <- quick_fit(copies, learners = boosted, control = plaft_control(overrule = "imputations"))
   expect_lt(standard_error(unmarked) / once, 0.7)
 })
 

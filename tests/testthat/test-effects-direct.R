@@ -4,7 +4,7 @@ product_limit_at <- function(curves, times) summary(curves, times, extend = TRUE
 test_that("with no covariates the direct curve is Kaplan and Meier's, with its errors and numbers at risk", {
   for (ties in c(FALSE, TRUE)) {
     data <- small_cohort(400, binary = TRUE, ties = ties)
-    times <- quantile(data$time, c(0.02, 0.3, 0.55, 0.85), names = FALSE, type = 1) + c(0, 0.3)
+    times <- quantile(data$time, c(0.02, 0.3, 0.55, 0.85), names = FALSE, type = 1) + c(0, 0.3) * !ties
     curves <- survival::survfit(Surv(time, status) ~ x, data, conf.type = "log-log")
     known <- product_limit_at(curves, times)
     for (fit in list(plaft_rank(Surv(time, status) ~ x, data), quick_fit(data, Surv(time, status) ~ x | 1))) {
@@ -17,6 +17,8 @@ test_that("with no covariates the direct curve is Kaplan and Meier's, with its e
     risk <- plaft_survival(fit, times, measure = "risk")
     expect_equal(c(risk$estimate, risk$conf.low), 1 - c(table$estimate, table$conf.high))
 
+    # Between the times of a grid, the curve follows the events within their cells.
+    if (ties) next
     summarised <- summary(curves, rmean = times[4])$table
     lived <- plaft_survival(fit, times[4], measure = "rmst")
     expect_near(c(lived$estimate, lived$std.error), c(summarised[, c("rmean", "se(rmean)")]), 1e-8)
@@ -36,7 +38,10 @@ test_that("so it is with weights, clusters and delayed entry, and in subgroups",
   curves <- function(model) survival::survfit(model, seen, weights = w, id = row, cluster = id, robust = TRUE)
   known <- product_limit_at(curves(Surv(entry, time, status) ~ x), c(6, 9))
   table <- plaft_survival(fit, c(6, 9), from = 4)
-  expect_near(c(table$estimate, table$std.error), c(known$surv, known$std.err), 1e-10)
+  expect_near(table$estimate, known$surv, 1e-10)
+  # survfit() does not allow for the clusters' leverage.
+  expect_near(plaft_survival(without_leverage(fit), c(6, 9), from = 4)$std.error, known$std.err, 1e-10)
+  expect_near(table$std.error / known$std.err, rep(1.01, 4), 0.01)
   parts <- suppressWarnings(plaft_survival(fit, 7, from = 4, by = ~old), classes = "plaftdml_warning_follow_up")
   expect_identical(parts$level, rep(c("FALSE", "TRUE"), each = 2))
   expect_near(parts$estimate, product_limit_at(curves(Surv(entry, time, status) ~ old + x), 7)$surv, 1e-10)

@@ -2,6 +2,8 @@
 expect_twin <- function(data, kind = NULL, grid = FALSE, within = 1e-6) {
   filled <- list(entry = 0, w = 1, cluster = seq_len(nrow(data)), half = rep_len(1:4, nrow(data)))
   data[setdiff(names(filled), names(data))] <- filled[setdiff(names(filled), names(data))]
+  # The default learners take the larger of two groups as their reference, and the twin takes zero.
+  if (all(data$x %in% 0:1) && mean(data$x) + data$x[1] / 1e6 > 0.5) data$x <- 1 - data$x
   fit_with <- function(learners) {
     plaft_dml(Surv(entry, time, status) ~ x | a + b, data,
       weights = w, cluster = cluster, folds = data$half, seed = 1, learners = learners,

@@ -36,18 +36,16 @@ test_that("covariates that together give the outcome away are named", {
   time <- veterans$time
   start <- as.Date("1990-01-01") + sample.int(9000, 137)
   rate <- rlnorm(137, 4, 1.5)
-  expect_match(doubts_with(cost = time * runif(137, 80, 120))[["leak"]], "^`cost` all but gives")
-  expect_match(doubts_with(cost = replace(time * runif(137, 80, 120), 1:50, NA))[["leak"]], "^`cost` all but")
-  expect_match(doubts_with(start, end = start + time)[["leak"]], "^`(start|end)`, `(start|end)` together")
-  expect_match(doubts_with(rate, cost = rate * time)[["leak"]], "^`(rate|cost)`, `(rate|cost)` together")
-  expect_match(doubts_with(typed = replace(time, 1:2, c(500, 2)))[["leak"]], "`typed`")
+  expect_error(cohort_with(cost = time * runif(137, 80, 120)), "^`cost` all but gives")
+  expect_error(cohort_with(cost = replace(time * runif(137, 80, 120), 1:50, NA)), "^`cost` all but")
+  expect_error(cohort_with(start, end = start + time), "^`(start|end)`, `(start|end)` together")
+  expect_error(cohort_with(rate, cost = rate * time), "^`(rate|cost)`, `(rate|cost)` together")
+  expect_error(cohort_with(typed = replace(time, 1:2, c(500, 2))), "`typed`")
   lung <- transform(survival::lung, karno = age)[c("time", "status", "karno")]
-  expect_match(doubts_with(autopsy = replace(lung$status, 1:2, 1), data = lung)[["leak"]], "`autopsy`.*who had")
+  expect_error(cohort_with(autopsy = replace(lung$status, 1:2, 1), data = lung), "`autopsy`.*who had")
   billed <- transform(veterans, cost = time * runif(137, 80, 120))
-  expect_warning(quick_fit(billed, Surv(time, status) ~ karno | .), class = "plaftdml_warning_leak")
-  expect_warning(
-    plaft_compare(Surv(time, status) ~ karno | ., billed, estimators = "weibull"), class = "plaftdml_warning_leak"
-  )
+  expect_refusal(quick_fit(billed, Surv(time, status) ~ karno | .), "leak", "overrule")
+  expect_refusal(plaft_compare(Surv(time, status) ~ karno | ., billed, estimators = "weibull"), "leak")
 })
 
 test_that("a variable that is missing for those who left early is named, and one missing for late entrants is not", {
@@ -87,11 +85,11 @@ test_that("the cohorts of the survival package draw no alarm", {
   )
   for (name in names(formulas)) {
     cohort <- suppressMessages(build_cohort(formulas[[name]], getExportedValue("survival", name)))
-    expect_false(any(c("leak", "missing_early") %in% names(cohort$warnings)), label = name)
+    expect_false("missing_early" %in% names(cohort$warnings), label = name)
   }
 })
 
 test_that("a rare code beside a few censorings is no leak", {
   data <- transform(veterans, status = replace(rep(1, 137), 1:2, 0))
-  expect_false("leak" %in% names(doubts_with(rare = 1 - data$status, none = 0, data = data)))
+  expect_true("rare" %in% colnames(cohort_with(rare = 1 - data$status, none = 0, data = data)$covariates))
 })

@@ -21,12 +21,10 @@ test_that("a large factor that gives the outcome away is found, and one that doe
   data <- small_cohort(400)
   data$code <- replace(ifelse(data$status == 1, paste0("C", rep_len(1:40, 400)), "none"), 1:4, "none")
   data$ward <- paste0("W", withr::with_seed(1, sample(80, 400, TRUE)))
-  leaks <- function(formula, ...) {
-    grep("gives? .*away", capture_warnings(linear_fit_of(data, formula, ...)), value = TRUE)
-  }
-  expect_match(leaks(Surv(time, status) ~ x | a + code), "`code`")
-  expect_length(leaks(Surv(time, status) ~ x | a + ward), 0)
-  expect_length(leaks(Surv(time, status) ~ x | a + code, control = overruling("leak")), 0)
+  fit_of <- function(formula, ...) suppressWarnings(linear_fit_of(data, formula, ...))
+  expect_refusal(fit_of(Surv(time, status) ~ x | a + code), "leak", "`code` all but gives")
+  expect_s3_class(fit_of(Surv(time, status) ~ x | a + ward), "plaft")
+  expect_s3_class(fit_of(Surv(time, status) ~ x | a + code, control = overruling("leak")), "plaft")
 })
 
 test_that("a copy of the outcome is refused unless the user knows better, in subgroups too", {
@@ -54,8 +52,8 @@ test_that("stacked imputations are recognised by their column or by their outcom
   data <- small_cohort()
   stacked <- data[rep(1:160, 3), ]
   rank_of <- function(data, ...) plaft_rank(Surv(time, status) ~ x, data, ...)
-  expect_warning(rank_of(stacked), "multiple of 3", class = "plaftdml_warning_imputations")
-  expect_warning(rank_of(cbind(stacked, .imp = rep(1:3, each = 160))[-1, ]), "`.imp`", fixed = TRUE)
+  expect_refusal(rank_of(stacked), "imputations", "multiple of 3")
+  expect_refusal(rank_of(cbind(stacked, .imp = rep(1:3, each = 160))[-1, ]), "imputations", "`.imp`")
   expect_no_warning(rank_of(stacked, control = overruling("imputations")))
   expect_no_warning(rank_of(stacked, cluster = rep(1:160, 3)))
   expect_no_warning(rank_of(cbind(data, .imp = 2)))

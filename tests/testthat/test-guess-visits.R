@@ -6,7 +6,7 @@ warnings_of <- function(time, status, ...) {
   names(build_cohort(Surv(time, status) ~ x, data, recording = list(...), adjust = FALSE)$warnings)
 }
 
-test_that("events that clump around visits draw a warning, exactly or not", {
+test_that("events that clump around visits are refused, or draw a warning if exact times were asked for", {
   withr::local_seed(2)
   scan <- pmin(56 * ceiling(lives$life / 56), 560)
   found <- lives$life <= 560
@@ -16,14 +16,14 @@ test_that("events that clump around visits draw a warning, exactly or not", {
     scan + sample(-1:1, 800, TRUE), scan + rnorm(800, sd = 7), uneven, uneven * exp(rnorm(800, sd = 0.08)),
     ifelse(runif(800) < 0.3 & found, lives$life, scan + sample(-3:3, 800, TRUE))
   )
-  for (time in seen) expect_identical(warnings_of(time, found), "ties")
-  expect_identical(warnings_of(rnorm(800, 150, 5), lives$life < 150), "ties")
+  for (time in seen) expect_refusal(warnings_of(time, found), "visits")
+  expect_refusal(warnings_of(rnorm(800, 150, 5), lives$life < 150), "visits")
   expect_identical(warnings_of(scan, found, resolution = 0), "ties")
   expect_null(warnings_of(seen[[1]], found, overrule = "visits"))
   expect_null(warnings_of(seen[[1]], found, resolution = 56))
   expect_null(warnings_of(scan, found))
   late <- data.frame(entry = runif(800, 2000, 9000), x = lives$x, found)
-  expect_true("ties" %in% names(build_cohort(Surv(entry, entry + seen[[2]], found) ~ x, late)$warnings))
+  expect_refusal(build_cohort(Surv(entry, entry + seen[[2]], found) ~ x, late), "visits")
 })
 
 test_that("dated deaths draw none", {
@@ -37,4 +37,6 @@ test_that("dated deaths draw none", {
     survival::myeloma[c("futime", "death")]
   )
   for (cohort in cohorts) expect_null(warnings_of(cohort[[1]], cohort[[2]]))
+  withr::local_seed(1)
+  for (draw in 1:40) expect_null(warnings_of(exp(3 * rnorm(1000)), TRUE))
 })

@@ -62,13 +62,16 @@ test_that("with no covariates the risk is Aalen and Johansen's, with ties, weigh
   data <- subset(transform(data, time = ceiling(2 * time) / 2), time > entry)
   unadjusted <- plaft_rank(Surv(time, event) ~ x, data, cause = "relapse")
   curves <- survival::survfit(Surv(time, event) ~ x, data)
-  known <- summary(curves, c(1, 3.2, 6))
-  table <- plaft_survival(unadjusted, c(1, 3.2, 6))
+  known <- summary(curves, c(1, 3.5, 6))
+  table <- plaft_survival(unadjusted, c(1, 3.5, 6))
   expect_identical(unique(table$measure), "risk")
   expect_near(c(table$estimate, table$std.error), c(known$pstate[, 2], known$std.err[, 2]), 1e-10)
-  expect_near(plaft_survival(unadjusted, c(1, 3.2, 6), measure = "survival")$estimate, known$pstate[, 1], 1e-10)
+  expect_near(plaft_survival(unadjusted, c(1, 3.5, 6), measure = "survival")$estimate, known$pstate[, 1], 1e-10)
   lost <- summary(curves, rmean = 6)$table[3:4, "rmean"]
-  expect_near(plaft_survival(unadjusted, 6, measure = "time_lost")$estimate, unname(lost), 1e-10)
+  exact <- update(unadjusted, control = plaft_control(resolution = 0, overrule = "visits"))
+  expect_near(plaft_survival(exact, 6, measure = "time_lost")$estimate, unname(lost), 1e-10)
+  # On the grid, an event came about half a cell before it was recorded.
+  expect_near(plaft_survival(unadjusted, 6, measure = "time_lost")$estimate, lost + known$pstate[c(3, 6), 2] / 4, 0.02)
 
   late <- plaft_rank(Surv(entry, time, event) ~ x, data, weights = w, cause = "death")
   curves <- survival::survfit(Surv(entry, time, event) ~ x, data, weights = w, id = id)
@@ -78,14 +81,16 @@ test_that("with no covariates the risk is Aalen and Johansen's, with ties, weigh
 test_that("the adjusted risk finds the truth, which neither the crude risk nor one less survival does", {
   data <- competing_cohort(4000)
   truth <- vapply(0:1, function(x) mean(attr(competing_cohort(2e5, x = x), "relapse") <= 5), 1)
-  errors <- function(fit) with(plaft_survival(fit, 5, measure = "risk"), abs(estimate - truth) / std.error)
+  errors <- function(fit) {
+    with(plaft_survival(fit, 5, measure = "risk", other_codes = "censored"), abs(estimate - truth) / std.error)
+  }
   learners <- plaft_learners(plaft_terms(), plaft_terms())
   adjusted <- quick_fit(data, model, cause = "relapse", learners = learners)
   expect_lt(max(errors(adjusted)), 3)
   expect_lt(cor(adjusted$competing_location, data$b), -0.9)
   expect_gt(max(errors(plaft_rank(Surv(time, event) ~ x, data, cause = "relapse"))), 4)
   merged <- quick_fit(data, Surv(time, code == 1) ~ x | a + b, learners = learners)
-  expect_message(expect_gt(min(errors(merged)), 6), class = "plaftdml_message_competing")
+  expect_gt(min(errors(merged)), 6)
 })
 
 test_that("subgroups work, and what has no meaning is refused", {
@@ -106,7 +111,7 @@ test_that("risks follow a survey's design, and are pooled over imputations", {
   skip_if_not_installed("mice")
   data <- transform(data, unit = rep(1:50, 10), w = 1 + (a > 0))
   design <- survey::svydesign(~unit, weights = ~w, data = data)
-  risk <- function(...) plaft_survival(plaft_rank(Surv(time, event) ~ x, cause = "relapse", ...), 3)
+  risk <- function(...) plaft_survival(without_leverage(plaft_rank(Surv(time, event) ~ x, cause = "relapse", ...)), 3)
   expect_equal(risk(design = design)$std.error, sqrt(50 / 49) * risk(data, weights = w, cluster = unit)$std.error)
 
   holes <- transform(data[c("time", "event", "x", "a", "b")], a = replace(a, 1:100, NA))

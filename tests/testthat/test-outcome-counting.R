@@ -56,7 +56,8 @@ test_that("it stays right when either learner knows nothing", {
 
 test_that("the unadjusted root and its variance are those of a plain sum over events, with weights and late starts", {
   data <- transform(small, w = 1 + id %% 3, start = ifelse(start == 0 & id %% 2 == 0, pmin(stop / 2, 0.3), start))
-  own <- plaft_rank(unadjusted, data, id = id, weights = w, control = plaft_control(rank_weights = "logrank"))
+  control <- plaft_control(rank_weights = "logrank", overrule = "history")
+  own <- plaft_rank(unadjusted, data, id = id, weights = w, control = control)
   at <- function(beta) plain_clock(on_plain_clock(data, beta), data$x, data$id, data$w)
   step <- sqrt(own$smoothing)
   moments <- vapply(coef(own) + c(-step, step), function(beta) at(beta)$moment, 1)
@@ -140,7 +141,7 @@ test_that("rows that are not one follow-up are refused by subject", {
   expect_refusal(plaft_rank(Surv(stop, event) ~ x, small, id = id), "episodes", "overlaps")
   long <- which(small$id == which(tabulate(small$id) == 4)[1])
   expect_identical(unname(altered("x", long[2], NA)$dropped), c(1L, 2L))
-  expect_output(print(altered("x", long[1], NA)), "Before a late start")
+  expect_refusal(altered("x", long[1], NA), "episodes", "first row")
 })
 
 test_that("without `id`, such rows are refused with its name, even when they do not meet", {
@@ -222,11 +223,11 @@ test_that("tables count subjects and not their rows", {
   expect_equal(attr(counts, "N_obs"), 400)
 })
 
-test_that("the warning of visits does not advise intervals, which several rows cannot have", {
+test_that("the refusal of visits does not advise intervals, which several rows cannot have", {
   ends <- withr::with_seed(1, sample(c(2, 5, 11), 300, TRUE) + runif(300, -0.1, 0.1))
   data <- data.frame(
     id = rep(1:300, 2), start = rep(0:1, each = 300), stop = c(rep(1, 300), ends), event = rep(0:1, each = 300),
     x = c(numeric(300), 1:300 %% 2)
   )
-  expect_warning(plaft_rank(unadjusted, data, id = id), "cannot be given when a subject has several rows")
+  expect_refusal(plaft_rank(unadjusted, data, id = id), "visits", "cannot be given when a subject has several rows")
 })

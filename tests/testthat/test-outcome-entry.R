@@ -64,7 +64,7 @@ test_that("the truth is found where ignoring entry misses it, on a grid too", {
   expect_lt(error(quick_fit(large, late)), 3)
   expect_gt(error(quick_fit(large, Surv(time, status) ~ x | a + b)), 3)
   whole <- subset(transform(large, entry = ceiling(entry), time = ceiling(time)), time > entry)
-  rounded <- quick_fit(whole, late)
+  rounded <- quick_fit(whole, late, control = plaft_control(rounding = "up"))
   expect_equal(rounded$grid$width, 1)
   expect_lt(error(rounded), 3)
 })

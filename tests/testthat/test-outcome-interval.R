@@ -24,10 +24,9 @@ test_that("the estimate is that of the true parametric model, where the visit as
   expect_near(coef(fit), coef(truth)[["x"]], standard_error(fit))
   expect_near(standard_error(fit) / sqrt(vcov(truth)["x", "x"]), 1.15, 0.15)
   expect_length(fit$doubts, 0)
-  expect_warning(
-    naive <- plaft_rank(Surv(ifelse(is.na(upper), lower, upper), !is.na(upper)) ~ x, scans), "interval2",
-    class = "plaftdml_warning_ties"
-  )
+  as_dated <- Surv(ifelse(is.na(upper), lower, upper), !is.na(upper)) ~ x
+  expect_refusal(plaft_rank(as_dated, scans), "visits", "interval2")
+  naive <- plaft_rank(as_dated, scans, control = plaft_control(overrule = "visits"))
   expect_gt(abs(coef(naive) - coef(plaft_rank(unadjusted, scans))), 2 * standard_error(naive))
   placed <- exp(fit$subjects$y)
   expect_true(all(placed >= scans$lower - 1e-9 & placed <= scans$upper + 1e-9, na.rm = TRUE))
@@ -239,10 +238,12 @@ test_that("subgroups, dose curves, sites and the comparison work", {
   outside <- survival::survreg(bounds_of(data) ~ splines::ns(a, 2) + x + I(b^2), data)
   ends <- predict(outside, data.frame(a = 0:1, x = 0, b = 0), type = "lp")
   expect_near(gain$estimate, unname(diff(ends)), 1.5 * gain$std.error)
-  within <- quick_fit(data, update_formula(between, . ~ . | . + strata(site)), learners = quick_terms)
+  within <- quick_fit(data, update_formula(between, . ~ . | . + strata(site %% 8)), learners = quick_terms)
   expect_near(coef(within), coef(small), standard_error(small))
   table <- plaft_compare(between, data, learners = quick_terms, folds = 2, seed = 1, cluster = site)
   expect_identical(table$note, character(5))
   outside <- survival::survreg(bounds_of(data) ~ x + a + b, data, cluster = site)
-  expect_near(c(table$estimate[3], table$std.error[3]), c(coef(outside)[["x"]], sqrt(vcov(outside)["x", "x"])), 1e-5)
+  expect_near(table$estimate[3], coef(outside)[["x"]], 1e-5)
+  # survreg() allows for no leverage, and some of its versions have a wrong score for the scale.
+  expect_near(table$std.error[3] / sqrt(vcov(outside)["x", "x"]), 1, 0.1)
 })

@@ -60,7 +60,8 @@ test_that("fits and results of format 3 print as they did, and give the results 
   more <- stored_kinds()$data
   again <- c(derived_results(third$fits, data), kinds_results(third$fits, more))
   for (name in c("prediction", "survival", "conditional", "direct", "incidence", "between_visits", "gaps_subgroups")) {
-    expect_equal(again[[name]], read_result(third$results[[name]]), tolerance = 1e-5, label = name)
+    opened <- read_result(third$results[[name]])
+    expect_equal(again[[name]][names(opened)], opened, tolerance = 1e-5, label = name)
     expect_draws(plot(third$results[[name]]))
   }
   expect_equal(again$gaps_diagnosis$balance, third$results$gaps_diagnosis$balance, tolerance = 1e-6)

@@ -135,3 +135,29 @@ test_that("a checkpoint takes further designs, but not another equation", {
   expect_refusal(run(list(design, plaft_design_paper(140))), "checkpoint", "`designs`")
   expect_refusal(run(both, control = plaft_control(resolution = 0.1)), "checkpoint", "`equation`")
 })
+
+test_that("a checkpoint notices a change in a formula, list or helper that a method reads", {
+  outside <- new.env(parent = globalenv())
+  local(envir = outside, {
+    cutoff <- 0
+    model <- Surv(time, status) ~ I(x > cutoff)
+    settings <- list(weights = "gehan")
+    helper <- function(data) plaft_rank(model, data, control = plaft_control(rank_weights = settings$weights))
+    own <- function(formula, data) {
+      fit <- helper(data)
+      fit
+    }
+  })
+  folder <- withr::local_tempdir()
+  run <- function() plaft_study(plaft_design_paper(100), list(own = outside$own), 1, checkpoint = folder)
+  first <- run()
+  changes <- list(model = Surv(time, status) ~ x, cutoff = 1, settings = list(weights = "logrank"))
+  for (name in names(changes)) {
+    was <- outside[[name]]
+    outside[[name]] <- changes[[name]]
+    expect_refusal(run(), "checkpoint", "`methods`")
+    outside[[name]] <- was
+  }
+  outside$fit <- list("a variable that is named like one of the method's own")
+  expect_identical(run()$results, first$results)
+})
