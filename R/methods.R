@@ -19,9 +19,9 @@
 #'   the seed. If the data have changed, the new fit uses them and says so. Otherwise not used.
 #' @return `summary()` gives a list with the matrix `coefficients`, the matrix `time_ratios`, which leaves out a
 #'   spline's, and `wald`, the joint test that every coefficient is zero. `residuals()` gives a value for each row
-#'   used, in the data's order and named by its position there;
-#'   rows that were left out for their gaps are `NA`, as all dropped rows are under `na.exclude`.
-#'   `df.residual()` is what any clusters leave, or else the subjects less the coefficients. `nobs()` counts subjects.
+#'   used, in the data's order and named by its position there. Rows that were left out for their gaps are `NA`, as all
+#'   dropped rows are under `na.exclude`. `df.residual()` is what any clusters leave, or else the subjects less the
+#'   coefficients. `nobs()` counts subjects.
 #' @examples
 #' fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)
 #' summary(fit)

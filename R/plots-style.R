@@ -11,10 +11,8 @@ text_width <- c(title = 60L, subtitle = 72L, axis = 50L, label = 44L, strip = 36
 #' @param mapping Aesthetics from `ggplot2::aes()`.
 #' @noRd
 canvas <- function(data, mapping) {
-  legend <- function(labels) wrapped(labels, "legend")
   ggplot2::ggplot(data, mapping) +
-    ggplot2::scale_colour_discrete(type = plot_colours, labels = legend) +
-    ggplot2::scale_fill_discrete(type = plot_colours, labels = legend) +
+    group_colours() +
     ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::theme_minimal(base_size = 12) +
     ggplot2::theme(
@@ -96,3 +94,16 @@ ratio_breaks <- function(limits) {
 #' @param values Numeric vector.
 #' @noRd
 plain_numbers_text <- function(values) format(values, trim = TRUE, drop0trailing = TRUE, scientific = 4L)
+
+#' The scales of the groups' colours. From ggplot2 4 on, a theme's palette takes their place.
+#' @noRd
+group_colours <- function() {
+  legend <- function(labels) wrapped(labels, "legend")
+  if (!"fallback.palette" %in% names(formals(ggplot2::discrete_scale))) {
+    scales <- list(ggplot2::scale_colour_discrete, ggplot2::scale_fill_discrete)
+    return(lapply(scales, function(scale) scale(type = plot_colours, labels = legend)))
+  }
+  colours <- function(count) ggplot2::scale_colour_discrete(type = plot_colours)$palette(count)
+  arguments <- list(palette = NULL, fallback.palette = colours, labels = legend, na.value = "grey50")
+  lapply(c("colour", "fill"), function(shown) do.call(ggplot2::discrete_scale, c(aesthetics = shown, arguments)))
+}

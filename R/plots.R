@@ -1,6 +1,7 @@
 #' Figures
 #'
-#' Each method returns a ggplot, which draws when it is printed and takes further layers and themes.
+#' Each method returns a ggplot, which draws when it is printed and takes further layers and themes. The numbers at
+#' risk lie below zero on the vertical axis, so limits that you set for it must reach down to them.
 #'
 #' @param x A `plaft` fit, a `plaft_diagnosis`, a `plaft_compare` table or a `plaft_study`.
 #' @param which String. For a fit: `"estimate"`, the time ratios with their intervals; `"dose"`, the dose-response

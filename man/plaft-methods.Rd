@@ -58,9 +58,9 @@ estimate's error. With \code{repeats}, each is the mean over the splits.}
 \value{
 \code{summary()} gives a list with the matrix \code{coefficients}, the matrix \code{time_ratios}, which leaves out a
 spline's, and \code{wald}, the joint test that every coefficient is zero. \code{residuals()} gives a value for each row
-used, in the data's order and named by its position there;
-rows that were left out for their gaps are \code{NA}, as all dropped rows are under \code{na.exclude}.
-\code{df.residual()} is what any clusters leave, or else the subjects less the coefficients. \code{nobs()} counts subjects.
+used, in the data's order and named by its position there. Rows that were left out for their gaps are \code{NA}, as all
+dropped rows are under \code{na.exclude}. \code{df.residual()} is what any clusters leave, or else the subjects less the
+coefficients. \code{nobs()} counts subjects.
 }
 \description{
 Methods for the results of \code{\link[=plaft_dml]{plaft_dml()}} and \code{\link[=plaft_rank]{plaft_rank()}}. Coefficients are on the scale of log time, and their

@@ -47,7 +47,8 @@ A \code{\link[ggplot2:ggplot]{ggplot2::ggplot()}} object. For a study it shows t
 method, over the standard normal that an honest interval needs.
 }
 \description{
-Each method returns a ggplot, which draws when it is printed and takes further layers and themes.
+Each method returns a ggplot, which draws when it is printed and takes further layers and themes. The numbers at
+risk lie below zero on the vertical axis, so limits that you set for it must reach down to them.
 }
 \examples{
 fit <- plaft_dml(Surv(time, status) ~ sex | age + ph.ecog, survival::lung, folds = 2, seed = 1)

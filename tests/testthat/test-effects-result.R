@@ -50,3 +50,13 @@ test_that("a number that the formula cuts is compared by its groups", {
   made <- linear_fit_of(transform(data, high = x > 0.8), Surv(time, status) ~ high | a)
   expect_equal(cut$estimate, plaft_survival(made, 20, difference = TRUE)$estimate)
 })
+
+test_that("a theme's palette recolours a figure, where ggplot2 has such palettes", {
+  figure <- plot(plaft_survival(plaft_rank(Surv(time, status) ~ x, small_cohort(binary = TRUE)), c(10, 20)))
+  colours <- function(figure) unique(ggplot2::layer_data(figure)$colour)
+  expect_identical(colours(figure + ggplot2::theme_bw()), plot_colours[1:2])
+  if ("fallback.palette" %in% names(formals(ggplot2::discrete_scale))) {
+    themed <- figure + ggplot2::theme(palette.colour.discrete = c("#FF0000", "#0000FF"))
+    expect_identical(colours(themed), c("#FF0000", "#0000FF"))
+  }
+})
