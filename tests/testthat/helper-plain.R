@@ -92,7 +92,7 @@ plain_solve <- function(table, y, status, x, gamma, weights = rep(1, length(y)),
   n <- length(unique(table$row))
   a <- (equation$jacobian + equation$drift) / (n * (n - 1))
   leverage <- if (is.null(cluster)) 0 else plain_leverage(x, y, weights, cluster)
-  v <- 4 / n * crossprod(rowsum(equation$sums, cluster %||% seq_len(n)) / sqrt(1 - leverage) / (n - 1))
+  v <- 4 / n * crossprod(rowsum(equation$sums, cluster %||% seq_along(y)) / sqrt(1 - leverage) / (n - 1))
   list(estimate = unname(beta), vcov = solve(a) %*% v %*% t(solve(a)) / n)
 }
 

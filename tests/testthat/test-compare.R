@@ -40,7 +40,11 @@ test_that("weights and clusters reach the linear estimators", {
   }
   table <- compare(weights = data$w, cluster = data$site)
   model <- survival::survreg(Surv(time, status) ~ x + b, data[rep(1:160, data$w), ], cluster = site)
-  expect_near(c(table$estimate[1], table$std.error[1]), summary(model)$table["x", 1:2], 1e-6)
+  changes <- rowsum(residuals(model, "dfbeta")[, 2], rep(data$site, data$w))
+  expect_equal(sum(changes^2), vcov(model)["x", "x"])
+  leverage <- plain_leverage(data$x, log(data$time), data$w, data$site)
+  expect_near(table$estimate[1], coef(model)[["x"]], 1e-6)
+  expect_near(table$std.error[1], sqrt(sum(changes^2 / (1 - leverage))), 1e-6)
   expect_gt(min(abs(table$estimate - compare()$estimate)), 0.02)
 })
 
