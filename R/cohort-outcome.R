@@ -136,7 +136,7 @@ refuse_censoring <- function(type) {
 #' @noRd
 check_outcome <- function(outcome, rows, recording, cause = NULL) {
   labels <- backtick(outcome$labels)
-  outcome <- with_ties(outcome)
+  outcome <- with_ties(outcome, rows)
   time <- take_rows(outcome$time, rows)
   check_numbers(time, outcome$labels[1L], rows)
   refuse_times <- function(faults) {

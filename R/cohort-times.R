@@ -23,13 +23,14 @@ tie_tolerance <- sqrt(.Machine$double.eps)
 
 #' An outcome whose times, entries and bounds are equal wherever they differ only by rounding error.
 #' @param outcome List from `read_outcome()`.
+#' @param rows Integer vector of the rows kept.
 #' @noRd
-with_ties <- function(outcome) {
+with_ties <- function(outcome, rows) {
   timed <- outcome[names(outcome) %in% c("time", "entry", "lower")]
   timed <- Filter(function(column) is.numeric(column) && !is.matrix(column), timed)
-  values <- sort(unique(as.double(unlist(timed, use.names = FALSE))))
+  values <- sort(unique(as.double(unlist(lapply(timed, `[`, rows), use.names = FALSE))))
   apart <- c(TRUE, !(diff(values) <= tie_tolerance * abs(values[-length(values)]) & is.finite(diff(values))))
-  tied <- function(column) values[apart][cumsum(apart)][match(column, values)]
+  tied <- function(column) replace(column, rows, values[apart][cumsum(apart)][match(column[rows], values)])
   if (!all(apart)) outcome[names(timed)] <- lapply(timed, tied)
   outcome
 }

@@ -86,8 +86,11 @@ drawn_curve <- function(outcome, weights) UseMethod("drawn_curve")
 #' @export
 drawn_curve.default <- function(outcome, weights) {
   times <- Surv(pmax(entry_times(outcome), min(outcome$y) - 1), outcome$y, outcome$status)
-  curve <- survival::survfit(times ~ 1, data.frame(times), weights = weights, robust = FALSE, timefix = FALSE)
-  list(time = curve$time, survival = curve$surv, lower = curve$lower, upper = curve$upper)
+  # With fractional weights the last step can end a rounding error below zero, where the limits warn of its logarithm.
+  curve <- suppressWarnings(
+    survival::survfit(times ~ 1, data.frame(times), weights = weights, robust = FALSE, timefix = FALSE)
+  )
+  list(time = curve$time, survival = pmax(curve$surv, 0), lower = curve$lower, upper = curve$upper)
 }
 
 #' The law of errors that the core's likelihood assumes, from `error_laws`.

@@ -11,7 +11,8 @@ tools/dependencies.sh --tests rextendr
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir "$scratch/plaftdml"
-tar -c --exclude=.git --exclude=target --exclude=./site --exclude='*.o' --exclude='*.so' --exclude='*.tar.gz' . | tar -x -C "$scratch/plaftdml"
+# The largest samples of saved fits are left out, to stay under CRAN's limit. Their test then skips.
+tar -c --exclude=fits-3.rds --exclude=.git --exclude=target --exclude=./site --exclude='*.o' --exclude='*.so' --exclude='*.tar.gz' . | tar -x -C "$scratch/plaftdml"
 cd "$scratch/plaftdml"
 Rscript -e 'rextendr::vendor_crates(quiet = TRUE, clean = TRUE)' >/dev/null
 Rscript tools/credits.R

@@ -54,6 +54,7 @@ test_that("fits of format 2 give the results that they gave", {
 
 test_that("fits and results of format 3 print as they did, and give the results that they gave", {
   skip_if_not_installed("survey")
+  skip_if_not(file.exists(test_path("stored", "fits-3.rds")), "The release tarball leaves these samples out")
   third <- readRDS(test_path("stored", "fits-3.rds"))
   expect_identical(unique(vapply(third$fits, `[[`, 1L, "format_version")), 3L)
   expect_identical(lapply(c(third$fits, third$results), printed), third$printed)
